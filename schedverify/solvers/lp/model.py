@@ -8,12 +8,13 @@ import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from numbers import Integral
 from typing import Any, TypeAlias
 
 from gmpy2 import mpq
 
-from schedverify.errors import LimitError
-from schedverify.exact.numbers import Number
+from schedverify.errors import InputError, LimitError
+from schedverify.exact.numbers import Number, brief
 
 Rational: TypeAlias = Any  # gmpy2.mpq, which ships no type information
 Sparse: TypeAlias = dict[int, Rational]
@@ -21,12 +22,14 @@ ZERO = mpq(0)
 ONE = mpq(1)
 
 
-def to_rational(value: Number) -> Rational:
+def to_rational(value: object, where: str) -> Rational:
     if type(value) is int:
         return mpq(value)
-    if not isinstance(value, int | Fraction):
-        raise TypeError(f"a linear program takes int or Fraction, not {type(value).__name__}")
-    return mpq(value.numerator, value.denominator)
+    if not isinstance(value, Fraction | Integral):
+        raise InputError(
+            f"{where}: a linear program takes an int or a Fraction, found {brief(value)}"
+        )
+    return mpq(int(value.numerator), int(value.denominator))
 
 
 def to_number(value: Rational) -> Number:

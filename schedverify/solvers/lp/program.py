@@ -1,9 +1,10 @@
 """The incremental exact linear program. The package's docstring is its manual."""
 
 from collections.abc import Mapping
+from numbers import Integral, Real
 
-from schedverify.errors import LimitError
-from schedverify.exact.numbers import Number
+from schedverify.errors import InputError, LimitError
+from schedverify.exact.numbers import Number, brief
 from schedverify.solvers.lp.highs import HighsCopy
 from schedverify.solvers.lp.model import (
     ZERO,
@@ -28,12 +29,14 @@ class LinearProgram:
 
     Numbers are `int` or `Fraction`, and every answer has passed an exact check. Variables and rows
     are numbered from 0. `optimum()` has the `objective`, and `values` and `duals` by those numbers.
-    All its solves together may take `seconds`.
+    All its solves together may take `seconds`. A float or an unknown variable is an `InputError`.
     """
 
     def __init__(self, seconds: float = 600) -> None:
+        if not isinstance(seconds, Real) or not float(seconds) >= 0:
+            raise InputError(f"seconds: expected a number from 0 up, found {brief(seconds)}")
         self._model = Model()
-        self._deadline = Deadline(seconds)
+        self._deadline = Deadline(float(seconds))
         self._copy: HighsCopy | None = None
         self._exact_basis: Basis | None = None
 
@@ -55,8 +58,8 @@ class LinearProgram:
         """Add a variable and return its index. `column` gives its entries in existing rows."""
         model = self._model
         index = len(model.columns)
-        entries = _entries(column, len(model.rows)) if column else {}
-        exact_cost = to_rational(cost)
+        entries = {} if column is None else _entries(column, len(model.rows), "row")
+        exact_cost = to_rational(cost, "cost")
         model.bounds[index] = _interval(lower, upper)
         model.costs.append(exact_cost)
         model.columns.append(entries)
@@ -73,7 +76,7 @@ class LinearProgram:
         """Add lower <= sum of coefficient * variable <= upper, and return the row's index."""
         model = self._model
         index = len(model.rows)
-        entries = _entries(coefficients, len(model.columns))
+        entries = _entries(coefficients, len(model.columns), "variable")
         model.bounds[~index] = _interval(lower, upper)
         model.rows.append(entries)
         for column, entry in entries.items():
@@ -81,18 +84,18 @@ class LinearProgram:
         return index
 
     def set_bounds(self, variable: int, lower: Number | None, upper: Number | None) -> None:
-        _require_index(variable, self.variable_count)
+        variable = _index(variable, self.variable_count, "variable")
         self._model.bounds[variable] = _interval(lower, upper)
         self._note_change(variable)
 
     def set_row_bounds(self, row: int, lower: Number | None, upper: Number | None) -> None:
-        _require_index(row, self.row_count)
+        row = _index(row, self.row_count, "row")
         self._model.bounds[~row] = _interval(lower, upper)
         self._note_change(~row)
 
     def set_cost(self, variable: int, cost: Number) -> None:
-        _require_index(variable, self.variable_count)
-        self._model.costs[variable] = to_rational(cost)
+        variable = _index(variable, self.variable_count, "variable")
+        self._model.costs[variable] = to_rational(cost, "cost")
         self._note_change(variable)
 
     def estimate(self) -> Estimate | None:
@@ -165,27 +168,34 @@ class LinearProgram:
         )
 
 
-def _require_index(index: int, count: int) -> None:
-    if not 0 <= index < count:
-        raise IndexError(f"index {index} is not among the {count} that exist")
+def _index(index: object, count: int, kind: str) -> int:
+    if isinstance(index, bool) or not isinstance(index, Integral) or not 0 <= int(index) < count:
+        raise InputError(
+            f"the linear program has no {kind} {brief(index)}; "
+            f"it has {count}, with the numbers that add_{kind} returned"
+        )
+    return int(index)
 
 
-def _entries(coefficients: Mapping[int, Number], count: int) -> Sparse:
-    if coefficients:
-        _require_index(min(coefficients), count)
-        _require_index(max(coefficients), count)
-    return {index: to_rational(value) for index, value in coefficients.items() if value}
+def _entries(coefficients: object, count: int, kind: str) -> Sparse:
+    """Read the coefficients of some of the `count` variables or rows."""
+    if not isinstance(coefficients, Mapping):
+        raise InputError(f"expected a dict from {kind}s to numbers, found {brief(coefficients)}")
+    entries = {}
+    for index, value in coefficients.items():
+        if type(index) is not int or not 0 <= index < count:
+            index = _index(index, count, kind)
+        if entry := to_rational(value, "a coefficient"):
+            entries[index] = entry
+    return entries
 
 
-def _interval(
-    lower: Number | None, upper: Number | None
-) -> tuple[Rational | None, Rational | None]:
-    if lower is not None and upper is not None and lower > upper:
-        raise ValueError(f"the lower bound {lower} is above the upper bound {upper}")
-    return (
-        None if lower is None else to_rational(lower),
-        None if upper is None else to_rational(upper),
-    )
+def _interval(lower: object, upper: object) -> tuple[Rational | None, Rational | None]:
+    low = None if lower is None else to_rational(lower, "lower")
+    high = None if upper is None else to_rational(upper, "upper")
+    if low is not None and high is not None and low > high:
+        raise InputError(f"the lower bound {low} is above the upper bound {high}")
+    return low, high
 
 
 def _dense(values: Sparse, length: int) -> tuple[Number, ...]:

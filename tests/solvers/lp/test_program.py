@@ -7,10 +7,11 @@ import threading
 from fractions import Fraction
 
 import highspy
+import numpy
 import pytest
 import z3
 
-from schedverify.errors import LimitError
+from schedverify.errors import InputError, LimitError
 from schedverify.solvers import lp as package
 from schedverify.solvers.lp import Infeasible, LinearProgram, simplex
 from schedverify.solvers.lp.highs import HighsCopy
@@ -233,15 +234,37 @@ def test_the_deadline_is_a_limit_error():
         lp.solve()
 
 
-def test_floats_and_unknown_indices_are_refused():
+@pytest.mark.parametrize(
+    ("misuse", "cause"),
+    [
+        (lambda lp: lp.add_row({0: 0.5}, lower=1), "a coefficient: .* Fraction, found 0.5"),
+        (lambda lp: lp.add_row({0: 1, 1: None}, lower=9), "found None"),
+        (lambda lp: lp.add_row({-1: 1}, lower=1), "no variable -1; it has 2"),
+        (lambda lp: lp.add_row({"x": 1}), "no variable 'x'"),
+        (lambda lp: lp.add_row({0.5: 1}), "no variable 0.5"),
+        (lambda lp: lp.add_row([1, 2], upper=0), "expected a dict from variables"),
+        (lambda lp: lp.add_row({0: 1}, lower="1", upper=2), "lower: .* found '1'"),
+        (lambda lp: lp.add_variable("x"), "cost: .* found 'x'"),
+        (lambda lp: lp.add_variable(-1, upper=float("inf")), "upper: .* found inf"),
+        (lambda lp: lp.add_variable(column={2: 1}), "no row 2"),
+        (lambda lp: lp.set_bounds(0, 2, 1), "lower bound 2 is above the upper bound 1"),
+        (lambda lp: lp.set_row_bounds(None, 2, 3), "no row None"),
+        (lambda lp: lp.set_cost(2, 1), "no variable 2"),
+        (lambda _: LinearProgram("soon"), "seconds: .* found 'soon'"),
+    ],
+)
+def test_misuse_names_its_cause_and_changes_nothing(misuse, cause):
     lp = covering()
-    with pytest.raises(TypeError):
-        lp.add_row({0: 0.5}, lower=1)
-    with pytest.raises(IndexError):
-        lp.add_row({-1: 1}, lower=1)
-    with pytest.raises(ValueError, match="above"):
-        lp.set_bounds(0, 2, 1)
-    assert lp.optimum().objective == Fraction(6, 5)
+    with pytest.raises(InputError, match=cause):
+        misuse(lp)
+    assert (lp.variable_count, lp.row_count, lp.optimum().objective) == (2, 2, Fraction(6, 5))
+
+
+def test_numpy_integers_are_exact_numbers():
+    lp, (zero, two, large) = LinearProgram(), numpy.array([0, 2, 2**62 + 1])
+    lp.add_variable(two)
+    lp.add_row({zero: two}, lower=large)
+    assert lp.optimum().objective == 2**62 + 1
 
 
 def assignment(jobs, machines, deadline):
