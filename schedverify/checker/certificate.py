@@ -8,10 +8,9 @@ from typing import Any, NamedTuple, Protocol
 
 from .bounds import check_bound
 from .games import LowerBound, verify_game
-from .instances import is_maximised, read_instance
+from .instances import read_instance
 from .peeks import LookAhead, check_peek
-from .pieces import Checked
-from .schedules import check_schedule
+from .schedules import Checked, check_schedule
 from .values import InvalidCertificateError, Number, accepted, amount, number, record, require, show
 from .worst.proof import WorstRatio, verify_proof
 
@@ -115,7 +114,7 @@ def verify(
         return _refuted(fields, check, statement._replace(judged_by="your own cost function"))
     instance = read_instance(fields["instance"])
     check = partial(check_schedule, instance)
-    statement = _feasible(fields, check, instance.problem, is_maximised(instance))
+    statement = _feasible(fields, check, instance.problem, instance.problem.endswith("|Cmin"))
     if refutation:
         return _refuted(fields, check, statement)
     wanted = "upper_bound" if statement.maximised else "lower_bound"

@@ -19,8 +19,7 @@ from itertools import pairwise
 from math import lcm
 from typing import Any
 
-from .job_lists import Everywhere, distinct
-from .shops import Job, Shop
+from .shops import Shop, distinct
 from .values import Number, amount, distinct_indices, items, number, record, require
 
 MAX_PAIRS = 2_000_000
@@ -32,7 +31,7 @@ def smith_order(shop: Shop, witness: dict[str, Any]) -> Number:
     """Return the bound of Eastman, Even and Isaacs on the listed jobs, plus every job's own."""
     record(witness, "the witness", ["kind", "jobs"])
     chosen = [shop.jobs[j] for j in distinct_indices(witness["jobs"], len(shop.jobs), "a job")]
-    listed = [(min(distinct(job.times)), min(w for _, w in _choices(job))) for job in chosen]
+    listed = [(min(distinct(job.sizes)), min(w for _, w in job.choices())) for job in chosen]
     require(all(p > 0 for p, _ in listed), "a listed job can take no time")
     require(all(w * q >= v * p for (p, w), (q, v) in pairwise(listed)), "not in Smith's order")
     before: Number = 0
@@ -40,14 +39,8 @@ def smith_order(shop: Shop, witness: dict[str, Any]) -> Number:
     for p, w in listed:
         waiting += w * (2 * before + p - shop.machines * p)
         before += p
-    own = sum(min(w * p for p, w in _choices(job)) for job in shop.jobs)
+    own = sum(min(w * p for p, w in job.choices()) for job in shop.jobs)
     return own + Fraction(waiting, 2 * shop.machines)
-
-
-def _choices(job: Job) -> list[tuple[Number, Number]]:
-    """Return the job's time and weight on each machine, or just once where all are alike."""
-    alike = isinstance(job.times, Everywhere) and isinstance(job.weights, Everywhere)
-    return [(job.times[i], job.weights[i]) for i in ([0] if alike else job.times)]
 
 
 def configurations(shop: Shop, witness: dict[str, Any]) -> Number:
@@ -63,9 +56,9 @@ def configurations(shop: Shop, witness: dict[str, Any]) -> Number:
     for i, profit in enumerate(profits):
         # A weightless job may as well run last, where it delays nobody.
         offers = tuple(
-            (job.times[i] // unit if job.weights[i] else 0, job.weights[i] * unit, price)
+            (job.sizes[i] // unit if job.weight_on(i) else 0, job.weight_on(i) * unit, price)
             for job, price in zip(shop.jobs, prices, strict=True)
-            if i in job.times
+            if i in job.sizes
         )
         if offers not in known:
             known[offers], steps = _largest_profit(offers, steps)

@@ -18,7 +18,7 @@ from fractions import Fraction
 from itertools import accumulate
 from typing import Any
 
-from .graphs import Graph
+from .instances import Graph
 from .values import Number, amount, distinct_indices, index, items, record, require
 
 

@@ -1,4 +1,6 @@
-"""Lower bounds for `makespan`. Job j runs on k_j different machines, and takes p_ij on machine i.
+"""Lower bounds for `makespan`, and for `bin-packing`, which asks for the machines instead.
+
+Job j runs on k_j different machines, and takes p_ij on machine i.
 
 `deadline` gives a time T and a weight y_i >= 0 for each machine. A schedule that ends by T uses
 no pair with p_ij > T, and its loads have a weighted sum of at most T times the sum of the
@@ -16,9 +18,8 @@ from itertools import accumulate
 from math import gcd
 from typing import Any
 
-from .job_lists import Everywhere, distinct
-from .shops import Shop
-from .values import Number, amount, distinct_indices, index, items, record, require
+from .shops import Everywhere, Shop, distinct
+from .values import Number, amount, distinct_indices, index, items, quotient, record, require, whole
 
 
 def deadline(shop: Shop, witness: dict[str, Any]) -> Number:
@@ -30,15 +31,15 @@ def deadline(shop: Shop, witness: dict[str, Any]) -> Number:
     lacks_machines = False
     lightest = [0, *accumulate(sorted(weights))]
     for job in shop.jobs:
-        if isinstance(job.times, Everywhere):
-            lacks_machines = lacks_machines or job.times.value > limit
-            work += job.times.value * lightest[job.copies]
+        if isinstance(job.sizes, Everywhere):
+            lacks_machines = lacks_machines or job.sizes.value > limit
+            work += job.sizes.value * lightest[job.copies]
             continue
-        options = sorted(weights[i] * time for i, time in job.times.items() if time <= limit)
+        options = sorted(weights[i] * time for i, time in job.sizes.items() if time <= limit)
         lacks_machines = lacks_machines or len(options) < job.copies
         work += sum(options[: job.copies])
     require(lacks_machines or work > limit * sum(weights), "the weights do not refuse the deadline")
-    times = {time for job in shop.jobs for time in distinct(job.times)}
+    times = {time for job in shop.jobs for time in distinct(job.sizes)}
     step = Fraction(gcd(*(int(time * shop.grid) for time in times)), shop.grid)
     return (limit // step + 1) * step
 
@@ -50,8 +51,29 @@ def pigeonhole(shop: Shop, witness: dict[str, Any]) -> Number:
     doubled = index(witness.get("doubled", 0), len(jobs) + 1, "the number of doubled jobs")
     share = -(-sum(job.copies for job in jobs + jobs[:doubled]) // shop.machines)
     twice, once = (
-        [0, *accumulate(sorted(min(distinct(job.times)) for job in part))]
+        [0, *accumulate(sorted(min(distinct(job.sizes)) for job in part))]
         for part in (jobs[:doubled], jobs[doubled:])
     )
     lacking = ((load, max(0, share - 2 * count)) for count, load in enumerate(twice))
     return min(load + once[more] for load, more in lacking if more < len(once))
+
+
+def dual_feasible(shop: Shop, witness: dict[str, Any]) -> Number:
+    """Bound `bin-packing` by the total size, in bins, after changes that keep a packing valid.
+
+    `small`, at most half the capacity: a smaller item counts 0, and one that leaves less room
+    than that counts a whole bin, since it shares only with those.
+    `parts`, k: an item counts 1/k for each whole (k + 1)-th of a bin in it, unless it is an exact
+    multiple of that. A bin with an item that is not has at most k whole parts.
+    """
+    record(witness, "the witness", ["kind"], ["small", "parts"])
+    capacity, small = shop.capacity, amount(witness.get("small", 0), "small")
+    require(2 * small <= capacity, "small is above half the capacity")
+    given = (job.sizes[0] for job in shop.jobs)
+    sizes = [0 if p < small else capacity if p > capacity - small else p for p in given]
+    total = quotient(sum(sizes), capacity)
+    if "parts" in witness:
+        k = whole(witness["parts"], "parts", 10**18)
+        split = [divmod(size * (k + 1), capacity) for size in sizes]
+        total = quotient(sum(count * (k + 1 if over else k) for count, over in split), k * (k + 1))
+    return max(-(-total // 1), min(len(sizes), 1))

@@ -31,7 +31,7 @@ def priced_ends(shop: Shop, witness: dict[str, Any]) -> Number:
     """
     keys = ["scale", "heads", "windows", "queues", "order", "prefixes", "links", "lags"]
     record(witness, "the witness", ["kind"], keys)
-    times = [int(job.times[0] * shop.grid) for job in shop.jobs]
+    times = [int(job.sizes[0] * shop.grid) for job in shop.jobs]
     starts: dict[int, int] = {}
     for row in items(witness.get("heads", []), "heads"):
         k, start = items(row, "a head", 2)
@@ -68,7 +68,7 @@ def time_slots(shop: Shop, witness: dict[str, Any]) -> Number:
     orders  [j, k, s, y]  by the end of slot s, k has no larger share done than its predecessor j
     """
     record(witness, "the witness", ["kind", "ends"], ["loads", "orders"])
-    times = [int(job.times[0] * shop.grid) for job in shop.jobs]
+    times = [int(job.sizes[0] * shop.grid) for job in shop.jobs]
     heads, ends = _heads(shop, times, {}), items(witness["ends"], "ends")
     require(ends and interval(0, ends[0])[1] == 0, "the first slot does not end at 0")
     slots = [(-1, 0), *(interval(start, end) for start, end in pairwise(ends))]

@@ -55,19 +55,14 @@ class Prices:
 
     def queue(self, work: dict[int, int], width: int, jobs: Any, y: Number) -> None:
         """Add a queue of work that `width` machines share."""
-        members = distinct_indices(jobs, len(self.releases), "a queue's job")
-        first = min((self.releases[j] for j in members), default=0)
-        times = [work.get(j, 0) for j in members]
-        for j, time in zip(members, times, strict=True):
-            self.slopes[j][0] += y * 2 * width * time
-        total, squares = sum(times), sum(time * time for time in times)
-        self.right_side += y * (total**2 + width * (2 * first * total + squares))
+        if items(jobs, "a queue's jobs"):
+            self.prefixes(work, width, jobs, [[len(jobs), y]])
 
     def prefixes(
         self, work: dict[int, int], width: int, order: Any, found: list[list[Any]]
     ) -> None:
         """Add the queue of the first k jobs of `order` for each [k, y], all in one pass."""
-        members = distinct_indices(order, len(self.releases), "a job of the order")
+        members = distinct_indices(order, len(self.releases), "a queue's job")
         price: list[Number] = [0] * len(members)
         for k, y in found:
             require(index(k, len(members) + 1, "a prefix's length") > 0, "a prefix is empty")
@@ -76,11 +71,8 @@ class Prices:
         first, total, squares = self.releases[members[0]] if members else 0, 0, 0
         for j, y in zip(members, price, strict=True):
             time = work.get(j, 0)
-            first, total, squares = (
-                min(first, self.releases[j]),
-                total + time,
-                squares + time * time,
-            )
+            first = min(first, self.releases[j])
+            total, squares = total + time, squares + time * time
             self.slopes[j][0] += later * 2 * width * time
             self.right_side += y * (total**2 + width * (2 * first * total + squares))
             later -= y
@@ -99,16 +91,12 @@ class Prices:
 
 def priced_ends(shop: Shop, witness: dict[str, Any]) -> Number:
     """Return the bound that the multipliers prove."""
-    record(
-        witness,
-        "the witness",
-        ["kind"],
-        ["scale", "covers", "windows", "queues", "order", "prefixes"],
-    )
+    keys = ["scale", "covers", "windows", "queues", "order", "prefixes"]
+    record(witness, "the witness", ["kind"], keys)
     releases = [int(job.release * shop.grid) for job in shop.jobs]
     work: list[dict[int, int]] = [{} for _ in range(shop.machines)]
     for j in sorted(range(len(releases)), key=releases.__getitem__):
-        for machine, time in shop.jobs[j].times.items():
+        for machine, time in shop.jobs[j].sizes.items():
             if time:
                 work[machine][j] = int(time * shop.grid)
     prices = Prices(shop, releases)

@@ -58,6 +58,13 @@ def amount(value: Any, where: str) -> Number:
     return result
 
 
+def whole(value: Any, where: str, most: int) -> int:
+    """Read a whole number from 1 to `most`."""
+    count = number(value, where)
+    require(type(count) is int and 1 <= count <= most, f"{where} is not from 1 to {most}")
+    return int(count)
+
+
 def index(value: Any, count: int, where: str) -> int:
     """Read a position in a list of `count` things."""
     if type(value) is not int or not 0 <= value < count:

@@ -316,7 +316,7 @@ def meaning(read):
         return read
     jobs = [
         (
-            [(i, time, job.weights[i]) for i, time in job.times.items()],
+            [(i, time, job.weight_on(i)) for i, time in job.sizes.items()],
             (job.copies, job.release, set(job.after), job.jumps, job.whole_cost),
             [job.cost(end) for end in (0, 1, Fraction(7, 2), 10**21)],
         )

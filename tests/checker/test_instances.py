@@ -4,8 +4,7 @@ from fractions import Fraction
 import pytest
 
 from schedverify.checker import InvalidCertificateError
-from schedverify.checker.graphs import Edge, Graph
-from schedverify.checker.instances import read_instance
+from schedverify.checker.instances import Edge, Graph, read_instance
 
 HALF = Fraction(1, 2)
 
@@ -38,21 +37,21 @@ def test_graphs():
 @pytest.mark.parametrize(
     ("problem", "job", "expected"),
     [
-        ("makespan", {"time": 3}, {"times": {0: 3, 1: 3}, "copies": 1, "release": 0, "after": []}),
-        ("makespan", {"time": [None, "1/2"], "id": "a"}, {"times": {1: HALF}}),
+        ("makespan", {"time": 3}, {"sizes": {0: 3, 1: 3}, "copies": 1, "release": 0, "after": []}),
+        ("makespan", {"time": [None, "1/2"], "id": "a"}, {"sizes": {1: HALF}}),
         ("makespan", {"time": 3, "copies": "2"}, {"copies": 2}),
-        ("weighted-completion", {"time": 3}, {"weights": {0: 1, 1: 1}}),
+        ("weighted-completion", {"time": 3}, {"weight": 1, "weights": None}),
         ("weighted-completion", {"time": [3, 4], "weight": "time"}, {"weights": {0: 3, 1: 4}}),
         ("weighted-completion", {"time": [None, 4], "weight": [None, 2]}, {"weights": {1: 2}}),
         (
             "concurrent-shop",
             {"time": [None, 4], "release": 5},
-            {"times": {0: 0, 1: 4}, "release": 5},
+            {"sizes": {0: 0, 1: 4}, "release": 5},
         ),
-        ("concurrent-shop", {"time": None}, {"times": {0: 0, 1: 0}}),
-        ("concurrent-shop", {"time": 2}, {"times": {0: 2, 1: 2}}),
-        ("precedence", {"time": 2}, {"times": {0: 2}, "jumps": [], "whole_cost": True}),
-        ("precedence", {"time": [2, "4/2"]}, {"times": {0: 2}}),
+        ("concurrent-shop", {"time": None}, {"sizes": {0: 0, 1: 0}}),
+        ("concurrent-shop", {"time": 2}, {"sizes": {0: 2, 1: 2}}),
+        ("precedence", {"time": 2}, {"sizes": {0: 2, 1: 2}, "jumps": (), "whole_cost": True}),
+        ("precedence", {"time": [2, "4/2"]}, {"sizes": {0: 2, 1: 2}}),
     ],
 )
 def test_jobs(problem, job, expected):
@@ -61,7 +60,7 @@ def test_jobs(problem, job, expected):
 
 
 def test_one_time_for_every_machine_is_a_mapping():
-    times = read_instance(shop("makespan", {"time": 3})).jobs[0].times
+    times = read_instance(shop("makespan", {"time": 3})).jobs[0].sizes
     assert (list(times), list(times.values()), len(times)) == ([0, 1], [3, 3], 2)
     assert [times.get(machine) for machine in (-1, 0, 1, 2)] == [None, 3, 3, None]
 
@@ -113,7 +112,7 @@ def test_precedence_has_no_limit_on_jobs_times_machines():
 def test_costs(cost, values, whole):
     (job,) = read_instance(paying(**cost)).jobs
     assert ([job.cost(end) for end in (1, 2, 3, 5)], job.whole_cost) == (values, whole)
-    assert job.jumps == [Fraction(time) for time, _ in cost.get("points", [])]
+    assert list(job.jumps) == [Fraction(time) for time, _ in cost.get("points", [])]
 
 
 @pytest.mark.parametrize(
@@ -155,7 +154,7 @@ def test_costs(cost, values, whole):
         (shop("concurrent-shop", {"time": 1, "release": -1}), "release is negative"),
         (shop("precedence", {"time": -1}), "time is negative"),
         (shop("precedence", {"time": [1]}), "not a list of 2"),
-        (shop("precedence", {"time": [1, 2]}), "differs between identical machines"),
+        (shop("precedence", {"time": [1, 2]}), "differs by machine"),
         (shop("precedence", {"time": 1, "after": "0"}), "after is not a list"),
         (shop("precedence", {"time": 1, "after": [0, 1]}), "predecessor is unknown"),
         (shop("precedence", {"time": 1, "id": "a"}, {"time": 1, "after": [0]}), "is unknown"),

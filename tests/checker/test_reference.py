@@ -1,6 +1,7 @@
 """The checker computes what the documentation says, on seeded cases that are made once."""
 
 import random
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 
@@ -64,7 +65,7 @@ def priced_jobs():
         )
         made.append(
             (
-                shop._replace(jobs=[shop.jobs[0]._replace(whole_cost=False)]),
+                replace(shop, jobs=[shop.jobs[0]._replace(whole_cost=False)]),
                 slopes,
                 first,
                 last,

@@ -147,7 +147,7 @@ def test_only_a_job_of_no_length_may_leave_out_a_copy():
         return document | {"lower_bound": 0, "witness": {"kind": "zero"}}
 
     assert verify(without_pieces(0)).cost == 0
-    with pytest.raises(InvalidCertificateError, match="copies"):
+    with pytest.raises(InvalidCertificateError, match="wrong number of machines"):
         verify(without_pieces(1))
 
 

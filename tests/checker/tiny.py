@@ -4,7 +4,7 @@ from fractions import Fraction
 from functools import cache
 from itertools import permutations, product
 
-from schedverify.checker.three_field.instance import CONSTRAINTS, OBJECTIVES
+from schedverify.checker.shops import CONSTRAINTS, OBJECTIVES
 
 SHOPS = ("F", "O", "J")
 

@@ -5,10 +5,9 @@ from fractions import Fraction
 from math import gcd, lcm
 from typing import Any
 
-from ..job_lists import distinct
+from ..shops import OBJECTIVES, OF_LOADS, Shop, cost_of_ends, cost_of_loads, distinct
 from ..values import Number, quotient, record, require
 from . import load_bounds, max_bounds, sum_bounds
-from .instance import OBJECTIVES, OF_LOADS, ThreeField, cost_of_ends, cost_of_loads
 from .relaxation import spans
 from .time_prices import time_prices
 
@@ -16,12 +15,12 @@ MAXIMA = ["Cmax", "Lmax"]
 LINEAR = ["sum C", "sum wC", "sum F", "sum wF", "sum T", "sum wT"]
 
 
-def _zero(_: ThreeField, witness: dict[str, Any]) -> Number:
+def _zero(_: Shop, witness: dict[str, Any]) -> Number:
     record(witness, "the witness", ["kind"])
     return 0
 
 
-def _trivial(instance: ThreeField, witness: dict[str, Any]) -> Number:
+def _trivial(instance: Shop, witness: dict[str, Any]) -> Number:
     """Each job ends as early as its predecessors let it: for `Cmax`, the critical path."""
     record(witness, "the witness", ["kind"])
     if instance.objective == "Cmin":
@@ -32,7 +31,7 @@ def _trivial(instance: ThreeField, witness: dict[str, Any]) -> Number:
     return cost_of_ends(instance, (span.leave + job.tail for span, job in pairs))
 
 
-KINDS: dict[str, tuple[Callable[[ThreeField, dict[str, Any]], Number], list[str]]] = {
+KINDS: dict[str, tuple[Callable[[Shop, dict[str, Any]], Number], list[str]]] = {
     "zero": (_zero, [name for name in OBJECTIVES if name not in ("Cmin", "Lmax")]),
     "trivial": (_trivial, OBJECTIVES),
     "window": (max_bounds.window, MAXIMA),
@@ -46,7 +45,7 @@ KINDS: dict[str, tuple[Callable[[ThreeField, dict[str, Any]], Number], list[str]
 }
 
 
-def check_bound(instance: ThreeField, witness: dict[str, Any]) -> Number:
+def check_bound(instance: Shop, witness: dict[str, Any]) -> Number:
     """Return the bound that a witness proves: an upper one for `Cmin`, else a lower one."""
     kind = witness["kind"]
     known = kind in KINDS and instance.objective in KINDS[kind][1]
@@ -58,7 +57,7 @@ def check_bound(instance: ThreeField, witness: dict[str, Any]) -> Number:
     return quotient(steps * step, 1)
 
 
-def cost_step(instance: ThreeField) -> Number:
+def cost_step(instance: Shop) -> Number:
     """Return a number of which the optimum is a whole multiple, or 0 if none is known.
 
     Starting each piece as early as its order allows raises no cost, and leaves every time a sum

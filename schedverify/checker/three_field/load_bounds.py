@@ -2,13 +2,12 @@
 
 from typing import Any
 
-from ..job_lists import Everywhere
+from ..shops import Everywhere, Shop
 from ..values import Number, distinct_indices, quotient, record, require
-from .instance import ThreeField
 from .relaxation import one_of_each_kind, read_weights, works
 
 
-def average_load(instance: ThreeField, witness: dict[str, Any]) -> Number:
+def average_load(instance: Shop, witness: dict[str, Any]) -> Number:
     """Return the most that a weighted mean of loads can be, which the least load cannot exceed.
 
     Without `pmtn`, the k jobs in `without` touch at most k machines. The mean is then over the
@@ -25,7 +24,7 @@ def average_load(instance: ThreeField, witness: dict[str, Any]) -> Number:
     return quotient(total, weight)
 
 
-def tangents(instance: ThreeField, witness: dict[str, Any]) -> Number:
+def tangents(instance: Shop, witness: dict[str, Any]) -> Number:
     """Return the bound from L^2 = 2yL - y^2 + (L - y)^2, with y the machine's weight.
 
     Each job adds 2yp to the first term. Without `pmtn`, the last term is at least the sum of

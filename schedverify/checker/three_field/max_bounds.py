@@ -1,14 +1,15 @@
 """Lower bounds on `Cmax` and `Lmax`, written Z. A job leaves by Z less its tail."""
 
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
+from ..shops import SHOPS, Shop
 from ..values import Number, distinct_indices, index, number, quotient, record, require
-from .instance import SHOPS, ThreeField
 from .relaxation import add_up, pool_key, read_pool, spans, tails
 
 
-def window(instance: ThreeField, witness: dict[str, Any]) -> Number:
+def window(instance: Shop, witness: dict[str, Any]) -> Number:
     """Return the bound from the work that the pool must do between `head` and Z - `tail`.
 
     A task can run outside that window only from its own head to the window's, and for as long
@@ -30,7 +31,7 @@ def window(instance: ThreeField, witness: dict[str, Any]) -> Number:
     return pool.finish(head, work) + tail
 
 
-def _supposing(instance: ThreeField, witness: dict[str, Any]) -> Number:
+def _supposing(instance: Shop, witness: dict[str, Any]) -> Number:
     """Either Z is `below` or more, or no job runs where it would reach that value alone."""
     _require_one_piece_a_job(instance)
     limit = number(witness["below"], "below")
@@ -42,10 +43,10 @@ def _supposing(instance: ThreeField, witness: dict[str, Any]) -> Number:
             return limit
         jobs.append(job._replace(sizes=sizes))
     rest = {key: value for key, value in witness.items() if key != "below"}
-    return min(limit, window(instance._replace(jobs=jobs), rest))
+    return min(limit, window(replace(instance, jobs=jobs), rest))
 
 
-def pigeonhole(instance: ThreeField, witness: dict[str, Any]) -> Number:
+def pigeonhole(instance: Shop, witness: dict[str, Any]) -> Number:
     """Return the bound from a machine that runs its share of the listed jobs.
 
     With `slots` and `beside`, it is the machine of that job, which takes what the others cannot.
@@ -61,7 +62,7 @@ def pigeonhole(instance: ThreeField, witness: dict[str, Any]) -> Number:
     return head + lengths[first] + sum(sorted(lengths[j] for j in jobs if j != first)[:more]) + tail
 
 
-def neighbours(instance: ThreeField, witness: dict[str, Any]) -> Number:
+def neighbours(instance: Shop, witness: dict[str, Any]) -> Number:
     """Return the bound from m + 1 jobs, of which two share a machine with all between them."""
     record(witness, "the witness", ["kind", "jobs"])
     require("contiguous" in instance.constraints, "the machines need not take neighbours")
@@ -73,7 +74,7 @@ def neighbours(instance: ThreeField, witness: dict[str, Any]) -> Number:
 
 
 def _listed(
-    instance: ThreeField, witness: dict[str, Any]
+    instance: Shop, witness: dict[str, Any]
 ) -> tuple[list[int], Number, list[Number], Number]:
     """Return the listed jobs, their least head, every job's length, and their least tail."""
     _require_one_piece_a_job(instance)
@@ -85,6 +86,6 @@ def _listed(
     return jobs, head, [span.length for span in job_spans], tail
 
 
-def _require_one_piece_a_job(instance: ThreeField) -> None:
+def _require_one_piece_a_job(instance: Shop) -> None:
     whole = instance.environment not in SHOPS and "pmtn" not in instance.constraints
     require(whole, "this witness needs each job to run in one piece")

@@ -8,9 +8,8 @@ from collections import Counter
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from ..job_lists import Everywhere
+from ..shops import SHOPS, Everywhere, Job, Shop
 from ..values import Number, amount, index, items, quotient, require
-from .instance import SHOPS, Job, ThreeField
 
 
 class Span(NamedTuple):
@@ -59,7 +58,7 @@ class Pool(NamedTuple):
         return min(ends)
 
 
-def spans(instance: ThreeField) -> list[Span]:
+def spans(instance: Shop) -> list[Span]:
     """Return each job's span, along the critical path of the precedences."""
     found = [Span(0, 0, 0)] * len(instance.jobs)
     first_ready, fastest = min(instance.ready), max(instance.speeds)
@@ -77,7 +76,7 @@ def spans(instance: ThreeField) -> list[Span]:
     return found
 
 
-def tails(instance: ThreeField, job_spans: list[Span]) -> list[Number]:
+def tails(instance: Shop, job_spans: list[Span]) -> list[Number]:
     """Return how far `Cmax` or `Lmax` is at least above the time at which each job leaves."""
     found = [job.tail - job.due for job in instance.jobs]
     for j in reversed(instance.order):
@@ -86,12 +85,12 @@ def tails(instance: ThreeField, job_spans: list[Span]) -> list[Number]:
     return found
 
 
-def pool_key(instance: ThreeField) -> str:
+def pool_key(instance: Shop) -> str:
     """Return the key by which a witness chooses its pool."""
     return "machine" if instance.environment in SHOPS else "weights"
 
 
-def read_weights(instance: ThreeField, witness: dict[str, Any]) -> list[Number]:
+def read_weights(instance: Shop, witness: dict[str, Any]) -> list[Number]:
     """Return a weight for each machine. The default is its speed; in a shop, one machine has 1."""
     if instance.environment in SHOPS:
         machine = index(witness.get("machine"), instance.machines, "the machine")
@@ -102,14 +101,14 @@ def read_weights(instance: ThreeField, witness: dict[str, Any]) -> list[Number]:
     return weights
 
 
-def one_of_each_kind(instance: ThreeField, weights: list[Number]) -> list[int]:
+def one_of_each_kind(instance: Shop, weights: list[Number]) -> list[int]:
     """Return one machine for each pair of a speed and a weight."""
     return list(
         {pair: i for i, pair in enumerate(zip(instance.speeds, weights, strict=True))}.values()
     )
 
 
-def works(instance: ThreeField, weights: list[Number], pick: Any = min) -> list[Number]:
+def works(instance: Shop, weights: list[Number], pick: Any = min) -> list[Number]:
     """Return each job's least weighted time outside the shops, or its most with `pick=max`."""
     rates = [quotient(y, speed) for y, speed in zip(weights, instance.speeds, strict=True)]
     anywhere = pick(rates)
@@ -121,7 +120,7 @@ def works(instance: ThreeField, weights: list[Number], pick: Any = min) -> list[
     ]
 
 
-def read_pool(instance: ThreeField, witness: dict[str, Any], job_spans: list[Span]) -> Pool:
+def read_pool(instance: Shop, witness: dict[str, Any], job_spans: list[Span]) -> Pool:
     """Return the pool that a witness names."""
     weights = read_weights(instance, witness)
     if instance.environment in SHOPS:
@@ -137,7 +136,7 @@ def read_pool(instance: ThreeField, witness: dict[str, Any], job_spans: list[Spa
     return Pool(weights, kinds, sorted(pair for pair in opening.items() if pair[1]), tasks)
 
 
-def _visit(instance: ThreeField, job: Job, span: Span, machine: int) -> Task:
+def _visit(instance: Shop, job: Job, span: Span, machine: int) -> Task:
     """All of a job's operations on one machine, as one task that may be interrupted."""
     stops = [k for k, (i, time) in enumerate(job.route) if i == machine and time]
     if not stops:

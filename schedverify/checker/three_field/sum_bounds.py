@@ -1,15 +1,16 @@
 """Lower bounds on a sum of the jobs' costs, from the room that their tasks need in one pool."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from heapq import heappop, heappush
 from typing import Any
 
+from ..shops import Shop, job_cost
 from ..values import Number, amount, distinct_indices, index, items, quotient, record, require
-from .instance import ThreeField, job_cost
 from .relaxation import Pool, add_up, pool_key, read_pool, spans
 
 
-def shortest_first(instance: ThreeField, witness: dict[str, Any]) -> Number:
+def shortest_first(instance: Shop, witness: dict[str, Any]) -> Number:
     """Return the bound from shortest remaining work first, with the pool as one fast machine.
 
     That rule has ended the most tasks at every time, so it bounds the k-th end for each k. A job
@@ -28,7 +29,7 @@ def shortest_first(instance: ThreeField, witness: dict[str, Any]) -> Number:
     return sum(max(end - date, 0) for end, date in zip(ends, dates, strict=True))
 
 
-def busy_times(instance: ThreeField, witness: dict[str, Any]) -> Number:
+def busy_times(instance: Shop, witness: dict[str, Any]) -> Number:
     """Return the bound from mean busy times, with the pool as one fast machine.
 
     A listed job costs at least its weight times (its end - a date), and its task ends at least
@@ -61,7 +62,7 @@ def busy_times(instance: ThreeField, witness: dict[str, Any]) -> Number:
     return max(add_up(costs), 0)
 
 
-def _linked(instance: ThreeField, witness: dict[str, Any]) -> Number:
+def _linked(instance: Shop, witness: dict[str, Any]) -> Number:
     """Move weight y from a job k to its predecessor j, which leaves at least k's length sooner.
 
     The cost is the sum under the new weights, plus y times the difference of the two jobs' terms.
@@ -80,7 +81,7 @@ def _linked(instance: ThreeField, witness: dict[str, Any]) -> Number:
     require(min(weights, default=0) >= 0, "the links take more than a job's weight")
     moved = [job._replace(weight=weight) for job, weight in zip(jobs, weights, strict=True)]
     rest = {key: value for key, value in witness.items() if key != "links"}
-    return max(gain + busy_times(instance._replace(jobs=moved), rest), 0)
+    return max(gain + busy_times(replace(instance, jobs=moved), rest), 0)
 
 
 def _one_machine(

@@ -10,9 +10,8 @@ from collections.abc import Iterator
 from itertools import accumulate, pairwise
 from typing import Any
 
-from ..job_lists import Everywhere
+from ..shops import SHOPS, Everywhere, Job, Shop, job_cost
 from ..values import Number, amount, items, quotient, record, require
-from .instance import SHOPS, Job, ThreeField, job_cost
 from .relaxation import Pool, Span, Task, pool_key, read_pool, spans
 
 
@@ -35,7 +34,7 @@ class _Tariff:
         return self.totals[k] + self.prices[k] * (time - self.times[k])
 
 
-def time_prices(instance: ThreeField, witness: dict[str, Any]) -> Number:
+def time_prices(instance: Shop, witness: dict[str, Any]) -> Number:
     """Return the bound that the prices prove."""
     record(witness, "the witness", ["kind", "until", "prices"], [pool_key(instance), "scale"])
     tariff, job_spans = _Tariff(witness), spans(instance)
@@ -50,7 +49,7 @@ def time_prices(instance: ThreeField, witness: dict[str, Any]) -> Number:
 
 
 def offers(
-    instance: ThreeField, pool: Pool, times: list[Number], job: Job, span: Span, task: Task
+    instance: Shop, pool: Pool, times: list[Number], job: Job, span: Span, task: Task
 ) -> Iterator[tuple[Number, Number, Number, Number]]:
     """Yield a job's cost, and from when, to when and at what rate its task takes work.
 
@@ -75,9 +74,7 @@ def offers(
                 yield cost(max(start, task.head + task.length)), start, end, rate
 
 
-def one_piece_runs(
-    instance: ThreeField, pool: Pool, job: Job, task: Task
-) -> set[tuple[Number, Number]]:
+def one_piece_runs(instance: Shop, pool: Pool, job: Job, task: Task) -> set[tuple[Number, Number]]:
     """Return each (time, machine's weight) that a task can have, or none if it may be cut."""
     if "pmtn" in instance.constraints:
         return set()

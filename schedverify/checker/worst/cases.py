@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from itertools import combinations, count, pairwise, permutations, product
 from typing import Any, NamedTuple
 
-from ..job_lists import whole
-from ..three_field.instance import SHOPS, WITH_DUE_DATES, _read_name
-from ..values import Number, amount, record, require
+from ..shops import NAMED, SHOPS, WITH_DUE_DATES, read_name
+from ..values import Number, amount, record, require, whole
 from .forms import ONE, ZERO, Form, Row, above, at_least, scale, trimmed, variable
 
 MAX_MACHINES = 12
@@ -59,9 +58,12 @@ class Scope(NamedTuple):
             "deadlines": "deadline" in has,
             "d": objective in WITH_DUE_DATES,
             "w": objective.startswith("sum w"),
-            "capacity": objective == "bins",
         }
-        return {"p", *has & {"r", "q", "ready", "slots"}, *(key for key in named if named[key])}
+        return {
+            "p",
+            *has & {"r", "q", "ready", "slots", "capacity"},
+            *(key for key in named if named[key]),
+        }
 
     def require_size(self, tasks: int) -> None:
         """Refuse so many jobs if a single case of them would take too long to set up."""
@@ -146,10 +148,9 @@ def read_scope(fields: dict[str, Any]) -> Scope:
         require(family in list(_MAKESPAN), f"the family is not one of {', '.join(_MAKESPAN)}")
         environment, constraint = _MAKESPAN[str(family)]
         named, constraints, objective = None, constraint.split(), "Cmax"
-    elif problem == "bin-packing":
-        environment, named, constraints, objective = "1", 1, [], "bins"
     else:
-        environment, named, constraints, objective = _read_name(problem)
+        require(problem == "bin-packing" or problem not in NAMED, f"{problem} has no proofs")
+        environment, named, constraints, objective = read_name(problem)
     if environment in SHOPS:
         families = ["complete"] + ["skipping"] * ("prmu" not in constraints)
         require(family in families, f"the family is not one of {', '.join(families)}")

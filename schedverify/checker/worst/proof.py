@@ -4,8 +4,18 @@ from collections.abc import Iterator
 from itertools import zip_longest
 from typing import Any, NamedTuple
 
-from ..job_lists import whole
-from ..values import Number, accepted, distinct_indices, index, items, number, record, require, show
+from ..values import (
+    Number,
+    accepted,
+    distinct_indices,
+    index,
+    items,
+    number,
+    record,
+    require,
+    show,
+    whole,
+)
 from .cases import MAX_TASKS, Case, Scope, cases, read_scope
 from .faults import Entry, Fault, Timetable, faults
 from .forms import ONE, Form, Row, add, minus, scale, trimmed

@@ -4,8 +4,8 @@ from fractions import Fraction
 from itertools import product
 
 from schedverify.checker import InvalidCertificateError
-from schedverify.checker.three_field.instance import read_three_field
-from schedverify.checker.three_field.schedules import check_three_field_schedule
+from schedverify.checker.schedules import check_schedule
+from schedverify.checker.shops import read_shop
 from schedverify.core.catalogue import instance_from_json
 from schedverify.core.schedule import Piece, Schedule
 from schedverify.errors import InputError
@@ -89,15 +89,15 @@ def sample(name, random, jobs=3, machines=2, top=4, odd=0.25):
 def checked_cost(instance, schedule, read=None):
     """The stand-alone checker's cost, or None where it refuses the schedule."""
     try:
-        read = read or read_three_field(instance.to_json())
-        return check_three_field_schedule(read, schedule.to_json()).cost
+        read = read or read_shop(instance.to_json())
+        return check_schedule(read, schedule.to_json()).cost
     except InvalidCertificateError:
         return None
 
 
 def enumerated_optimum(instance):
     """Try every order of the work on every choice of machines. Preemption cuts at whole times."""
-    read = read_three_field(instance.to_json())
+    read = read_shop(instance.to_json())
     schedules = {frozenset(pieces) for pieces in _every_schedule(instance)}
     costs = [checked_cost(instance, Schedule(tuple(each)), read) for each in schedules]
     best = max if instance.notation.objective.maximise else min

@@ -4,7 +4,7 @@ from random import Random
 import pytest
 
 from schedverify import Space
-from schedverify.checker.three_field.instance import read_three_field
+from schedverify.checker.shops import read_shop
 from schedverify.core.catalogue import find_problem, instance_from_json
 from schedverify.errors import InputError
 from schedverify.problems.three_field.instance import ThreeField
@@ -62,7 +62,7 @@ def test_documents_round_trip_and_the_checker_reads_them():
         instance = sample(combination(random), random)
         assert instance_from_json(instance.to_json()) == instance
         assert pickle.loads(pickle.dumps(instance)) == instance
-        assert len(read_three_field(instance.to_json()).jobs) == instance.tasks
+        assert len(read_shop(instance.to_json()).jobs) == instance.tasks
 
 
 def test_an_instance_has_only_the_fields_that_are_named():

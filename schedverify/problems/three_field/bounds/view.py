@@ -6,10 +6,9 @@ from contextlib import suppress
 from functools import cached_property
 
 from schedverify.checker import InvalidCertificateError
-from schedverify.checker.job_lists import Everywhere
+from schedverify.checker.shops import SHOPS, Everywhere, read_shop
 from schedverify.checker.three_field import relaxation
 from schedverify.checker.three_field.bounds import check_bound
-from schedverify.checker.three_field.instance import SHOPS, read_three_field
 from schedverify.core.validation import Document
 from schedverify.exact.numbers import Number
 
@@ -24,7 +23,7 @@ class View:
     """The checker's reading of an instance. `sign` is -1 where the objective is maximised."""
 
     def __init__(self, document: Document) -> None:
-        self.instance = instance = read_three_field(document)
+        self.instance = instance = read_shop(document)
         self.is_shop = instance.environment in SHOPS
         self.has_whole_jobs = not self.is_shop and "pmtn" not in instance.constraints
         self.has_rows = not self.is_shop and not all(
