@@ -41,9 +41,9 @@ def open_shop_members(effort: str) -> Iterator[Migration]:
         yield open_shop_family(machines, 1000 * machines)
 
 
-def hunt_starts(parameters: Parameters = PRINTED) -> tuple[Sketch, ...]:
+def hunt_starts(parameters: Parameters = PRINTED, blockers: int = 3) -> tuple[Sketch, ...]:
     """Return a small member of the family: in graphs drawn with no aim, B is nearly empty."""
-    member = release_family(3, 80, parameters)
+    member = release_family(blockers, 80, parameters)
     rows = zip(member.edges, member.lengths, member.releases, strict=True)
     weights = [80 if name == "u" else 1 for name in member.vertices]
     rest = [1] * (2 * HUNTED_EDGES - len(weights))

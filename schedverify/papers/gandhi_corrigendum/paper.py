@@ -69,7 +69,11 @@ FORMULAS.lemma(
     latex=r"p(X(v,0,t)) \leq 2t",
 )
 ON_RUNS.each_run(
-    "lemma-2.1-on-runs", BOTH, rules.lemma_2_1, latex=LEMMA_2_1, control=controls.BY_A_THIRD
+    "lemma-2.1-on-runs",
+    BOTH,
+    rules.lemma_2_1,
+    latex=LEMMA_2_1,
+    starts=experiments.hunt_starts(blockers=6),
 )
 prove("lemma-2.1-on-runs", "lemma-2.1-on-runs", describe=theorems.at_all_times)
 

@@ -59,7 +59,7 @@ def lemma_2_1(run: WaitRun) -> Comparisons:
     """Lemma 2.1 and Corollary 2.2 hold at every vertex and all times of the LP solution."""
     for vertex, at in enumerate(profiles(run.instance, run.details.relaxation)):
         name = run.instance.vertex_name(vertex)
-        for t1, t2 in at.neighbouring_values():
+        for t1, t2 in at.tightest_pairs():
             lam1, load = at.load_by(t1), at.load_by(t2)
             radicand = t2 * t2 - 2 * lam1 * (t2 - t1)
             yield _under_root(f"{name}, t1 = {t1}, t2 = {t2}", load - lam1, t2 - lam1, radicand)

@@ -39,7 +39,7 @@ def describe(run: WaitRun, other: Schedule) -> Description:
 def at_all_times(run: WaitRun, other: Schedule) -> Iterator[Description]:
     """Describe the run once for each t1 and t2 at which Lemma 2.1 is tested."""
     described, every = describe(run, other), profiles(run.instance, run.details.relaxation)
-    for t1, t2 in sorted({pair for at in every for pair in at.neighbouring_values()}):
+    for t1, t2 in sorted({pair for at in every for pair in at.tightest_pairs()}):
         yield {**described, "t1": t1, "t2": t2}
 
 

@@ -1,9 +1,9 @@
 """Wait function (5)."""
 
 import bisect
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from itertools import accumulate, pairwise
+from itertools import accumulate
 from typing import NamedTuple
 
 from schedverify import Migration
@@ -36,10 +36,19 @@ class Profile:
         """Return p(X(v, 0, time)). At the far end's LP value, that is p(S_e(v))."""
         return self.loads[self.count_by(time)]
 
-    def neighbouring_values(self) -> list[tuple[Number, Number]]:
-        """Return each positive LP value after the one before it; the first after itself."""
+    def tightest_pairs(self) -> Iterator[tuple[Number, Number]]:
+        """Yield each positive LP value t2, after the t1 at which Lemma 2.1 bounds it most."""
         values = sorted(set(self.values) - {0})
-        return list(pairwise([*values[:1], *values]))
+        return self._tightest(values, values)
+
+    def _tightest(self, t1s: list[Number], t2s: list[Number]) -> Iterator[tuple[Number, Number]]:
+        """That t1 has the largest lambda_1 (t2 - t1). It rises with t2, so the lists are halved."""
+        if t2s:
+            t2 = t2s[middle := len(t2s) // 2]
+            best = max(range(len(t1s)), key=lambda k: self.load_by(t1s[k]) * (t2 - t1s[k]))
+            yield from self._tightest(t1s[: best + 1], t2s[:middle])
+            yield t1s[best], t2
+            yield from self._tightest(t1s[best:], t2s[middle + 1 :])
 
 
 def profiles(instance: Migration, relaxation: Relaxation) -> list[Profile]:

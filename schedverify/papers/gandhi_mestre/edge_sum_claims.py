@@ -43,6 +43,7 @@ def declare(paper: Paper) -> None:
         steps=["charging"],
         hunt=BIPARTITE,
         control=controls.NEARER_CHARGE,
+        control_on={BIPARTITE: "6/5"},
     )
     prove("theorem-3", "theorem-3", beside=[rules.within_the_charging])
     on_runs.guarantee(
@@ -158,6 +159,8 @@ def declare(paper: Paper) -> None:
         applies=lambda run: has_equal_weights(run.instance),
         statement="Any minimal schedule is within 2 of the optimum (Bar-Noy and others).",
         hunt=GENERAL,
+        trials=150,
+        control_on={GENERAL: "5/4"},
         control=controls.ONE_AT_A_TIME,
     )
     prove_minimal("minimal-2", "minimal-2", beside=[rules.within_twice_the_split])
@@ -181,5 +184,6 @@ def declare(paper: Paper) -> None:
         statement="Appendix A: any minimal schedule ends within twice the least makespan.",
         hunt=GENERAL,
         control=controls.ONE_AT_A_TIME,
+        control_on={GENERAL: controls.NO_SPARE_SLOT},
     )
     prove_minimal("minimal-makespan", "minimal-makespan")

@@ -1,6 +1,7 @@
 """The lemmas, as comparisons on one run. Each takes near-linear time."""
 
 from collections.abc import Iterator, Sequence
+from math import comb
 
 from schedverify import Comparison, EdgeSum, Migration, Run, Schedule, none_of
 from schedverify.exact.numbers import Number, divide
@@ -87,8 +88,20 @@ def full_ends(graph: EdgeSum, slots: Sequence[Number]) -> Comparison:
 
 
 def within_the_charging(run: Run[EdgeSum, Split]) -> Iterator[Comparison]:
-    """The budgets of Theorem 3, which are the run's certificate, pay for it."""
-    yield Comparison("the cost against the budgets", run.cost, ROOT_TWO * run.details.value())
+    """Each vertex pays at most sqrt 2 times its budget. All is paid, and the budgets certify it."""
+    graph, slots = run.instance, run.instance.completion_times(run.schedule)
+    full, payments, budgets = full_until(graph, slots), [], []
+    for vertex, edges in enumerate(graph.incident):
+        assigned = [e for e in edges if slots[e] <= full[vertex]]
+        whole = [e for e in assigned if slots[e] > full[graph.other_end(e, vertex)]]
+        payments.append(sum(slots[e] for e in assigned + whole))
+        budgets.append(comb(len(assigned) + 1, 2) + comb(len(whole) + 1, 2))
+    for payment, budget, vertex in _distinct(payments, budgets):
+        where = f"twice the payment of {graph.vertex_name(vertex)}"
+        yield Comparison(where, payment, ROOT_TWO * budget)
+    yield Comparison("the slots against all payments", sum(slots), divide(sum(payments), 2), "==")
+    certified = divide(sum(budgets) * max(graph.weights, default=0), 2)
+    yield Comparison("the budgets against the certificate", certified, run.details.value(), "==")
 
 
 def within_twice_the_split(run: Run[EdgeSum, Split]) -> Iterator[Comparison]:
