@@ -14,6 +14,7 @@ from schedverify.exact.numbers import Number
 from schedverify.exact.surds import Exact, Surd, quotient, readable
 
 _RELATIONS = {"<=": operator.le, "<": operator.lt, "==": operator.eq}
+_EXACT = (int, Fraction, Surd)
 
 
 class Comparison(NamedTuple):
@@ -28,7 +29,7 @@ class Comparison(NamedTuple):
     def holds(self) -> bool:
         """Whether the relation is true. A float on either side is a fault of ours."""
         for side in (self.left, self.right):
-            if not isinstance(side, int | Fraction | Surd):
+            if not isinstance(side, _EXACT):
                 raise TypeError(f"{self.where}: {side!r} is not an exact number")
         return bool(_RELATIONS[self.relation](self.left, self.right))
 
@@ -46,10 +47,10 @@ class Comparison(NamedTuple):
         left, right, failed = self.left, self.right, not self.holds
         if self.relation == "==" or not (left or right):
             return failed, 2.0 * failed
-        size, slack = max(left, -left, right, -right), self.slack
-        if isinstance(size, int) and isinstance(slack, int):
-            return failed, 1 - slack / size
-        return failed, 1 - float(quotient(slack, size))
+        if isinstance(left, Surd) or isinstance(right, Surd):
+            return failed, 1 - float(quotient(self.slack, max(left, -left, right, -right)))
+        left, right = left.numerator * right.denominator, right.numerator * left.denominator
+        return failed, 1 - (right - left) / max(abs(left), abs(right))
 
     def __str__(self) -> str:
         failed = {"<=": ">", "<": ">=", "==": "!="}[self.relation]

@@ -1,5 +1,7 @@
 """Auditing many claims, on several processes."""
 
+import gc
+import importlib
 import os
 import traceback
 from collections import deque
@@ -9,7 +11,8 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import TYPE_CHECKING, TypeAlias
 
-from schedverify.claims.claim import Claim, Effort, Publication, Verdict
+from schedverify.claims.claim import Claim, Effort, LemmaFile, Publication, Verdict
+from schedverify.claims.theorem import Theorem
 from schedverify.commands.bracket import Progress, silent
 from schedverify.commands.evidence import Gathered, gather
 from schedverify.commands.verdicts import AuditedClaim
@@ -24,6 +27,10 @@ if TYPE_CHECKING:
     from schedverify.lemmas.coq.result import CoqExport
 
 Name: TypeAlias = str | os.PathLike[str] | Publication
+
+_PROVING = ("schedverify.commands.theorems", "schedverify.lemmas.sequences.deciding")
+# At Python's default, a seventh of an audit's time goes to looking for cycles.
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 100_000
 
 
 @dataclass(frozen=True)
@@ -132,6 +139,9 @@ def _gathered(
     if min(jobs, len(claims)) <= 1:
         yield from ((claim, _gather_claim(claim, effort)) for claim in claims)
         return
+    if any(isinstance(piece, LemmaFile | Theorem) for claim in claims for piece in claim.evidence):
+        for module in _PROVING:  # Once here, and not again in each worker.
+            importlib.import_module(module)
     queue = deque(sorted({len(claims) * k // jobs for k in range(jobs)}))
     left = set(range(len(claims))).difference(queue)
     results = share_out(lambda k: _gather_claim(claims[k], effort), queue, jobs=jobs)
@@ -150,6 +160,8 @@ def _middle_of_longest(numbers: set[int]) -> int:
 
 
 def _gather_claim(claim: Claim, effort: Effort) -> list[Gathered]:
+    thresholds = gc.get_threshold()
+    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
     try:
         return [gather(claim, evidence, effort) for evidence in claim.evidence]
     except Exception as error:
@@ -159,5 +171,6 @@ def _gather_claim(claim: Claim, effort: Effort) -> list[Gathered]:
             raise InputError(f"{claim.origin}: {claim.id} raised {describe_error(error)}") from None
         raise
     finally:
+        gc.set_threshold(*thresholds)
         if claim.paper:
             claim.paper.close()

@@ -151,12 +151,12 @@ class Bracket:
 
     def _narrowing_steps(self) -> Iterator[bool]:
         instance = self.run.instance
+        while self._try_next_source():  # Most claims hold, which only a bound can show.
+            yield True
         self._progress("searching for a better schedule")
         with suppress(LimitError):
             self._offer(improve(instance, self.run.schedule, steps=_LOCAL_SEARCH_STEPS))
         yield True
-        while self._try_next_source():
-            yield True
         if instance.tasks <= _SHORT_TRY_TASKS:
             with suppress(LimitError):
                 self.settle(_SHORT_TRY_SECONDS)

@@ -83,11 +83,10 @@ class Described:
         if not (kept := _memory(describe, id(run), other.schedule)):
             given = describe(run, other.schedule)
             listed = [given] if isinstance(given, Mapping) else given or ()
-            kept += run, [(copy(description), {}) for description in listed]
-        for description, known in kept[1]:
-            values = self._read(description, known)
-            self.longest = max([self.longest, *map(_longest, description.values())])
-            yield values
+            kept += run, [(copy(one), {}, _longest_in(one)) for one in listed]
+        for description, known, longest in kept[1]:
+            self.longest = max(self.longest, longest)
+            yield self._read(description, known)
 
     def _library(self, run: AnyRun, other: AnyRun) -> Iterator[Values]:
         """Yield a numbering of the jobs that meets the assumptions, or else the nearest."""
@@ -124,6 +123,11 @@ class Described:
 def _memory(describe: object, run_id: int, other: Schedule) -> list[Any]:
     """The place for a run and its descriptions, which several lemmas of a paper may read."""
     return []
+
+
+def _longest_in(description: Any) -> int:
+    sequences = description.values() if isinstance(description, Mapping) else ()
+    return max(map(_longest, sequences), default=0)
 
 
 def _longest(given: object) -> int:

@@ -1,12 +1,13 @@
 """A family: one kind of a problem's instances, and the list of all its small ones."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import combinations_with_replacement, permutations, product
 from typing import Any, TypeVar, cast
 
 from schedverify.core.instance import Instance
 from schedverify.core.layout import Extent, Layout, Sketch
+from schedverify.core.tracing import with_numbers
 
 T = TypeVar("T")
 
@@ -83,12 +84,12 @@ class Enumeration:
     def reordered(self, instance: Any, order: Sequence[int]) -> Instance:
         """Return the instance whose task k is this one's task `order[k]`."""
         changes = {
-            name: tuple(getattr(instance, name)[task] for task in order)
+            name: tuple(map(getattr(instance, name).__getitem__, order))
             for name in self.task_fields
         }
         if "after" in changes:  # These are positions of tasks too.
             changes["after"] = tuple(tuple(sorted(map(order.index, r))) for r in changes["after"])
-        return cast("Instance", replace(instance, **changes))
+        return cast("Instance", with_numbers(instance, **changes))
 
     def renumberings(self, instance: Any) -> Iterator[Instance]:
         """Yield it under each numbering of its tasks and machines, for users' code."""
@@ -102,7 +103,7 @@ class Enumeration:
                 name: tuple(zip(*(machine[k] for machine in order), strict=True))
                 for k, name in enumerate(self.machine_fields)
             }
-            yield from self.task_orders(replace(instance, **changes))
+            yield from self.task_orders(with_numbers(instance, **changes))
 
     def relabellings(self, instance: Any) -> Iterator[Instance]:
         """Yield it, and then its copies that differ in names which no solution mentions."""

@@ -29,9 +29,14 @@ class Tracing(NamedTuple):
 
 
 def with_numbers(sample: InstanceT, **fields: object) -> InstanceT:
-    """Return a copy of a valid instance with other numbers, which may be symbolic."""
-    instance, derived = object.__new__(type(sample)), _cached_names(type(sample))
-    vars(instance).update({k: v for k, v in vars(sample).items() if k not in derived}, **fields)
+    """Return a copy of a valid instance with other numbers, which may be symbolic.
+
+    Nothing is checked again. Whatever the instance derives from them must be a `cached_property`.
+    """
+    instance, values = object.__new__(type(sample)), vars(sample) | fields
+    for name in _cached_names(type(sample)):
+        values.pop(name, None)
+    vars(instance).update(values)
     return instance
 
 

@@ -1,11 +1,12 @@
 """The instances that a claim's enumeration runs, and the words that say exactly which."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from functools import lru_cache
-from itertools import islice
+from functools import cache, cached_property, lru_cache
+from itertools import chain, islice
 
 from schedverify.claims.claim import FULL_EFFORT, Effort, Exhaustive
+from schedverify.core.family import Enumeration
 from schedverify.core.instance import Instance
 from schedverify.core.space import Space
 from schedverify.functions.hypotheses import admits
@@ -25,12 +26,16 @@ class Coverage:
     one_numbering: bool = False
     is_too_large: bool = False
 
+    @cached_property
+    def listed(self) -> Enumeration:
+        """The space's own list, which may have one instance of each isomorphism class."""
+        return self.space.enumeration()
+
     @property
     def words(self) -> str:
         """Say which instances these are."""
-        enumeration = self.space.enumeration()
-        covered = enumeration.coverage().removesuffix(", up to isomorphism")
-        numberings = "in one numbering each" if self.one_numbering else enumeration.numberings
+        covered = self.listed.coverage().removesuffix(", up to isomorphism")
+        numberings = "in one numbering each" if self.one_numbering else self.listed.numberings
         return f"every instance and tie-break: {covered}, {numberings}"
 
     def instances(self) -> Iterator[Instance]:
@@ -39,9 +44,11 @@ class Coverage:
 
     def candidates(self) -> Iterator[Instance]:
         """Yield them, and those that miss the space's hypotheses too."""
-        enumeration = self.space.enumeration()
-        for instance in enumeration.instances():
-            yield from [instance] if self.one_numbering else enumeration.renumberings(instance)
+        return chain.from_iterable(map(self.numberings, self.listed.instances()))
+
+    def numberings(self, instance: Instance) -> Iterable[Instance]:
+        """Return the numberings under which a listed instance is tried."""
+        return [instance] if self.one_numbering else self.listed.renumberings(instance)
 
 
 def coverage(evidence: Exhaustive, effort: Effort) -> Coverage:
@@ -57,14 +64,23 @@ def _cut_down(whole: Coverage, budget: int) -> Coverage:
     """Keep as many tasks as the budget allows, and then as many numbers."""
     space = whole.space
     has_hypotheses = space.where or space.fixed or space.min_tasks > 1
+    most = budget * (_SKIPPED_A_TRIAL if has_hypotheses else 1)
 
     def part(tasks: int, numbers: int) -> Coverage:
         return replace(whole, space=replace(space, tasks=tasks, max_time=numbers))
 
+    @cache  # Each part holds most instances of the one before.
+    def counts(listed: Instance) -> tuple[int, int]:
+        numberings = list(islice(whole.numberings(listed), most + 1))
+        return len(numberings), sum(admits(space, one) for one in numberings)
+
     def fits(tasks: int, numbers: int) -> bool:
-        most = budget * (_SKIPPED_A_TRIAL if has_hypotheses else 1)
-        listed = list(islice(part(tasks, numbers).candidates(), most + 1))
-        return len(listed) <= most and sum(admits(space, one) for one in listed) <= budget
+        candidates = admitted = 0
+        for more, inside in map(counts, part(tasks, numbers).listed.instances()):
+            candidates, admitted = candidates + more, admitted + inside
+            if candidates > most or admitted > budget:
+                return False
+        return True
 
     def most_tasks(numbers: int) -> int:
         tasks = space.min_tasks - 1

@@ -1,6 +1,6 @@
 """Models that are the checker's own cases, so that what is found of them can be proved to it."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
@@ -13,11 +13,11 @@ from schedverify.checker.worst.rivals import Choice, Groups, Option, Rival
 from schedverify.core.instance import Instance
 from schedverify.core.schedule import Schedule
 from schedverify.core.space import Space
-from schedverify.core.tracing import Tracing, Value
+from schedverify.core.tracing import Tracing, Value, with_numbers
 from schedverify.core.validation import Document
 from schedverify.errors import LimitError
 from schedverify.search.symbolic.models import InstanceModel, Order, Rivals, UntraceableError
-from schedverify.search.symbolic.numbers import Time, Tracer, form_of
+from schedverify.search.symbolic.numbers import Time, Tracer, form_of, plain
 from schedverify.search.symbolic.simplex import Point, dot, holds
 
 
@@ -69,6 +69,11 @@ class CertifiedModel(InstanceModel):
     def instance(self, value: Value, order: Order) -> Instance:
         """Return the instance in which each form has its value."""
         return self._build(self._problem.name, self._case_in(order), value)
+
+    def builder(self, symbolic: Instance) -> Callable[[Value], Instance]:
+        """Only the fields that hold a time are made again."""
+        times = [(name, x) for name, x in vars(symbolic).items() if _has_time(x)]
+        return lambda value: with_numbers(symbolic, **{k: plain(x, value) for k, x in times})
 
     def _renumbered_case(self, order: Order) -> Case:
         jobs = [job for _, job in sorted(zip(order, self.case.jobs, strict=True))]
@@ -146,6 +151,10 @@ class CertifiedModel(InstanceModel):
     def renumbered(self, row: Row, order: Order) -> Row:
         """Return the same row, once job `order[k]` is called k."""
         return Row(self.case.renumbered(row.form, order), row.strict)
+
+
+def _has_time(field: Any) -> bool:
+    return type(field) is Time or (type(field) is tuple and any(map(_has_time, field)))
 
 
 def _same(left: Any, right: Any) -> bool:

@@ -13,14 +13,13 @@ from typing import NamedTuple, NoReturn
 from schedverify.claims.algorithm import Algorithm, Run
 from schedverify.claims.ties import Ties
 from schedverify.core.instance import Instance
-from schedverify.core.schedule import Schedule
 from schedverify.core.space import Space
 from schedverify.errors import NotApplicableError
 from schedverify.functions.answers import PlainFunction
 from schedverify.functions.binder import Given, call, takes
 from schedverify.functions.hypotheses import admits
 from schedverify.functions.loading import load_function
-from schedverify.functions.serving import read_answer
+from schedverify.functions.serving import listed_answer
 from schedverify.functions.subjects import Subject
 from schedverify.isolation.pool import WorkerEndedError, share_out
 from schedverify.search.symbolic.by_solutions import SpaceBySolutions
@@ -32,6 +31,8 @@ from schedverify.trials.determinism.state import State
 # With more paths than this at the last size, one tree is shared out by its first few forks.
 _MANY_PATHS = 100
 _SHARED_FORKS = 5
+# So many real runs of each share are kept, to be repeated in fresh processes.
+_SAMPLES_A_SHARE = 30
 
 
 def symbolic_space(space: Space) -> CertifiedSpace | SpaceBySolutions:
@@ -78,7 +79,7 @@ def runner_of(algorithm: Algorithm, space: Space) -> Runner:
     for each in code:
         _require_no_identity_test(each)
 
-    def run(instance: Instance) -> Schedule:
+    def run(instance: Instance) -> object:
         if not admits(hypothesis, instance):
             raise NotApplicableError
         if function is None or takes(function, "chance"):
@@ -86,10 +87,10 @@ def runner_of(algorithm: Algorithm, space: Space) -> Runner:
         else:
             answer = call(function, Given(instance, ties, dict(settings)))
         if not isinstance(answer, Run):
-            return read_answer(instance, answer)
+            return listed_answer(instance, answer)
         if answer.draws:
             raise UntraceableError("it makes random choices")
-        return answer.schedule
+        return answer
 
     return Runner(run, code, subject.seconds if isinstance(subject, Subject) else None)
 
@@ -159,6 +160,7 @@ class Exploration:
         root = tuple(model.falling or ()) if self.is_sorted else ()
         if piece.samples:
             return explorer.sample(root, piece.samples, piece.is_inexact)
+        explorer.most_samples = _SAMPLES_A_SHARE if piece.start else explorer.most_samples
         if not piece.ties:
             return explorer.explore([(tuple(range(model.tasks)), root)], piece.start)
         rest = permutations(job for job in range(model.tasks) if job not in piece.start)

@@ -1,7 +1,7 @@
 """What the search needs to know of a set of instances whose numbers are variables."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 from schedverify.checker.worst.faults import Fault
@@ -78,6 +78,10 @@ class InstanceModel(ABC):
     @abstractmethod
     def instance(self, value: Value, order: Order) -> Instance:
         """Return the instance in which each form has its value."""
+
+    def builder(self, symbolic: Instance) -> Callable[[Value], Instance]:
+        """Return what makes a plain instance of a symbolic one, as quickly as may be."""
+        return lambda value: self.instance(value, ())
 
     @abstractmethod
     def outcome(

@@ -290,6 +290,15 @@ def form_of(number: Any) -> Form:
     return number.form if type(number) is Time else trimmed([number])
 
 
+def plain(traced: Any, value: Callable[[Form], Number]) -> Any:
+    """Return a time, or nested tuples of times, with a plain number for each."""
+    if type(traced) is Time:
+        return value(traced.form)
+    if isinstance(traced, tuple):
+        return tuple([x if type(x) is int else plain(x, value) for x in traced])
+    return traced
+
+
 def _caller() -> str:
     """Return the module that asks for an attribute of a time."""
     frame = sys._getframe(2)

@@ -3,16 +3,16 @@
 All of this runs in a child process.
 """
 
-import copy
+import marshal
 import math
 import os
 import signal
 import sys
 import threading
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from itertools import pairwise
 from random import Random
 from typing import Any, NamedTuple
@@ -23,9 +23,10 @@ from schedverify.core.blame import describe_error
 from schedverify.core.catalogue import problem_of
 from schedverify.core.instance import Instance
 from schedverify.core.schedule import Schedule
-from schedverify.core.tracing import Value
+from schedverify.core.tracing import Value, with_numbers
 from schedverify.errors import NotApplicableError, ParameterError
 from schedverify.exact.numbers import divide
+from schedverify.functions.serving import read_answer
 from schedverify.search.symbolic.models import (
     SKIPPED,
     InstanceModel,
@@ -34,7 +35,7 @@ from schedverify.search.symbolic.models import (
     Trees,
     UntraceableError,
 )
-from schedverify.search.symbolic.numbers import Time, Tracer, Untraceable
+from schedverify.search.symbolic.numbers import Tracer, Untraceable, plain
 from schedverify.search.symbolic.patched_builtins import symbolic_builtins
 from schedverify.search.symbolic.regions import Region
 from schedverify.search.symbolic.simplex import Point, dot, holds, solve
@@ -44,14 +45,13 @@ from schedverify.trials.repetition import Observed
 # Where floats were taken as exact, so many times as many real runs are compared.
 _INEXACT_RUNS = 30
 _MOST_DIFFERENT = 300
-_MOST_SAMPLES = 200
 _LARGEST_SAMPLES = (2, 4, 10, 10, 30, 100)
 
 
 class Runner(NamedTuple):
-    """`run` returns a schedule or raises. `code` is the user's functions among what it calls."""
+    """`run` gives a `Run` or a bare answer. `code` is the user's functions among what it calls."""
 
-    run: Callable[[Instance], Schedule]
+    run: Callable[[Instance], object]
     code: tuple[object, ...] = ()
     patience: float | None = None
 
@@ -107,6 +107,16 @@ def exact_inputs(divisors: int) -> str:
     return f"only where its machine arithmetic is exact, as on {such}"
 
 
+class _Replay(NamedTuple):
+    """A traced run, and the points at which a real one must agree with it."""
+
+    order: Order
+    build: Callable[[Value], Instance]
+    points: Sequence[Point]
+    answer: object
+    bare: bytes | None
+
+
 class Explorer:
     """Traces one model. Its regions serve every order of the jobs, and every call."""
 
@@ -119,9 +129,11 @@ class Explorer:
         self._points: dict[Region, list[Point]] = {}
         self._watch = Watch(runner.code[0] if runner.code else None)
         self._leaves: dict[tuple[Region, Hashable], Leaf] = {}
-        self._replays: list[tuple[Order, Sequence[Point], object]] = []
-        self._answer: object = None
+        self._replays: list[_Replay] = []
+        self._answered: tuple[object, bytes | None] = None, None
+        self._bare: bytes | None = None
         self._calls = 0
+        self.most_samples = 200
 
     def _root(self, rows: tuple[Row, ...]) -> Region | None:
         vertex = solve(self.model.variables, [*self.model.domain, *rows])
@@ -152,7 +164,8 @@ class Explorer:
                     break
                 self.tracer.guide = point
                 self.outcome(self.model.instance(self.tracer.number, self.order))
-                self._replays.append((self.order, [point], self._answer))
+                build = partial(self.model.instance, order=self.order)
+                self._replays.append(_Replay(self.order, build, [point], *self._answered))
 
         self.order = tuple(range(self.model.tasks))
         return self.guarded(work)
@@ -191,7 +204,8 @@ class Explorer:
         )
         if len(built) > 1:
             tracer.refuse("has instances that depend on comparisons")
-        for outcome in tracer.every_path(root, lambda: self.outcome(_copied(built[0])), sides):
+        build = self.model.builder(built[0])
+        for outcome in tracer.every_path(root, lambda: self.outcome(with_numbers(built[0])), sides):
             region = tracer.region
             found.paths += 1
             found.skipped += outcome == SKIPPED
@@ -199,16 +213,17 @@ class Explorer:
             if region not in self._points:
                 whole = self.model.is_whole or tracer.inexact is not None
                 self._points[region] = region.points(self._random, whole)
-            self._replays.append((self.order, self._points[region], self._answer))
+            self._replays.append(_Replay(self.order, build, self._points[region], *self._answered))
         return tuple(leaves)
 
     def outcome(self, instance: Instance) -> Hashable:
         """Run the algorithm once on a symbolic instance."""
-        self._answer = answer = self._run(instance)
+        answer = self._run(instance)
+        self._answered = answer, None
         if not isinstance(answer, Schedule):
             return answer
         try:
-            self._answer = self._parts(instance, answer)
+            self._answered = self._parts(instance, answer), self._bare
             return self.model.outcome(instance, answer, self.order, self.tracer)
         except NotApplicableError:
             return SKIPPED
@@ -216,10 +231,22 @@ class Explorer:
             if self.tracer.trouble:
                 raise Untraceable
 
-    def _run(self, instance: Instance) -> Schedule | str | None:
-        """Return the schedule, `SKIPPED`, or None if the algorithm fails."""
+    def _run(self, instance: Instance, expected: bytes | None = None) -> Schedule | str | None:
+        """Return the schedule, `SKIPPED`, or None if the algorithm fails.
+
+        A bare answer of plain numbers is kept as bytes. The `expected` one gives `_AS_EXPECTED`.
+        """
+        self._bare = bare = None
         try:
-            return self.runner.run(instance)
+            if isinstance(answer := self.runner.run(instance), Run):
+                return answer.schedule
+            with suppress(ValueError):  # It holds a time, or another object.
+                bare = marshal.dumps(answer, 2)  # Later versions tell shared lists from equal ones.
+                if bare == expected:
+                    return _AS_EXPECTED
+            schedule = read_answer(instance, answer)
+            self._bare = bare
+            return schedule
         except NotApplicableError:
             return SKIPPED
         except (UntraceableError, ParameterError):
@@ -234,16 +261,22 @@ class Explorer:
                 raise Untraceable
 
     def _compare(self) -> None:
-        """Run each path on plain numbers, which must give the very schedule that was traced."""
-        found, runs = self.found, sum(len(points) for _, points, _ in self._replays)
-        for order, points, traced in self._replays:
+        """Run each path on plain numbers, which must give the very schedule that was traced.
+
+        Where the answer is the same, such as one assignment, only a sample is laid out in time.
+        """
+        found, runs = self.found, sum(len(replay.points) for replay in self._replays)
+        for order, build, points, traced, bare in self._replays:
             for point in points:
-                self.order, self.tracer.guide = order, point
-                instance = instance_at(self.model, point, order)
-                real = self._run(instance)
-                if isinstance(real, Schedule) and self._random.randrange(runs) < _MOST_SAMPLES:
+                self.order, self.tracer.guide, value = order, point, _values_at(tuple(point))
+                instance = build(value)
+                is_sample = self._random.random() * runs < self.most_samples
+                real = self._run(instance, None if is_sample or self.model.is_whole else bare)
+                if real is _AS_EXPECTED:
+                    continue
+                if isinstance(real, Schedule) and is_sample:
                     found.samples.append(Observed(instance, (), Run(instance, real, None)))
-                if self._parts(instance, real) != _plain(traced, _values_at(tuple(point))):
+                if self._parts(instance, real) != plain(traced, value):
                     if traced is None:
                         raise UntraceableError(found.failure)
                     found.trouble, found.differs = _DIFFERS, True
@@ -277,33 +310,14 @@ class Explorer:
             done.set()
 
 
+_AS_EXPECTED = "as expected"
 _DIFFERS = "it differs on plain numbers: it rounds, tests types, or is not deterministic"
-
-
-def _plain(traced: Any, value: Value) -> Any:
-    """Return a traced answer with a plain number for each time in it."""
-    if not isinstance(traced, tuple):
-        return traced
-    return tuple(
-        [
-            x if type(x) is int else value(x.form) if type(x) is Time else _plain(x, value)
-            for x in traced
-        ]
-    )
 
 
 def _described(error: BaseException) -> str:
     return (
         str(error) if isinstance(error, UntraceableError) else f"it raised {describe_error(error)}"
     )
-
-
-def _copied(instance: Instance) -> Instance:
-    if not hasattr(instance, "__dict__"):
-        return copy.copy(instance)
-    new = object.__new__(type(instance))
-    vars(new).update(vars(instance))
-    return new
 
 
 def _random_points(model: InstanceModel, rows: tuple[Row, ...], count: int) -> Iterator[Point]:
