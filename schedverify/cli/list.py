@@ -6,7 +6,7 @@ from collections.abc import Callable
 from schedverify.cli.output import ExitCode, print_json, print_text
 from schedverify.core.catalogue import find_problem, problem_names
 from schedverify.core.validation import Document
-from schedverify.formats.instances import FORMATS
+from schedverify.formats.recognise import FORMATS
 from schedverify.papers import catalogue
 from schedverify.report.layout import columns
 

@@ -7,7 +7,8 @@ from schedverify.cli import options
 from schedverify.cli.output import notice
 from schedverify.core.built_in import with_online
 from schedverify.exact.numbers import Number
-from schedverify.formats.instances import FORMATS, Reading, read_instance
+from schedverify.formats.instances import Reading, read_instance
+from schedverify.formats.recognise import FORMATS
 from schedverify.formats.schedules import ScheduleReading, read_schedule_file
 from schedverify.formats.source import NUMBER_STYLES, Purpose
 

@@ -6,88 +6,119 @@ from typing import Any
 
 from schedverify.core.fields import SHARED
 from schedverify.core.problem import Problem
-from schedverify.exact.numbers import brief, read_amount, read_count, read_number
+from schedverify.exact.numbers import Number, brief, read_amount, read_count, read_number
 from schedverify.formats.jobs import NO_EFFECT, OWN, Jobs, choose_problem
 from schedverify.formats.limits import MAX_CELLS, require_at_most
 from schedverify.formats.source import Document, Source, counted, listed
 from schedverify.formats.tables.columns import role_of
-from schedverify.formats.words import plain
 
-_FLAGS = ("machines", "capacity", "slots")
-_SUPPLIED_BY = {
-    "capacity": "pass --capacity C",
-    "slots": "pass --slots K",
-    "speeds": "put a line such as 'speeds: 1 2' above the table",
-    "ready": "put a line such as 'ready: 0 3' above the table",
-}
+_FLAGS = {"machines": "--machines M", "capacity": "--capacity C", "slots": "--slots K"}
+_EXAMPLES = {"speeds": "1 2", "ready": "0 3"}
 
 
 def fit(source: Source, jobs: Jobs, hints: Sequence[str]) -> Document:
     """Return the document of the problem that was asked for, or else of the one that fits."""
-    _take_settings(source, jobs)
-    _drop_ignored(source, jobs)
-    problem = choose_problem(source, jobs, hints)
-    document = _shared(source, jobs, problem)
-    _shape_times(source, jobs, problem)
-    _refuse_blanks(source, jobs, problem)
-    if problem.fields.times == "edges":
-        return {"problem": problem.name} | _open_shop(source, jobs)
-    keys = [key for key in ("time", *problem.fields.keys) if key in jobs.values]
+    _add_settings(source, jobs.shared, _shared_keys(source) if source.problem else SHARED)
+    if source.job_fields:
+        columns = _own_columns(source, jobs)
+    else:
+        _drop_ignored(source, jobs)
+        problem = choose_problem(source, jobs, hints)
+        _shape_times(source, jobs, problem)
+        _refuse_blanks(source, jobs, problem)
+        source.problem, keys = problem.name, ("time", *problem.fields.keys)
+        columns = {key: jobs.values[key] for key in keys if key in jobs.values}
+    columns |= {"id": jobs.ids} if jobs.ids else {}
     entries = [
-        {key: value for key, value in zip(keys, row, strict=True) if value is not None}
-        for row in zip(*(jobs.values[key] for key in keys), strict=True)
+        {key: value for key, value in zip(columns, row, strict=True) if value is not None}
+        for row in zip(*columns.values(), strict=True)
     ]
-    if "cost" in problem.fields.keys:
-        for job, entry in enumerate(entries):
-            _gather_cost(source, entry, jobs.name(job))
-    return document | {"jobs": _with_ids(jobs, entries)}
+    fields = source.fields
+    for job, entry in enumerate(entries if "cost" in fields.keys else ()):
+        _gather_cost(source, entry, jobs.name(job))
+    if fields.times == "edges":
+        return {"problem": source.problem} | _open_shop(source, jobs, _first_jobs(source, entries))
+    if fields.machines:
+        jobs.shared.setdefault("machines", fields.machines)
+    shared = _placed(source, jobs.shared, _shared_keys(source))
+    return {"problem": source.problem, **shared, "jobs": _first_jobs(source, entries)}
 
 
-def fit_own(source: Source, jobs: Jobs) -> Document:
-    """Return the document of a user's own problem, whose fields are named by the user."""
-    document: Document = {"problem": source.problem}
-    settings = jobs.shared | source.settings
-    for flag in _FLAGS:
-        if getattr(source, flag) is not None:
-            _agree(source, settings, flag, getattr(source, flag), f"--{flag}")
-    for key, name in source.shared_fields.items():
-        values = {*jobs.values.pop(OWN + name, [])} - {None}
-        spellings = ("m", "machines") if key in ("m", "machines") else (key,)
-        for given in [settings.pop(spelling) for spelling in spellings if spelling in settings]:
-            values.add(read_number(given, f"{source.name}: {name}"))
-        if len(values) != 1:
-            raise source.error(
-                f"{source.problem} needs one {name!r}, as in a line '{name}: 5'"
-                + f" or in --{key}" * (key in _FLAGS)
-            )
-        document[name] = values.pop()
-    source.machines = source.capacity = source.slots = None  # applied here
+def complete(source: Source, document: Document) -> Document:
+    """Return a document that names its problem, with the settings and the flags applied."""
+    if not isinstance(document["problem"], str):
+        return document  # validation names this fault
+    source.ask_for(document["problem"])
+    is_graph = source.fields.times == "edges"
+    if source.first and is_graph:
+        raise source.error("--first does not apply: a graph has no jobs")
+    keys = [] if is_graph else _shared_keys(source)
+    shared = {key: document[key] for key in keys if key in document}
+    _add_settings(source, shared, keys)
+    if source.fields.machines:
+        shared.setdefault("machines", source.fields.machines)
+    document |= _placed(source, shared, keys) | {"problem": source.problem}
+    if isinstance(document.get("jobs"), list):
+        document["jobs"] = _first_jobs(source, document["jobs"])
+    return document
+
+
+def _shared_keys(source: Source) -> list[str]:
+    return [*source.shared_fields.values(), *(key for key in source.fields.keys if key in SHARED)]
+
+
+def _placed(source: Source, shared: Document, keys: Sequence[str]) -> Document:
+    """Return the values of these keys. Refuse one that is missing, and one that has no place."""
+    for key in shared.keys() - keys:
+        source.leave_out(key, f"{source.problem} has no place for {key!r}")
+    for key in keys:
+        if key not in shared:
+            line = f"state it as in a line '{key}: {_EXAMPLES.get(key, 5)}'"
+            advice = f"pass {_FLAGS[key]}" if key in _FLAGS else line
+            what = "number of machines" if key == "machines" else key
+            raise source.error(f"the file gives no {what} for {source.problem}; {advice}")
+    return {key: shared[key] for key in keys}
+
+
+def _own_columns(source: Source, jobs: Jobs) -> dict[str, list[Any]]:
+    """Return the jobs' fields of a user's own problem. A shared one may be a column too."""
+    for name in source.shared_fields.values():
+        for value in {*jobs.values.pop(OWN + name, [])} - {None}:
+            _agree(source, jobs.shared, name, value, f"the column {name!r} has")
     columns = {}
     for name in source.job_fields:
         column = jobs.values.pop(OWN + name, None) or jobs.values.pop(role_of(name).name, None)
         if not column or None in column:
             raise source.error(f"{source.problem} needs a column {name!r}, filled for every job")
         columns[name] = column
-    for key in (*jobs.values, *settings):
+    for key in jobs.values:
         title = jobs.title(key)
         if key in ("weight", "due") or jobs.has_no_effect(key):
             source.note(f"ignored {brief(title)}, which cannot matter in {source.problem}")
         else:
             source.leave_out(title, f"{source.problem} has no place for {brief(title)}")
-    entries = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
-    return document | {"jobs": _with_ids(jobs, entries)}
+    return columns
 
 
-def _with_ids(jobs: Jobs, entries: list[Document]) -> list[Document]:
-    for entry, name in zip(entries, jobs.ids, strict=False):
-        entry["id"] = name
-    return entries
+def _first_jobs(source: Source, jobs: list[Document]) -> list[Document]:
+    if not (count := source.first):
+        return jobs
+    kept = jobs[:count]
+    dropped = {str(job.get("id")) for job in jobs[count:] if isinstance(job, dict)}
+    for position, job in enumerate(kept):
+        after = job.get("after") if isinstance(job, dict) else None
+        for name in after if isinstance(after, list) else ():
+            if str(name) in dropped:
+                cause = f"drops {brief(name)}, which {brief(job.get('id', position))} waits for"
+                raise source.error(f"--first {count} {cause}")
+    source.note(f"kept the first {len(kept)} of {counted(len(jobs), 'job')}")
+    return kept
 
 
 def _drop_ignored(source: Source, jobs: Jobs) -> None:
     """Let --ignore-column name a field of a file that has no columns."""
     for key in jobs.fields:
-        if key in jobs.values and plain(jobs.title(key)) in map(plain, source.ignore_columns):
+        if key in jobs.values and source.ignores(jobs.title(key)):
             source.leave_out(jobs.title(key), "")
             if key == "route":  # it still says whose each time is
                 jobs.incidental.add(key)
@@ -95,36 +126,36 @@ def _drop_ignored(source: Source, jobs: Jobs) -> None:
                 del jobs.values[key]
 
 
-def _take_settings(source: Source, jobs: Jobs) -> None:
-    """Add the file's lines such as `capacity: 7`, and the flags that supply the same."""
-    if "speed" in source.settings and not re.search(r"\s", source.settings["speed"]):
-        raise source.error("one speed belongs to a schedule; for machines write 'speeds: 1 2'")
+def _add_settings(source: Source, shared: Document, keys: Sequence[str]) -> None:
+    """Add the file's lines such as `capacity: 7`, and the flags that supply one of `keys`."""
     for key, text in source.settings.items():
         where = f"{source.name}: {key}"
-        if key in ("speed", "speeds", "ready"):
-            words = re.split(r"[\s;]+|,\s*", text.strip("[]() "))
-            if len(words) > 1 and re.search(r"\d,\d", text) and re.search(r"[\s;]", text):
-                raise source.error(f"{key}: write a decimal point in {brief(text)}, not a comma")
-            if re.fullmatch(r"\d+,\d+", text.strip()) and _may_have_decimal_commas(source):
-                raise source.error(
-                    f"{key}: {brief(text)} may be one number or two; write a decimal point, or "
-                    "put a space between them"
-                )
-            value: Any = [read_amount(word, where) for word in words]
-            key = "speeds" if key == "speed" else key
-        elif key == "capacity":
-            value = read_amount(text, where)
-        elif key in SHARED:
+        if key in source.shared_fields.values() or key == "capacity":
+            value: Any = read_number(text, where)
+        elif key in _FLAGS:
             value = read_count(text, where, 1)
         else:
-            continue
-        _agree(source, jobs.shared, key, value, f"the table says {key}:")
-    for key in ("speeds", "ready"):
-        if key in jobs.shared:
-            _agree(source, jobs.shared, "machines", len(jobs.shared[key]), f"{key!r} lists")
-    for key in _FLAGS:
-        if getattr(source, key) is not None:
-            _agree(source, jobs.shared, key, getattr(source, key), f"--{key}")
+            value, key = _by_machine_in(source, key, text), "speeds" if key == "speed" else key
+            _agree(source, shared, "machines", len(value), f"{key!r} lists")
+        _agree(source, shared, key, value, f"the table says {key}:")
+    for flag in _FLAGS:
+        if (value := getattr(source, flag)) is not None:
+            if source.setting_named(flag) not in keys:
+                raise source.error(f"--{flag} does not apply: {source.problem} has no {flag}")
+            _agree(source, shared, source.setting_named(flag), value, f"--{flag}")
+
+
+def _by_machine_in(source: Source, key: str, text: str) -> list[Number]:
+    """Read the value of a line such as `speeds: 1 2`."""
+    if key == "speed" and not re.search(r"\s", text):
+        raise source.error("one speed belongs to a schedule; for machines write 'speeds: 1 2'")
+    if re.search(r"\d,\d", text) and re.search(r"[\s;]", text):
+        raise source.error(f"{key}: write a decimal point in {brief(text)}, not a comma")
+    if re.fullmatch(r"\d+,\d+", text) and _may_have_decimal_commas(source):
+        cause = "may be one number or two; write a decimal point, or put a space between them"
+        raise source.error(f"{key}: {brief(text)} {cause}")
+    words = re.split(r"[\s;]+|,\s*", text.strip("[]() "))
+    return [read_amount(word, f"{source.name}: {key}") for word in words]
 
 
 def _may_have_decimal_commas(source: Source) -> bool:
@@ -134,30 +165,12 @@ def _may_have_decimal_commas(source: Source) -> bool:
 
 
 def _agree(source: Source, shared: Document, key: str, value: Any, origin: str) -> None:
-    found = shared.setdefault(key, value)
-    if found != value and str(found) != str(value):
-        stated = counted(shared[key], "machine") if key == "machines" else f"the {key} {found}"
-        raise source.error(f"{origin} {value}, but the file has {stated}")
-
-
-def _shared(source: Source, jobs: Jobs, problem: Problem) -> Document:
-    if (
-        problem.fields.machines
-        and jobs.shared.setdefault("machines", problem.fields.machines) != problem.fields.machines
+    found: Any = shared.setdefault(key, value)
+    if found != value and (
+        key in _EXAMPLES or read_number(found, f"{source.name}: {key}") != value
     ):
-        wanted, found = counted(problem.fields.machines, "machine"), jobs.shared["machines"]
-        raise source.error(f"{problem.name} has {wanted}, not {found}")
-    if "machines" in jobs.shared and "machines" not in problem.fields.keys:
-        stated = counted(jobs.shared["machines"], "machine")
-        raise source.error(
-            f"{problem.name} counts the bins that are needed, and cannot keep to {stated}; "
-            "leave out either the machines or the capacity"
-        )
-    for key in problem.fields.keys:
-        if key in _SUPPLIED_BY and key not in jobs.shared:
-            raise source.error(f"the file gives no {key} for {problem.name}; {_SUPPLIED_BY[key]}")
-    shared = {key: value for key, value in jobs.shared.items() if key in problem.fields.keys}
-    return {"problem": problem.name, **shared}
+        stated = counted(found, "machine") if key == "machines" else f"the {key} {found}"
+        raise source.error(f"{origin} {value}, but the file has {stated}")
 
 
 def _shape_times(source: Source, jobs: Jobs, problem: Problem) -> None:
@@ -166,7 +179,9 @@ def _shape_times(source: Source, jobs: Jobs, problem: Problem) -> None:
         return
     times = jobs.values["time"]
     if not jobs.has_rows:
-        if problem.fields.environment and problem.fields.times == "every":
+        if problem.fields.times == "edges" or (
+            problem.fields.environment and problem.fields.times == "every"
+        ):
             jobs.values["time"] = [[time] for time in times]
         elif problem.fields.times == "every" and jobs.shared.get("machines") != 1:
             source.note("the table has one time a job, which it needs on every machine")
@@ -178,8 +193,6 @@ def _shape_times(source: Source, jobs: Jobs, problem: Problem) -> None:
         times = jobs.values["time"] = _by_machine(source, jobs, problem)
     if blanks := sum(row.count(None) for row in times):
         barred = problem.fields.times == "choice"
-        if jobs.has_infinity and not barred:
-            raise source.error(f"a time is infinite, but {problem.name} cannot bar a machine")
         meaning = "the job cannot run there" if barred else "the job has no work there"
         source.note(f"{counted(blanks, 'time')} not given: {meaning}")
         if not barred:
@@ -214,16 +227,8 @@ def _by_machine(source: Source, jobs: Jobs, problem: Problem) -> list[list[Any]]
         ):
             raise source.error("the jobs list their machines in different orders; number them")
         source.note(f"every job visits {listed(jobs.machine_names)}, in that order")
-    rows = []
-    for job, (route, times) in enumerate(zip(routes, jobs.values["time"], strict=True)):
-        time_on = dict(zip(route, times, strict=True))
-        if len(time_on) < len(route):
-            raise source.error(
-                f"job {brief(jobs.name(job))} is on a machine twice, which {problem.name} does "
-                "not allow; remove one, or pass --problem 'J||Cmax' for a job shop"
-            )
-        rows.append([time_on.get(machine) for machine in order])
-    return rows
+    time_on = map(dict, map(zip, routes, jobs.values["time"]))
+    return [list(map(times.get, order)) for times in time_on]
 
 
 def _refuse_blanks(source: Source, jobs: Jobs, problem: Problem) -> None:
@@ -267,29 +272,24 @@ def _gather_cost(source: Source, job: Document, name: str) -> None:
     job["cost"] = {"kind": kind, **cost}
 
 
-def _open_shop(source: Source, jobs: Jobs) -> Document:
+def _open_shop(source: Source, jobs: Jobs, entries: list[Document]) -> Document:
     """Make each operation an edge from its job to its machine. Machines weigh nothing."""
-    times = [row if isinstance(row, list) else [row] for row in jobs.values["time"]]
-    machines = jobs.machine_names or [str(machine + 1) for machine in range(len(times[0]))]
+    machines = jobs.machine_names or [str(k + 1) for k in range(jobs.shared["machines"])]
     machines = [f"M{name}" if name.isdigit() else name for name in machines]
-    names = [jobs.name(job) for job in range(jobs.count)[: source.first]]
-    if both := sorted({*names} & {*machines}):
+    named = {jobs.name(job): entry for job, entry in enumerate(entries)}
+    if both := sorted({*named} & {*machines}):
         raise source.error(f"{listed(both)} names both a job and a machine")
-    if source.first:
-        source.note(f"kept the first {len(names)} of {counted(jobs.count, 'job')}")
-    source.machines = source.first = None  # applied here: the graph has neither
     jobs.machine_names = []
-    weights, releases = jobs.values.get("weight"), jobs.values.get("release")
     edges = [
-        {"ends": [name, machine], "length": time, "release": releases[job] if releases else 0}
-        for job, name in enumerate(names)
-        for machine, time in zip(machines, times[job], strict=True)
+        {"ends": [name, machine], "length": time, "release": job.get("release", 0)}
+        for name, job in named.items()
+        for machine, time in zip(machines, job["time"], strict=True)
         if time
     ]
-    if zeros := len(names) * len(machines) - len(edges):
+    if zeros := len(named) * len(machines) - len(edges):
         source.note(f"{counted(zeros, 'zero time')} read as no operation")
-    sizes = f"{counted(len(names), 'job')} and {counted(len(machines), 'machine')}"
+    sizes = f"{counted(len(named), 'job')} and {counted(len(machines), 'machine')}"
     source.note(f"an open shop of {sizes}; machines weigh 0")
-    vertices = [{"id": n, "weight": weights[job] if weights else 1} for job, n in enumerate(names)]
+    vertices = [{"id": name, "weight": job.get("weight", 1)} for name, job in named.items()]
     vertices += [{"id": machine, "weight": 0} for machine in machines]
     return {"vertices": vertices, "edges": edges}

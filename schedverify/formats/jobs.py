@@ -8,8 +8,8 @@ from typing import Any
 from schedverify.core.catalogue import find_problem
 from schedverify.core.problem import Problem
 from schedverify.errors import InputError
-from schedverify.exact.numbers import brief
-from schedverify.formats.source import Purpose, Source, flags_for, listed, named_problems
+from schedverify.exact.numbers import Number, brief
+from schedverify.formats.source import Purpose, Source, counted, flags_for, listed, named_problems
 
 NO_EFFECT = {"weight": 1, "release": 0, "copies": 1, "tail": 0}
 OWN = "own "  # begins the key of a field of a user's own problem
@@ -42,10 +42,6 @@ class Jobs:
     has_infinity: bool = False
 
     @property
-    def count(self) -> int:
-        return max(map(len, self.values.values()), default=0)
-
-    @property
     def has_rows(self) -> bool:
         """Whether a job has several times."""
         return any(isinstance(time, list) for time in self.values.get("time", [])[:1])
@@ -75,6 +71,12 @@ class Jobs:
         self.values["after"] = list(after.values())
         self.titles.setdefault("after", title)
 
+    def revisit(self) -> str:
+        """Say which job's route comes back to a machine, if one does."""
+        routes = enumerate(self.values.get("route", ()))
+        names = (brief(self.name(job)) for job, route in routes if len({*route}) < len(route))
+        return next((f"job {name} is on a machine twice" for name in names), "")
+
     def name(self, job: int) -> str:
         return self.ids[job] if self.ids else f"J{job + 1}"
 
@@ -88,21 +90,22 @@ def matrix_of_times(times: Sequence[Sequence[Any]], shape: str) -> Jobs:
     return Jobs({"time": rows}, [shape], {"machines": len(rows[0])})
 
 
-def plain_matrix(source: Source, times: Sequence[Sequence[Any]], shape: str) -> Jobs:
-    """Return jobs from a layout that unrelated machines, flow shops and open shops all use."""
-    jobs = matrix_of_times(times, shape)
-    if not source.format_is_named:
-        jobs.shapes, jobs.open_for = list(dict.fromkeys([shape, *"RFO"])), Purpose.CHECK
+def task_graph(times: dict[str, Number], pairs: list[tuple[str, str]]) -> Jobs:
+    """Return the tasks of these ids and times. The first of a pair comes before the second."""
+    jobs = Jobs({"time": list(times.values())}, ids=list(times))
+    jobs.add_precedences(pairs, "precedences")
     return jobs
+
+
+def drop_delays(source: Source) -> None:
+    """Leave out the communication delays, if the user has said so."""
+    source.leave_out("delays", "no problem here has communication delays", Purpose.SOLVE)
 
 
 def choose_problem(source: Source, jobs: Jobs, hints: Sequence[str]) -> Problem:
     """Return the problem that was asked for; or else the first hint or candidate that fits."""
     if source.problem:
         problem = find_problem(source.problem)
-        for key in {"capacity", "slots"} - {*problem.fields.keys}:
-            if getattr(source, key) is not None:
-                raise source.error(f"--{key} does not apply: {problem.name} has no {key}")
         # An objective in the notation says that the due dates do not count.
         spare = ["weight", "due"] if problem.fields.environment else ["weight"]
         spare += [key for key in jobs.fields if jobs.has_no_effect(key)]
@@ -189,9 +192,16 @@ def _misfit(jobs: Jobs, problem: Problem, spare: Collection[str] = ()) -> str:
         alike = "route" not in values and all(len({*row}) == 1 for row in values["time"])
         if not (fields.environment and alike):
             return "has one time a job, and the file gives a time on each machine"
+    if "machines" in jobs.shared and "machines" not in fields.keys:
+        stated = counted(jobs.shared["machines"], "machine")
+        return f"counts the bins, and cannot keep to {stated}; leave out those or the capacity"
     lone = not jobs.has_rows and jobs.shared.get("machines") != 1
     if fields.times in ("every", "edges") and lone and "concurrent" not in fields.shapes:
         return "needs a time on each machine, and the file gives one time a job"
+    if fields.times in ("every", "edges") and jobs.has_infinity:
+        return "cannot bar a machine, as an infinite time does"
+    if fields.times not in ("route", "operations") and (revisit := jobs.revisit()):
+        return f"is no job shop, and {revisit}"
     unused = _unused(jobs, problem)
     for found, meant in (("deadline", "due"), ("due", "deadline")):
         if found in unused and meant in fields.keys and meant not in values:

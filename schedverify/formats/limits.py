@@ -11,6 +11,9 @@ MAX_ITEMS = 10_000_000
 MAX_MACHINES = 100_000
 MAX_CELLS = 50_000_000
 MAX_SHEET_ROWS = 2**20
+# The most that a header may declare of each thing, where that is not `MAX_ITEMS`.
+MOST = {"machines": MAX_MACHINES, "ports": MAX_MACHINES, "entries": MAX_CELLS}
+MOST |= dict.fromkeys(("vertices", "rows", "columns"), MAX_VERTICES)
 
 
 def require_at_most(count: int, limit: int, what: str, where: str) -> None:

@@ -1,8 +1,9 @@
-"""Instances in JSON: ours, also in a list, a result or a certificate; or a table's."""
+"""Instances in JSON: ours, also in a result or a certificate; a table's; or a workflow."""
 
 from typing import Any
 
-from schedverify.formats.jobs import Jobs
+from schedverify.exact.numbers import brief, read_amount
+from schedverify.formats.jobs import Jobs, task_graph
 from schedverify.formats.source import Document, Source, listed
 from schedverify.formats.tables.instances import read_table
 from schedverify.formats.tables.records import json_value
@@ -60,3 +61,44 @@ def _note_new_vertices(source: Source, document: Document) -> None:
         source.note(f"{listed(pair)} are different vertices, though spelt alike")
     if declared and (new := [name for name in used if name not in declared]):
         source.note(f"added {listed(new)} to the vertices, since edges end there")
+
+
+def read_wfformat(source: Source) -> Jobs:
+    """Read WfCommons' schema 1.5, where run times stand apart from tasks, or any earlier one."""
+    match json_value(source):
+        case {"workflow": {"specification": {"tasks": [*tasks]}, "execution": {"tasks": [*runs]}}}:
+            tasks_by, runs_by = _by(source, "id", tasks), _by(source, "id", runs)
+        case {"workflow": {"jobs": [*tasks]} | {"tasks": [*tasks]}}:
+            tasks_by = runs_by = _by(source, "name", tasks)
+        case _:
+            raise source.error(
+                "'workflow' needs a list 'tasks', or one in each of 'specification' and 'execution'"
+            )
+    aliases = {t["id"]: name for name, t in tasks_by.items() if isinstance(t.get("id"), str)}
+    aliases |= {name: name for name in tasks_by}
+    times, pairs = {}, []
+    for name, task in tasks_by.items():
+        for relation in ("parents", "children"):
+            if not isinstance(others := task.get(relation, []), list):
+                raise source.error(f"task {brief(name)}: {relation} must be a list")
+            for other in others:
+                if not isinstance(other, str) or other not in aliases:
+                    cause = f"{brief(other)} in {relation} is no task"
+                    raise source.error(f"task {brief(name)}: {cause}")
+                pair = aliases[other], name
+                pairs.append(pair if relation == "parents" else pair[::-1])
+        run = runs_by.get(name, {})
+        seconds = run.get("runtimeInSeconds", run.get("runtime"))
+        times[name] = read_amount(seconds, f"{source.name}: runtimeInSeconds of task {brief(name)}")
+    source.note("times are in seconds; ignored the files, cores and machines of the recorded run")
+    return task_graph(times, pairs)
+
+
+def _by(source: Source, key: str, tasks: list[Any]) -> dict[str, Document]:
+    found: dict[str, Document] = {}
+    for number, task in enumerate(tasks, 1):
+        if not isinstance(task, dict) or not isinstance(task.get(key), str):
+            raise source.error(f"task {number} needs {key!r}, a string")
+        if found.setdefault(task[key], task) is not task:
+            raise source.error(f"two tasks have the {key} {brief(task[key])}")
+    return found

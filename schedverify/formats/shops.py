@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Sequence
+from itertools import groupby
 
 from schedverify.exact.numbers import Number
-from schedverify.formats.jobs import Jobs, matrix_of_times, plain_matrix
-from schedverify.formats.limits import MAX_ITEMS, MAX_MACHINES
+from schedverify.formats.jobs import Jobs, matrix_of_times
 from schedverify.formats.source import Purpose, Row, Source, counted, is_whole
 
 MACHINES_HEADING = re.compile(r"^[^\S\n]*+machines[^\S\n]*+:?[^\S\n]*+$", re.I | re.M)
@@ -15,14 +15,10 @@ ORLIB_TITLE = re.compile(r"^[^\S\n]*+instance +\S+\s++\+{3}", re.M)
 
 def read_open_shop(source: Source) -> Jobs:
     if not MACHINES_HEADING.search(source.text):
-        times = _plain(source)
-        has_label = has_bounds(source.body())
-        return matrix_of_times(times, "O") if has_label else plain_matrix(source, times, "O")
+        return _plain(source, "O", is_labelled=has_bounds(source.body()))
     jobs = _times_and_machines(source)
     if source.transpose:
-        ordered = map(sorted, map(zip, jobs.values["route"], jobs.values["time"]))
-        times = [[time for _, time in row] for row in ordered]
-        return matrix_of_times(_transposed(source, times), "O")
+        return matrix_of_times(_transposed(source, _in_order_of_machines(jobs)), "O")
     # Taillard's job shops look the same, and there the order of a row's machines is the route.
     jobs.shapes, jobs.incidental = ["O", "J"], {"route"}
     jobs.open_for = None if source.format_is_named else Purpose.CHECK
@@ -37,7 +33,7 @@ def read_flow_shop(source: Source) -> Jobs:
         # Many mirrors keep Taillard's row a machine. The shape shows it, unless it is square.
         shape = [str(len(rows[-1].words)), str(len(rows) - 1)]
         source.transpose |= rows[0].words == shape and shape[0] != shape[1]
-        return matrix_of_times(_plain(source), "F")
+        return _plain(source, "F", is_labelled=True)
     jobs = _pairs(source)
     if not is_in_line(jobs.values["route"]):
         raise source.error("the jobs have different routes: use --format job-shop")
@@ -50,8 +46,8 @@ def read_job_shop(source: Source) -> Jobs:
         return _times_and_machines(source)
     rows = instance_blocks(source)[0]
     if has_two_matrices(rows):
-        count, machines = _sizes(source, rows[0])
-        return _routes(source, rows[1 : count + 1], rows[count + 1 :], count, machines)
+        count, machines, rows = source.header(rows, "jobs", "machines")
+        return _routes(source, rows[:count], rows[count:], count, machines)
     return _pairs(source)
 
 
@@ -119,52 +115,54 @@ def _transposed(source: Source, times: list[list[Number]]) -> list[list[Number]]
     return [list(column) for column in zip(*times, strict=True)]
 
 
-def _plain(source: Source) -> list[list[Number]]:
+def _plain(source: Source, shape: str, is_labelled: bool = False) -> Jobs:
+    """Read the layout that unrelated machines, flow shops and open shops all use."""
     rows = source.body()
-    noun = "machine" if source.transpose else "job"
-    bounded = has_bounds(rows)
-    if bounded:
+    if bounded := has_bounds(rows):
         source.note(f"ignored the makespan bounds on line {rows[0].line}")
         rows = rows[1:]
     if (bounded or is_bare(rows)) and not source.transpose:
         source.note("rows were read as jobs; if they are machines, pass --transpose")
-    if is_bare(rows):
-        times = source.bare_matrix(rows, noun)
-    else:
-        line = rows[0].line
-        height, width, rows = source.two_counts(rows, "jobs", "machines")
-        if height != width and len(rows) == width and len(rows[0].words) == height:
-            if not source.transpose:
-                raise source.error(
-                    f"the header says {counted(height, 'job')}, but {counted(width, 'row')} of "
-                    f"{height} follow; pass --transpose if rows are machines, or --format orders "
-                    "if the header gives machines first",
-                    line,
-                )
-            height, width = width, height
-        times = source.matrix(rows, height, width, noun)
-    return _transposed(source, times) if source.transpose else times
+    (line, first), height, width = rows[0], len(rows), len(rows[0].words)
+    if not is_bare(rows):
+        height, width, rows = source.header(rows, "jobs", "machines")
+    elif first == list(map(str, range(width))) and "," in source.text and height > 1:
+        cause = "this row may be the numbers that pandas gives to columns with no titles"
+        raise source.error(f"{cause}; if so write M1, M2, ..., and if not write 0.0", line)
+    if height != width and len(rows) == width and len(rows[0].words) == height:
+        if not source.transpose:
+            raise source.error(
+                f"the header says {counted(height, 'job')}, but {counted(width, 'row')} of "
+                f"{height} follow; pass --transpose if rows are machines, or --format orders "
+                "if the header gives machines first",
+                line,
+            )
+        height, width = width, height
+    times = source.matrix(rows, height, width, "machine" if source.transpose else "job")
+    jobs = matrix_of_times(_transposed(source, times) if source.transpose else times, shape)
+    if not (is_labelled or source.format_is_named):
+        jobs.shapes, jobs.open_for = list(dict.fromkeys([shape, *"RFO"])), Purpose.CHECK
+    return jobs
 
 
-def _sizes(source: Source, row: Row) -> tuple[int, int]:
-    if len(row.words) < 2:
-        raise source.error("expected the numbers of jobs and machines", row.line)
-    return (
-        source.size(row.words[0], row.line, "jobs", MAX_ITEMS),
-        source.size(row.words[1], row.line, "machines", MAX_MACHINES),
-    )
+def sizes_in(source: Source, row: Row) -> list[int]:
+    """Read the numbers of jobs and machines from a line that may go on with others."""
+    return source.header([Row(row.line, row.words[:2])], "jobs", "machines")[:2]
 
 
 def _runs(source: Source) -> list[list[Row]]:
     """Return the runs of lines of numbers, between which stand lines of text."""
-    runs: list[list[Row]] = [[]]
-    for number, line in enumerate(source.text.split("\n"), 1):
-        words = line.split()
-        if words and (words[0][0].isalpha() or words[0][0] == "+"):
-            runs.append([])
-        elif words and words[0][0] != "#":
-            runs[-1].append(Row(number, words))
-    return [run for run in runs if run]
+    lines = (Row(*line) for line in enumerate(map(str.split, source.text.split("\n")), 1))
+    rows = (row for row in lines if row.words and row.words[0][0] != "#")
+    runs = groupby(rows, lambda row: row.words[0][0].isalpha() or row.words[0][0] == "+")
+    return [list(run) for is_text, run in runs if not is_text]
+
+
+def _picked(source: Source, runs: list[list[Row]], *parts: str) -> list[list[Row]]:
+    """Return the runs of the chosen instance, where each has a run for each of these parts."""
+    if not runs or len(runs) % len(parts):
+        raise source.error(f"each instance needs {', then '.join(parts)}")
+    return runs[len(parts) * source.pick(len(runs) // len(parts)) :][: len(parts)]
 
 
 def instance_blocks(source: Source) -> list[list[Row]]:
@@ -180,8 +178,10 @@ def instance_blocks(source: Source) -> list[list[Row]]:
 
 def _pairs(source: Source) -> Jobs:
     blocks = instance_blocks(source)
-    rows = blocks[source.pick(len(blocks))]
-    count, machines, rows = source.two_counts(rows, "jobs", "machines")
+    return _of_pairs(source, *source.header(blocks[source.pick(len(blocks))], "jobs", "machines"))
+
+
+def _of_pairs(source: Source, count: int, machines: int, rows: list[Row]) -> Jobs:
     source.matrix(rows, count, 2 * machines)
     times, routes = ([Row(line, words[at::2]) for line, words in rows] for at in (1, 0))
     return _routes(source, times, routes, count, machines)
@@ -192,11 +192,8 @@ def _by_machines(source: Source) -> list[list[Number]]:
     runs = _runs(source)
     if runs and len(runs[0]) > 1:  # no text parts the sizes from the times
         runs = [part for run in runs for part in (run[:1], run[1:])]
-    if not runs or len(runs) % 2:
-        raise source.error("each instance needs a line of sizes, and its times")
-    start = 2 * source.pick(len(runs) // 2)
-    count, machines = _sizes(source, runs[start][0])
-    rows = runs[start][1:] + runs[start + 1]
+    (sizes, *rows), more = _picked(source, runs, "a line of sizes", "its times")
+    (count, machines), rows = sizes_in(source, sizes), rows + more
     if count != machines and len(rows) == count:
         return source.matrix(rows, count, machines)
     return _transposed(source, source.matrix(rows, machines, count, "machine"))
@@ -204,14 +201,11 @@ def _by_machines(source: Source) -> list[list[Number]]:
 
 def _times_and_machines(source: Source) -> Jobs:
     """Read sizes, times and machines: three runs of numbers, with lines of text between."""
-    runs = _runs(source)
-    if not runs or len(runs) % 3:
-        raise source.error("each instance needs a line of sizes, its times and its machines")
-    start = 3 * source.pick(len(runs) // 3)
-    header, time_rows, machine_rows = runs[start : start + 3]
+    parts = "a line of sizes", "its times", "its machines"
+    header, time_rows, machine_rows = _picked(source, _runs(source), *parts)
     if len(header) > 1:
         raise source.error("expected one line with the numbers of jobs and machines", header[0][0])
-    count, machines = _sizes(source, header[0])
+    count, machines = sizes_in(source, header[0])
     if len(machine_rows) == count + 1 and len(machine_rows[-1].words) == 1:
         source.note(f"ignored the number after the machines, on line {machine_rows.pop().line}")
     return _routes(source, time_rows, machine_rows, count, machines)
@@ -232,45 +226,19 @@ def _routes(
     return Jobs(values, ["J"], {"machines": machines}, titles={"route": "routes"})
 
 
+def _in_order_of_machines(jobs: Jobs) -> list[list[Number]]:
+    ordered = map(sorted, map(zip, jobs.values["route"], jobs.values["time"]))
+    return [[time for _, time in row] for row in ordered]
+
+
 def read_unrelated(source: Source) -> Jobs:
     rows = source.body()
-    if len(rows[0].words) == 3 and len(rows) > 1 and len(rows[1].words) == 1:
-        return matrix_of_times(_unrelated_pairs(source, rows), "R")
-    return plain_matrix(source, _plain(source), "R")
-
-
-def read_identical(source: Source) -> Jobs:
-    rows = [row for row in source.rows if row.words[0].lower() != "c"]
-    closed = bool(rows) and rows[0].words[0].lower() == "p"
-    if closed:
-        header = source.header(rows, 0, "p", "p_cmax", "the number of jobs", "that of machines")
-        rows = [Row(header.line, header.words[2:]), *rows[1:]]
-        jobs, machines, rows = source.two_counts(rows, "jobs", "machines")
-    else:
-        machines, jobs, rows = source.two_counts(source.body(), "machines", "jobs")
-    times = [time for row in rows for time in source.amounts(row, "a time")]
-    if closed and times and times[-1] == 0:
-        times.pop()
-    if len(times) != jobs:
-        order = "" if closed else " (machines come first, then jobs)"
-        found = counted(len(times), "time")
-        raise source.error(f"the header promises {counted(jobs, 'job')}{order}, found {found}")
-    return Jobs({"time": times}, shared={"machines": machines})
-
-
-def _unrelated_pairs(source: Source, rows: Sequence[Row]) -> list[list[Number]]:
-    jobs, machines = _sizes(source, rows[0])
-    if rows[0].words[2] != "1":
-        raise source.error("the third number counts stages, and must be 1", rows[0].line)
-    if source.whole(rows[1].words[0], rows[1].line, "the number of machines") != machines:
-        raise source.error(f"expected the number of machines again, {machines}", rows[1].line)
+    if [len(row.words) for row in rows[:2]] != [3, 1]:
+        return _plain(source, "R")
+    count, machines, stages, rest = source.header(rows, "jobs", "machines", "stages")
+    if (stages, source.header(rest, "machines")[0]) != (1, machines):
+        cause = f"expected 1 stage, and on the next line the number of machines again, {machines}"
+        raise source.error(cause, rows[0].line)
     if source.transpose:
         raise source.error("--transpose does not apply: the file names the machine of each time")
-    times = []
-    for job, numbers in enumerate(source.matrix(rows[2:], jobs, 2 * machines)):
-        time_on = dict(zip(numbers[::2], numbers[1::2], strict=True))
-        if sorted(time_on) != list(range(machines)):
-            cause = f"job {job + 1} must name each machine from 0 to {machines - 1} once"
-            raise source.error(cause, rows[2 + job].line)
-        times.append([time_on[machine] for machine in range(machines)])
-    return times
+    return matrix_of_times(_in_order_of_machines(_of_pairs(source, count, machines, rows[2:])), "R")

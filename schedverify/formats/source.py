@@ -13,10 +13,11 @@ from typing import Any, NamedTuple, TypeAlias
 from schedverify.core.built_in import split_online
 from schedverify.core.catalogue import PROBLEMS, find_problem
 from schedverify.core.fields import Fields
+from schedverify.core.instance import counted as counted
 from schedverify.core.problem import Problem
 from schedverify.errors import InputError
 from schedverify.exact.numbers import Number, brief, divide, read_amount, read_count, simplest
-from schedverify.formats.limits import MAX_ITEMS, MAX_MACHINES, require_at_most
+from schedverify.formats.limits import MAX_ITEMS, MOST, require_at_most
 from schedverify.formats.text import decode
 from schedverify.formats.words import SETTINGS, may_constrain, plain, statement_in
 
@@ -69,7 +70,7 @@ class Source:
     meanings: Mapping[str, str] = field(default_factory=dict)
     named_columns: Sequence[str] = ()
     # The fields of a user's own problem. The shared ones are under their plain spellings.
-    shared_fields: Mapping[str, str] = field(default_factory=dict)
+    shared_fields: dict[str, str] = field(default_factory=dict)
     job_fields: Sequence[str] = ()
     purpose: Purpose = Purpose.JUDGE
     format_is_named: bool = False
@@ -157,10 +158,15 @@ class Source:
             raise self.error(question)
         self.note(question)
 
+    def ignores(self, name: str) -> bool:
+        """Tell whether --ignore-column names this, and remember that it has found something."""
+        if is_named := plain(name) in map(plain, self.ignore_columns):
+            self.skipped_keys.add(plain(name))
+        return is_named
+
     def leave_out(self, key: str, cause: str, purpose: Purpose = Purpose.SHOW) -> None:
         """Drop part of the problem, if the user has said so."""
-        if plain(key) in map(plain, self.ignore_columns):
-            self.skipped_keys.add(plain(key))
+        if self.ignores(key):
             self.note(f"ignored {brief(key)}")
         else:
             self.ask(f"{cause}; to leave that out, pass --ignore-column {quote(key)}", purpose)
@@ -178,6 +184,11 @@ class Source:
         if notice not in self.notices:
             self.notices.append(notice)
 
+    def setting_named(self, title: str) -> str:
+        """Return the key of the whole instance that a title such as "Workers" means, or ""."""
+        key = plain(title) if plain(title) in self.shared_fields else SETTINGS.get(plain(title), "")
+        return self.shared_fields.get(key, key)
+
     def remark(self, text: str, line: int | None, where: str) -> None:
         """Take in a line that is no data: keep a setting, and skip only what cannot matter.
 
@@ -186,12 +197,9 @@ class Source:
         statement = statement_in(text)
         shown = brief(text.replace("\t", " "))
         title = statement.key if statement else text.lstrip("#% ")
-        key = plain(title)
-        if key in map(plain, self.ignore_columns):
-            self.skipped_keys.add(key)
+        if self.ignores(title):
             self.note(f"ignored the line {shown}")
-        elif statement and (key in self.shared_fields or key in SETTINGS):
-            key = key if key in self.shared_fields else SETTINGS[key]
+        elif statement and (key := self.setting_named(title)):
             value = statement.value.strip("\t,; ")
             if key == "problem":  # a table's reader has cut `P|r,q|sum C` into cells
                 start, bar, objective = value.rpartition("|")
@@ -229,14 +237,8 @@ class Source:
             return value
         return read_count(word, f"{self.at(line)}: {what}", least)
 
-    def size(self, word: str, line: int, what: str, limit: int, least: int = 1) -> int:
-        """Read a count that the file declares."""
-        count = self.whole(word, line, f"the number of {what}", least)
-        require_at_most(count, limit, what, self.at(line))
-        return count
-
-    def amounts(self, row: Row, what: str) -> list[Number]:
-        return [self.amount(word, row.line, what) for word in row.words]
+    def amounts(self, rows: Sequence[Row], what: str) -> list[Number]:
+        return [self.amount(word, line, what) for line, words in rows for word in words]
 
     def body(self) -> list[Row]:
         """The rows of a file of numbers, without the lines of text that may open it."""
@@ -252,19 +254,29 @@ class Source:
         # Benchmark files describe themselves in comments, so only plain settings are taken there.
         for match in re.finditer(r"^[^\S\n]*+#.*", self.text, re.MULTILINE):
             statement = statement_in(match[0])
-            if statement and SETTINGS.get(plain(statement.key)) in _BINDING:
+            if statement and self.setting_named(statement.key) in _BINDING:
                 self.remark(match[0], None, "")
         return self.rows[start:]
 
-    def header(self, rows: Sequence[Row], position: int, *names: str) -> Row:
-        """Return a row that must hold just the named values."""
-        layout = " and ".join(names)
-        if position >= len(rows):
-            raise self.error(f"the file ends before the line with {layout}")
-        row = rows[position]
-        if len(row.words) != len(names):
-            raise self.error(f"expected {layout}, found {brief(' '.join(row.words))}", row.line)
-        return row
+    def header(self, rows: Sequence[Row], *names: str) -> list[Any]:
+        """Read the values that open some rows, on one line or a line each. The other rows follow.
+
+        A name such as "the capacity" is that of an amount, and one such as "jobs" that of a count.
+        """
+        lines = len(names) if rows and len(rows[0].words) == 1 else 1
+        found = [(word, line) for line, words in rows[:lines] for word in words]
+        spelt = [name if name.startswith("the ") else f"the number of {name}" for name in names]
+        if len(found) != len(names):
+            text, first = " ".join(word for word, _ in found), rows[0].line if rows else None
+            raise self.error(f"expected {' and '.join(spelt)}, found {brief(text)}", first)
+        values: list[Any] = []
+        for (word, line), name, what in zip(found, names, spelt, strict=True):
+            if name == what:
+                values.append(self.amount(word, line, what))
+            else:
+                values.append(self.whole(word, line, what, int(name not in ("edges", "entries"))))
+                require_at_most(values[-1], MOST.get(name, MAX_ITEMS), name, self.at(line))
+        return [*values, rows[lines:]]
 
     def matrix(
         self, rows: Sequence[Row], height: int, width: int, noun: str = "job"
@@ -275,31 +287,10 @@ class Source:
                 found = counted(len(row.words), "number")
                 raise self.error(f"{noun} {position} has {found}, expected {width}", row.line)
         self.require_rows(rows, height, noun)
-        return [self.amounts(row, f"{noun} {position}") for position, row in enumerate(rows, 1)]
+        return [self.amounts([row], f"{noun} {position}") for position, row in enumerate(rows, 1)]
 
-    def bare_matrix(self, rows: Sequence[Row], noun: str = "job") -> list[list[Number]]:
-        """Read rows of numbers that stand under no header."""
-        line, first = rows[0]
-        if first == list(map(str, range(len(first)))) and "," in self.text and len(rows) > 1:
-            cause = "this row may be the numbers that pandas gives to columns with no titles"
-            raise self.error(f"{cause}; if so write M1, M2, ..., and if not write 0.0", line)
-        return self.matrix(rows, len(rows), len(first), noun)
-
-    def two_counts(self, rows: list[Row], first: str, second: str) -> tuple[int, int, list[Row]]:
-        """Read two counts, on one line or on two, and return them with the remaining rows."""
-        limits = {"jobs": MAX_ITEMS, "machines": MAX_MACHINES}
-        if len(rows[0].words) > 1:
-            top = bottom = self.header(rows, 0, f"the number of {first}", f"that of {second}")
-        else:
-            top, bottom = rows[0], self.header(rows, 1, f"the number of {second}")
-        return (
-            self.size(top.words[0], top.line, first, limits[first]),
-            self.size(bottom.words[-1], bottom.line, second, limits[second]),
-            rows[1 if top is bottom else 2 :],
-        )
-
-    def require_rows(self, rows: Sequence[Row], count: int, noun: str) -> None:
-        promised = f"the header promises {counted(count, noun)}"
+    def require_rows(self, rows: Sequence[Row], count: int, *noun: str) -> None:
+        promised = f"the header promises {counted(count, *noun)}"
         if len(rows) < count:
             raise self.error(f"{promised}, but the file ends after {len(rows):,}")
         if len(rows) > count:
@@ -332,14 +323,6 @@ def plain_decimal(word: str) -> Number | None:
 def title_lines(rows: Sequence[Row]) -> int:
     """Count the opening rows that start with a letter."""
     return next((n for n, row in enumerate(rows) if not row.words[0][:1].isalpha()), len(rows))
-
-
-def counted(count: int, noun: str) -> str:
-    """Write "1 job" or "2 jobs"."""
-    if count == 1:
-        return f"1 {noun}"
-    irregular = {"vertex": "vertices", "entry": "entries"}
-    return f"{count} {irregular.get(noun, noun + 's')}"
 
 
 def listed(names: Sequence[str], most: int = 8) -> str:

@@ -2,14 +2,14 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from schedverify.exact.numbers import Number, brief
+from schedverify.formats.graphs.markup import parse_xml
 from schedverify.formats.jobs import Jobs
 from schedverify.formats.source import Row, Source, counted
 from schedverify.formats.tables.instances import read_rows
 from schedverify.formats.tables.numerals import is_duration, is_number, read_duration
-from schedverify.formats.xml_text import Element, parse_xml
 
 PYTEST_DURATION = re.compile(r"^ *(\d+\.\d+)s +(?:setup|call|teardown) +(\S.*?) *$", re.MULTILINE)
 
@@ -74,15 +74,15 @@ def _pytest_durations(source: Source) -> Jobs:
 
 
 def read_junit(source: Source) -> Jobs:
-    cases = list(_test_cases(parse_xml(source)))
+    cases = list(parse_xml(source).iter("testcase"))
     if not cases:
         raise source.error("the report has no <testcase>")
     names, times, seen = [], [], Counter[str]()
     for case in cases:
-        parts = (case.attributes.get(key) for key in ("classname", "name"))
+        parts = (case.get(key) for key in ("classname", "name"))
         name = "::".join(filter(None, parts)) or "test"
-        text = case.attributes.get("time", "").strip()
-        if not text and not case.all("skipped"):
+        text = case.get("time", "").strip()
+        if not text and not case.findall("skipped"):
             raise source.error(f"the test {brief(name)} has no time", case.line)
         if re.fullmatch(r"\d{1,3}(,\d{3})+\.\d+", text):  # as Maven writes it
             text = text.replace(",", "")
@@ -92,14 +92,6 @@ def read_junit(source: Source) -> Jobs:
     source.note("each test case is a job, with its time in seconds")
     if repeats := len(cases) - len(seen):
         source.note(f"{counted(repeats, 'test')} had the name of an earlier one, and got a number")
-    if skipped := sum(bool(case.all("skipped")) for case in cases):
+    if skipped := sum(bool(case.findall("skipped")) for case in cases):
         source.note(f"kept {counted(skipped, 'skipped test')}")
     return Jobs({"time": times}, ids=names)
-
-
-def _test_cases(element: Element) -> Iterator[Element]:
-    for child in element.children:
-        if child.tag == "testcase":
-            yield child
-        else:
-            yield from _test_cases(child)

@@ -9,7 +9,8 @@ import pytest
 
 from schedverify.core.catalogue import PROBLEMS
 from schedverify.errors import InputError
-from schedverify.formats.instances import FORMATS, read_instance
+from schedverify.formats.instances import read_instance
+from schedverify.formats.recognise import FORMATS
 from schedverify.formats.schedules import read_schedule_file
 
 EXAMPLES = Path(__file__).parents[2] / "examples"

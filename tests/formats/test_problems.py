@@ -196,13 +196,15 @@ def test_notices_say_what_was_taken_and_left(read, content, options, notice):
         ("time\n1\n", {"problem": "bin-packing"}, "pass --capacity"),
         ("time\n1\n", {"problem": "F2||Cmax"}, "needs a time on each machine"),
         ("time\n1\n", {"problem": "P2||Cmax", "slots": 1}, "--slots does not apply"),
-        ("time\n1\n", {"problem": "P2||Cmax", "machines": 3}, "has 2 machines, not 3"),
+        ("time\n1\n", {"problem": "P2||Cmax", "machines": 3}, "has 2 machines, found 3"),
         (
             "capacity: 7\ntime\n1\n",
             {"capacity": 8},
             "--capacity 8, but the file has the capacity 7",
         ),
         ("capacity: 7\njob,time,due\na,1,2\n", {}, "no problem has all of"),
+        ("job,op,machine,time 1\na,2,x,3\na,1,y,2\n", {}, "'machine' has no meaning"),
+        ("capacity: 7\nmachines: 2\ntime\n1\n", {}, "cannot keep to 2 machines"),
         ("M1,M2\n1,2\n", {"problem": "P||Cmax"}, "has one time a job"),
         ("M1,M2\n1,2\n", {"problem": "J||Cmax"}, "needs each job's route"),
         ("job,M1,M2,route\na,1,2,M1\n", {}, "a time for each machine of this route"),
@@ -222,6 +224,14 @@ def test_notices_say_what_was_taken_and_left(read, content, options, notice):
 )
 def test_refusals_name_the_cause(refusal, content, options, message):
     assert message in refusal(content, **options)
+
+
+def test_no_problem_is_suggested_that_would_refuse_the_file(refusal):
+    table = "capacity: 7\ntime\n1\n"
+    assert "fits --problem bin-packing" in refusal(table, problem="makespan")
+    assert "bin-packing" not in refusal("machines: 2\n" + table, problem="makespan")
+    assert "F||Cmax" not in refusal("M1,M2\n1,inf\n", problem="J||Cmax")
+    assert "makespan" not in refusal("job,route,time\na,x y x,1 2 3\n", problem="O||Cmax")
 
 
 @pytest.mark.parametrize(
@@ -276,7 +286,7 @@ def test_tables_feed_a_problem_of_ones_own(read, save, rucksack, content, option
 
 
 def test_a_problem_of_ones_own_names_what_is_missing(read, refusal, save, rucksack):
-    assert "needs one 'start'" in refusal("p,v\n1,2\n", problem=rucksack, capacity=1)
+    assert "gives no start" in refusal("p,v\n1,2\n", problem=rucksack, capacity=1)
     assert "needs a column 'v'" in refusal("start: 1\np\n1\n", problem=rucksack, capacity=1)
     on_first = Problem("first", jobs=["p"], solution="assignment", cost=lambda _, a: a.count(0))
     instance = read("4 5 6", problem=on_first, machines=2).instance

@@ -6,11 +6,10 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from schedverify.exact.numbers import Number, brief
-from schedverify.formats.jobs import Jobs
+from schedverify.formats.jobs import Jobs, drop_delays, task_graph
 from schedverify.formats.source import Document, Source, counted, listed, named_problems
 from schedverify.formats.tables.columns import role_of
 from schedverify.formats.tables.numerals import is_number
-from schedverify.formats.workflows import drop_delays, task_graph
 
 _EDGE_FIELDS = {
     "length": "length",
@@ -20,12 +19,12 @@ _EDGE_FIELDS = {
     "value": "weight",
     "release": "release",
 }
-# Each with its attributes, whose keys are in lower case, and its line.
+# Each with its attributes and its line.
 Nodes = dict[str, tuple[dict[str, str], int]]
 Arc = tuple[str, str, dict[str, str], int]
-TIME_KEYS = ("time", "duration", "runtime")
+_TIME_KEYS = ("time", "duration", "runtime")
 _TASK_FIELDS = ("release", "due", "deadline", "weight")
-_AMOUNT_KEYS = (*TIME_KEYS, "weight", "size", "cost")  # a node's time is the first that it has
+_AMOUNT_KEYS = (*_TIME_KEYS, "weight", "size", "cost")  # a node's time is the first that it has
 _DELAY_KEYS = (*_AMOUNT_KEYS, "delay", "lag", "latency", "comm", "communication", "length")
 
 
@@ -48,20 +47,13 @@ class Graph:
     # Whether the format itself says that a missing weight or length is 1.
     has_defaults: bool = False
 
-    def add_vertex(self, name: str, attributes: Mapping[str, str], line: int) -> None:
-        if name in self.vertices:
-            raise self.source.error(f"the vertex {brief(name)} is declared twice", line)
-        self.vertices[name] = self._values(attributes, {"weight": "weight"}, line).get("weight")
-
     def add_edge(self, tail: str, head: str, attributes: Mapping[str, str], line: int) -> None:
-        for end in (tail, head):
-            if end not in self.vertices:
-                raise self.source.error(f"an edge ends at {brief(end)}, which is no vertex", line)
-        self.edges.append(Edge(tail, head, **self._values(attributes, _EDGE_FIELDS, line)))
+        self.edges.append(Edge(tail, head, **self.values(attributes, _EDGE_FIELDS, line)))
 
-    def _values(
+    def values(
         self, attributes: Mapping[str, str], fields: Mapping[str, str], line: int
     ) -> dict[str, Number]:
+        """Read the attributes that have a meaning among `fields`, and remember the others."""
         values: dict[str, Number] = {}
         meanings = {key: fields.get(key.lower()) for key in attributes}
         for key, word in attributes.items():
@@ -78,18 +70,26 @@ class Graph:
                 values[meaning] = self.source.amount(word.strip(), line, key)
         return values
 
-    def document(self, merge: Literal["nothing", "mirrors", "repeats"]) -> Document:
-        """Build the instance. `mirrors` joins u-v with v-u; `repeats` also joins u-v with u-v."""
+    def document(
+        self, merge: Literal["nothing", "mirrors", "repeats"], advice: str = ""
+    ) -> Document:
+        """Build the instance. `mirrors` joins u-v with v-u; `repeats` also joins u-v with u-v.
+
+        `advice` is for an edge that is repeated with another value.
+        """
         source = self.source
-        edges = [edge for edge in self.edges if edge.tail != edge.head]
+        listed_edges = edges = [edge for edge in self.edges if edge.tail != edge.head]
         if loops := len(self.edges) - len(edges):
             source.note(f"dropped {counted(loops, 'loop')}")
         if merge != "nothing":
-            edges = self._merged(edges, merge == "repeats")
+            edges = self._once(edges, advice) if merge == "repeats" else _without_mirrors(edges)
+        if merged := len(listed_edges) - len(edges):
+            how = "twice or in both directions" if merge == "repeats" else "in both directions"
+            source.note(f"merged {counted(merged, 'edge')} listed {how}")
         if not edges:
             raise source.error("the graph has no edges")
         if self.ignored:
-            skip_attributes(source, list(self.ignored))
+            _skip_attributes(source, list(self.ignored))
         pairs = {(u, v) if u < v else (v, u) for u, v, *_ in edges}
         if parallel := len(edges) - len(pairs):
             source.note(f"kept {counted(parallel, 'parallel edge')}")
@@ -98,26 +98,19 @@ class Graph:
             vertices.setdefault(edge.tail)
             vertices.setdefault(edge.head)
         if isolated := len(vertices) - len({end for pair in pairs for end in pair}):
-            source.note(f"{counted(isolated, 'vertex')} with no edge")
+            source.note(f"{counted(isolated, 'vertex', 'vertices')} with no edge")
         problem = min(named_problems("graph"), key=lambda one: one.name not in source.wanted)
         build = self._with_lengths if "length" in problem.fields.keys else self._with_unit_edges
         return {"problem": problem.name} | build(edges)
 
-    def _merged(self, edges: list[Edge], repeats: bool) -> list[Edge]:
-        kept = self._first_of_each_pair(edges) if repeats else _without_mirrors(edges)
-        if merged := len(edges) - len(kept):
-            how = "twice or in both directions" if repeats else "in both directions"
-            self.source.note(f"merged {counted(merged, 'edge')} listed {how}")
-        return kept
-
-    def _first_of_each_pair(self, edges: list[Edge]) -> list[Edge]:
+    def _once(self, edges: list[Edge], advice: str) -> list[Edge]:
         first: dict[frozenset[str], Edge] = {}
         for edge in edges:
             kept = first.setdefault(frozenset(edge[:2]), edge)
             if kept[2:] != edge[2:]:
+                values = f"{kept.weight or 1} and {edge.weight or 1}"
                 raise self.source.error(
-                    f"{_name(edge)} is listed with two values, {kept.weight or 1} and "
-                    f"{edge.weight or 1}; keep one, or list both in a table from,to,length"
+                    f"{_name(edge)} is listed with two values, {values}; {advice}"
                 )
         return list(first.values())
 
@@ -163,7 +156,7 @@ class Graph:
         return entries
 
 
-def skip_attributes(source: Source, keys: list[str]) -> None:
+def _skip_attributes(source: Source, keys: list[str]) -> None:
     """Pass over labels, colours and the like, but not over what bears on a schedule."""
     for key in keys:
         if (
@@ -191,15 +184,32 @@ def _without_mirrors(edges: list[Edge]) -> list[Edge]:
     return kept
 
 
-def tasks_of_digraph(source: Source, nodes: Nodes, edges: list[Arc]) -> Jobs:
+def of_attributes(
+    source: Source, nodes: Nodes, edges: list[Arc], directed: bool, is_dot: bool = False
+) -> Document | Jobs:
+    """Return a task graph if one is asked for, or in DOT or with times; and else a plain graph."""
+    timed = any(key.lower() in _TIME_KEYS for attributes, _ in nodes.values() for key in attributes)
+    are_tasks = is_dot or timed or source.problem or source.wants("tasks")
+    if directed and are_tasks and not source.wants("graph"):
+        lowered = {
+            name: ({key.lower(): text.strip() for key, text in attributes.items()}, line)
+            for name, (attributes, line) in nodes.items()
+        }
+        return _as_tasks(source, lowered, edges)
+    graph = Graph(source, has_defaults=is_dot)  # that language gives each weight the default 1
+    for name, (attributes, line) in nodes.items():
+        graph.vertices[name] = graph.values(attributes, {"weight": "weight"}, line).get("weight")
+    for edge in edges:
+        graph.add_edge(*edge)
+    if directed:
+        source.note("ignored the directions of the edges; --problem 'P|prec|Cmax' keeps them")
+    return graph.document("mirrors" if directed else "nothing")
+
+
+def _as_tasks(source: Source, nodes: Nodes, edges: list[Arc]) -> Jobs:
     """Read the nodes as tasks, and the edges as precedences."""
     keys = {key: None for attributes, _ in nodes.values() for key in attributes}
     key = next((key for key in _AMOUNT_KEYS if key in keys), None)
-    for tail, head, _, line in edges:
-        if tail not in nodes or head not in nodes:
-            raise source.error(
-                f"an edge joins {listed([tail, head])}, which are not both nodes", line
-            )
     pairs, times = [edge[:2] for edge in edges], {}
     for name, (attributes, line) in nodes.items():
         if key and key not in attributes:
@@ -209,7 +219,7 @@ def tasks_of_digraph(source: Source, nodes: Nodes, edges: list[Arc]) -> Jobs:
     source.note(f"a node's {key} is its time" if key else "no node has a Weight: each time is 1")
     fields = {o: role for o in keys if (role := role_of(o).name) in _TASK_FIELDS and o != key}
     if others := [other for other in keys if other != key and other not in fields]:
-        skip_attributes(source, others)
+        _skip_attributes(source, others)
     if repeats := len(edges) - len(set(pairs)):
         source.note(f"merged {counted(repeats, 'repeated edge')}")
     if any(_is_delay(*attribute) for edge in edges for attribute in edge[2].items()):

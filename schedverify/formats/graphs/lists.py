@@ -3,16 +3,19 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from schedverify.exact.numbers import Number, brief, read_number
+from schedverify.exact.numbers import brief, read_number
 from schedverify.formats.graphs.graph import Edge, Graph
-from schedverify.formats.limits import MAX_CELLS, MAX_ITEMS, MAX_VERTICES, require_at_most
+from schedverify.formats.limits import MAX_CELLS, MAX_VERTICES, require_at_most
 from schedverify.formats.source import Document, Row, Source, counted, is_whole
 from schedverify.formats.tables.columns import role_of
 
 _SNAP_COUNTS = re.compile(r"^# *Nodes: *\d+ +Edges: *(\d{1,18})\b", re.M | re.I)
 _ATTRIBUTE = re.compile(r"""['"](\w+)['"]: *([^,}]+)""")
-_VALUES = {"pattern": 0, "integer": 1, "unsigned-integer": 1, "real": 1, "double": 1, "complex": 2}
-_SYMMETRIES = ("general", "symmetric", "skew-symmetric", "hermitian")
+_BANNER = re.compile(
+    r"\s*%*matrixmarket\s+\S+\s+(coordinate|array)\s+(pattern|(?:unsigned-)?integer|real|double|"
+    r"complex)\s+(general|(?:skew-)?symmetric|hermitian)[^\S\n]*$",
+    re.IGNORECASE | re.MULTILINE,
+)
 _GRAPH6 = re.compile(r"(?:>>(?:graph6|sparse6)<<)?(:?)(~~[?-~]{6}|~[?-}][?-~]{2}|[?-}])([?-~]*)")
 
 
@@ -24,8 +27,7 @@ def read_dimacs(source: Source) -> Document:
         raise source.error("expected a line such as `p edge 11 20` before the edges", line)
     if words[1].lower() in ("cnf", "wcnf", "p_cmax", "max", "min"):
         raise source.error(f"`p {words[1]}` does not describe a plain graph", line)
-    count = source.size(words[2], line, "vertices", MAX_VERTICES)
-    promised = source.size(words[3], line, "edges", MAX_ITEMS, least=0)
+    count, promised, _ = source.header([Row(line, words[2:4])], "vertices", "edges")
     names = [str(vertex) for vertex in range(1, count + 1)]
     graph = Graph(source, dict.fromkeys(names))
     for line, words in rows:
@@ -46,7 +48,7 @@ def read_dimacs(source: Source) -> Document:
             raise source.error(f"expected `e u v` or `n vertex weight`, found {found}", line)
     if any(weight is not None for weight in graph.vertices.values()):  # the format's default is 1
         graph.vertices = {name: 1 if w is None else w for name, w in graph.vertices.items()}
-    document = graph.document("repeats")
+    document = graph.document("repeats", "keep one, or list both in a table from,to,length")
     if promised not in (len(graph.edges), len(document["edges"])):
         cause = f"the header promises {counted(promised, 'edge')}, found {len(graph.edges)}"
         if promised != 2 * len(graph.edges) or len(graph.edges) != len(document["edges"]):
@@ -70,7 +72,6 @@ def read_edge_list(source: Source) -> Document:
         if len(words) < 2 or not words[0] or not words[1]:
             raise source.error(f"an edge needs two ends, found {brief(' '.join(words))}", line)
         if words[2:] and words[2].startswith("{") and words[-1].endswith("}"):
-            graph.vertices.update(dict.fromkeys(words[:2]))
             attributes = dict(_ATTRIBUTE.findall(" ".join(words[2:])))
             graph.add_edge(words[0], words[1], attributes, line)
         elif len(words) != width:
@@ -120,28 +121,20 @@ def _below_header(source: Source, graph: Graph) -> list[Row]:
             "move it down if it is an edge, or put # before it",
             line,
         )
-    source.size(first[0], line, "vertices", MAX_VERTICES)
+    require_at_most(vertices, MAX_VERTICES, "vertices", source.at(line))
     source.note(f"line {line} was read as the numbers of vertices and edges")
     graph.vertices = dict.fromkeys(map(str, range(start, vertices + start)))
     return rest
 
 
 def read_matrix_market(source: Source) -> Document:
-    banner = source.text.lstrip().partition("\n")[0].lower().split()
-    if (
-        len(banner) != 5
-        or banner[0].lstrip("%") != "matrixmarket"
-        or banner[2] not in ("coordinate", "array")
-        or banner[3] not in _VALUES
-        or banner[4] not in _SYMMETRIES
-    ):
-        raise source.error(
-            "expected a first line like `%%MatrixMarket matrix coordinate real general`"
-        )
-    dense, values, symmetry = banner[2] == "array", _VALUES[banner[3]], banner[4]
-    line, sizes = source.header(source.rows, 0, *("rows", "columns", "entries")[: 3 - dense])
-    height = source.size(sizes[0], line, "rows", MAX_VERTICES)
-    width = source.size(sizes[1], line, "columns", MAX_VERTICES)
+    if not (banner := _BANNER.match(source.text)):
+        example = "%%MatrixMarket matrix coordinate real general"
+        raise source.error(f"expected a first line like `{example}`")
+    layout, kind, symmetry = map(str.lower, banner.groups())
+    dense, values = layout == "array", {"pattern": 0, "complex": 2}.get(kind, 1)
+    names = ("rows", "columns", "entries")[: 3 - dense]
+    height, width, *entries, rows = source.header(source.rows, *names)
     if height == width:
         tails = heads = [str(vertex) for vertex in range(1, height + 1)]
     elif symmetry == "general":
@@ -149,14 +142,13 @@ def read_matrix_market(source: Source) -> Document:
         heads = [f"c{vertex}" for vertex in range(1, width + 1)]
         source.note("the matrix is not square: read as a bipartite graph of rows and columns")
     else:
-        raise source.error(f"a {symmetry} matrix must be square", line)
-    rows = source.rows[1:]
+        raise source.error(f"a {symmetry} matrix must be square", source.rows[0].line)
     if dense:
         rows = list(_with_places(source, rows, height, width, symmetry))
     else:
-        source.require_rows(rows, source.size(sizes[2], line, "entries", MAX_CELLS, 0), "entry")
+        source.require_rows(rows, entries[0], "entry", "entries")
     if values and not dense and all(len(row.words) == 2 for row in rows):
-        source.note(f"the banner says {banner[3]}, but there are no values: read as a pattern")
+        source.note(f"the banner says {kind}, but there are no values: read as a pattern")
         values = 0
     graph = Graph(source, dict.fromkeys(tails + heads))
     for line, words in rows:
@@ -169,13 +161,12 @@ def read_matrix_market(source: Source) -> Document:
     if zeros := len(rows) - len(graph.edges):
         source.note(f"dropped {counted(zeros, 'zero')}")
     negative = any((edge.weight or 0) < 0 for edge in graph.edges if edge.tail != edge.head)
-    if values == 2 or negative:
-        source.note("ignored the values, which cannot be lengths: not all are positive")
-    elif values and not _is_symmetric(graph.edges):
-        source.leave_out("values", "the values are not symmetric, so they give an edge two lengths")
-    if values == 2 or negative or "values" in source.skipped_keys:
+    if values == 2 or negative or (values and source.ignores("values")):
+        reason = ", which cannot be lengths: not all are positive" * (values == 2 or negative)
+        source.note(f"ignored the values{reason}")
         graph.edges = [Edge(edge.tail, edge.head) for edge in graph.edges]
-    return graph.document("repeats")
+    advice = "the values are not symmetric; to leave them out, pass --ignore-column values"
+    return graph.document("repeats", advice)
 
 
 def _with_places(
@@ -184,22 +175,13 @@ def _with_places(
     """Put the row and column before each value of a dense matrix, which is listed by columns."""
     skew, general = symmetry == "skew-symmetric", symmetry == "general"
     count = height * width if general else height * (height + 1 - 2 * skew) // 2
-    source.require_rows(rows, count, "entry")
+    source.require_rows(rows, count, "entry", "entries")
     places = (
         [str(row), str(column)]
         for column in range(1, width + 1)
         for row in range(1 if general else column + skew, height + 1)
     )
     return (Row(line, place + words) for place, (line, words) in zip(places, rows, strict=True))
-
-
-def _is_symmetric(edges: Sequence[Edge]) -> bool:
-    seen: dict[tuple[str, str], Number | None] = {}
-    for tail, head, weight, *_ in edges:
-        pair = (tail, head) if tail < head else (head, tail)
-        if tail != head and seen.setdefault(pair, weight) != weight:
-            return False
-    return True
 
 
 def is_graph6(line: str) -> bool:

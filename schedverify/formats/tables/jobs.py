@@ -38,7 +38,8 @@ def read_jobs(table: Table) -> Jobs:
     key = id_column(table)
     own = sorted(role for role in table.roles if role.startswith(OWN))
     roles = ["id", "time", "time on", "weight on", *FIELDS, *_CONSTANTS, *own]
-    table.keep_only(roles + (["machine", "position"] if long else ["route"]), "a table of jobs")
+    roles += ["position", *["machine"] * ("time on" not in table.roles)] if long else ["route"]
+    table.keep_only(roles, "a table of jobs")
     if key and not long:
         _drop_slurm_steps(table, key)
     groups = _rows_by_job(table, key, long)
@@ -94,7 +95,7 @@ def _read_times(table: Table, jobs: Jobs, groups: dict[str, list[Row]], long: bo
     """Read the times, unless there is just one a job."""
     if long and "time on" not in table.roles:
         read_operations(table, jobs, groups)
-    elif long and "machine" not in table.roles:
+    elif long:
         read_choices_by_column(table, jobs, groups, _machine_columns(table, "time"))
     elif not read_numbered_steps(table, jobs):
         if columns := _machine_columns(table, "time"):

@@ -57,6 +57,8 @@ def read_operations(table: Table, jobs: Jobs, groups: dict[str, list[Row]]) -> N
     if not step:
         jobs.incidental.add("route")
         jobs.shapes = ["R"]
+        if (revisit := jobs.revisit()) and not table.source.wants("J", "FJ"):
+            raise table.error(f"{revisit}; remove one, or pass --problem 'J||Cmax' for a job shop")
     if not step and any(len(rows) > 1 for rows in visits):
         jobs.shapes, jobs.open_for = ["R", "concurrent", *"JOF"], Purpose.SOLVE
 

@@ -10,7 +10,7 @@ from itertools import pairwise, product
 from typing import NamedTuple
 
 from schedverify.exact.numbers import brief
-from schedverify.formats.graphs.graph import Arc, Graph, Nodes, tasks_of_digraph
+from schedverify.formats.graphs.graph import Arc, Nodes, of_attributes
 from schedverify.formats.jobs import Jobs
 from schedverify.formats.limits import MAX_ITEMS, MAX_NESTING, require_at_most
 from schedverify.formats.source import Document, Source, counted
@@ -54,8 +54,9 @@ class _Parser:
     def __init__(self, source: Source, tokens: Iterator[_Token], first: _Token) -> None:
         self.source, self.tokens, self.token = source, tokens, first
         self.nodes: Nodes = {}
-        self.edges: list[Arc] = []
-        self.stated: list[_Attributes] = []  # each edge's attributes, without the defaults
+        # In a strict graph, an edge that is stated again adds its attributes to the first.
+        self.edges: dict[object, Arc] = {}
+        self.stated = 0
         self.strict = self.accept("strict")
         self.directed = self.accept("digraph")
         if not self.directed:
@@ -115,12 +116,15 @@ class _Parser:
         if len(ends) == 1 and attributes:
             for name in ends[0]:
                 self.nodes[name] = self.nodes[name][0] | attributes, line
-        stated, attributes = attributes, defaults["edge"] | attributes
         for tails, heads in pairwise(ends):
-            total = len(self.edges) + len(tails) * len(heads)
-            require_at_most(total, MAX_ITEMS, "edges", self.source.at(line))
-            self.edges += [(tail, head, attributes, line) for tail, head in product(tails, heads)]
-            self.stated += [stated] * (len(tails) * len(heads))
+            self.stated += len(tails) * len(heads)
+            require_at_most(self.stated, MAX_ITEMS, "edges", self.source.at(line))
+            for pair in product(tails, heads):
+                key = (
+                    (pair if self.directed else frozenset(pair)) if self.strict else len(self.edges)
+                )
+                tail, head, earlier, _ = self.edges.get(key) or (*pair, defaults["edge"], line)
+                self.edges[key] = tail, head, earlier | attributes, line
         return [name for end in ends for name in end]
 
     def end(self, defaults: dict[str, _Attributes], depth: int) -> list[str]:
@@ -148,26 +152,8 @@ def read_dot(source: Source) -> Document | Jobs:
     while graphs[-1].token.kind != "end":
         graphs.append(_Parser(source, tokens, graphs[-1].token))
     parsed = graphs[source.pick(len(graphs))]
-    if parsed.directed and (source.wants("tasks") or not source.wants("graph")):
-        return tasks_of_digraph(source, parsed.nodes, parsed.edges)
-    graph = Graph(source, has_defaults=True)  # the language gives each weight the default 1
-    for name, (attributes, line) in parsed.nodes.items():
-        graph.add_vertex(name, attributes, line)
-    for edge in _one_for_each_pair(source, parsed) if parsed.strict else parsed.edges:
-        graph.add_edge(*edge)
-    if parsed.directed:
-        source.note("ignored the directions of the edges")
-    return graph.document("mirrors" if parsed.directed else "nothing")
-
-
-def _one_for_each_pair(source: Source, parsed: _Parser) -> list[Arc]:
-    """In a strict graph, an edge that is stated again adds its attributes to the first."""
-    edges: dict[tuple[str, str], Arc] = {}
-    for (tail, head, attributes, line), stated in zip(parsed.edges, parsed.stated, strict=True):
-        pair = (tail, head) if parsed.directed or tail < head else (head, tail)
-        if pair in edges:
-            tail, head, attributes = *edges[pair][:2], edges[pair][2] | stated
-        edges[pair] = tail, head, attributes, line
-    if repeats := len(parsed.edges) - len(edges):
+    if repeats := parsed.stated - len(parsed.edges):
         source.note(f"merged {counted(repeats, 'repeated edge')}, since the graph is strict")
-    return list(edges.values())
+    return of_attributes(
+        source, parsed.nodes, [*parsed.edges.values()], parsed.directed, is_dot=True
+    )
