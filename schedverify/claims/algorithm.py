@@ -188,18 +188,18 @@ class Algorithm:
             return replace(self, problem=problem)
         return self
 
+    @cached_property
+    def _keywords(self) -> dict[str, Any]:
+        return dict(self.settings) | ({"speed": self.speed} if self.takes_speed else {})
+
     def run(self, instance: Instance, ties: Ties | None = None, /, **settings: object) -> AnyRun:
         """Run the algorithm on an instance of its problem."""
         if instance.problem != self.problem:
             raise InputError(
                 f"{self.name} solves {self.problem}, but the instance is of {instance.problem}"
             )
-        keywords = dict(self.settings)
-        if settings:
-            keywords |= self.read_settings(settings)
-        if self.takes_speed:
-            keywords["speed"] = self.speed
-        elif self.speed != 1:
+        keywords = self._keywords | self.read_settings(settings) if settings else self._keywords
+        if self.speed != 1 and not self.takes_speed:
             faster = at_speed(self.problem, self.speed)
             run = self.function(faster.instance(instance), ties or Ties(), **keywords)
             run = run.carried(instance, partial(faster.schedule_back, instance))

@@ -70,7 +70,7 @@ def find_problem(name: object) -> Problem:
 def problem_of(instance: Instance) -> Problem:
     """Return an instance's problem."""
     name = instance.problem
-    return name.definition if isinstance(name, ProblemName) else _named(name)
+    return name.definition if type(name) is ProblemName else _named(name)
 
 
 def instance_from_json(document: object) -> Instance:

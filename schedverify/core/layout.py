@@ -91,8 +91,8 @@ class Places(NamedTuple):
 
     def room(self, shared: Sequence[int], place: int, end: Number) -> int:
         """Return the whole work that the place can do by the time `end`."""
-        start = shared[self.ready[place]] if self.ready else 0
-        return math.floor((end - start) * self.speed(shared, place))
+        time = end - shared[self.ready[place]] if self.ready else end
+        return math.floor(time * self.speed(shared, place))
 
     def end(self, shared: Sequence[int], place: int, work: int) -> Number:
         """Return when the place has done so much work."""
@@ -140,7 +140,7 @@ class Layout(ABC):
     places: Places | None = None
 
     def __init__(self, space: Extent, zeros: bool = False) -> None:
-        self.space = space
+        self.space, self.problem = space, space.definition
         self.zeros = zeros
         least, top = 0 if zeros else 1, space.max_time
         self.time, self.weight = Field("time", least, top, "p"), Field("weight", least, top, "w")
@@ -151,11 +151,10 @@ class Layout(ABC):
             for part in self.fields()
         )
         free = [(index, field) for index, field in enumerate(self.columns) if field.high]
+        self.kinds = list(dict.fromkeys(field.kind for _, field in free))
         # The columns that can vary, by kind.
-        self.groups = [
-            [index for index, field in free if field.kind == kind]
-            for kind in dict.fromkeys(field.kind for _, field in free)
-        ] or [[0]]
+        self.groups = [[at for at, field in free if field.kind == kind] for kind in self.kinds]
+        self.groups = self.groups or [[0]]
 
     @abstractmethod
     def fields(self) -> tuple[list[Field], list[Field]]:

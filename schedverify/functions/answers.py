@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import zip_longest
 from numbers import Number as AnyNumber
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, TypeAlias, TypeVar, cast
 
 from schedverify.claims.algorithm import Algorithm, AnyRun, Parameter, Run
 from schedverify.claims.chance import Chance, every_branch
@@ -27,8 +27,9 @@ T = TypeVar("T")
 
 # One branch: its probability, and a schedule or else a short answer with the cost of that.
 Answer: TypeAlias = tuple[Number, Any, Number | None]
-# What a call sends back: the answers, a whole run or a bound; and the picks and counts of its ties.
-Answers: TypeAlias = tuple[list[Answer] | AnyRun | Number, list[int], list[int]]
+# What a call gives: one answer, one for each branch of its random choices, a whole run or a bound.
+Found: TypeAlias = Answer | list[Answer] | AnyRun | Number
+_ANSWERS = (tuple, list)
 
 
 class _CostedRun(Run[Any, None]):
@@ -38,12 +39,11 @@ class _CostedRun(Run[Any, None]):
     build than the answer took to compute.
     """
 
-    _answers: list[Answer]
-    _is_random: bool
+    _answers: Answer | list[Answer]
 
     @cached_property
     def _laid_out(self) -> AnyRun:
-        return _run_of(self.instance, self._answers, self._is_random)
+        return _run_of(self.instance, self._answers)
 
     @cached_property
     def schedule(self) -> Schedule:
@@ -51,33 +51,33 @@ class _CostedRun(Run[Any, None]):
 
     @cached_property
     def draws(self) -> tuple[tuple[Number, Schedule], ...]:
-        return self._laid_out.draws if self._is_random else ()
+        return self._laid_out.draws if type(self._answers) is list else ()
 
     def violations(self, speed: Number = 1) -> list[Violation]:
-        return [] if "_answers" in vars(self) else super().violations(speed)
+        return [] if "_answers" in self.__dict__ else super().violations(speed)
 
 
-def answers_of(function: Function, given: Given, may_be_a_bound: bool = False) -> Answers:
-    """Call a function as an algorithm, in this process."""
-    instance, ties = given.instance, given.ties
-    if takes(function, "chance"):
-        return _answers_by_chance(function, given), ties.picks, ties.counts
-    returned = call(function, given)
+def answers_of(
+    function: Function, given: Given, is_random: bool, may_be_a_bound: bool = False
+) -> tuple[Found, list[int], list[int]]:
+    """Call a function as an algorithm, in this process. Its ties' picks and counts come last."""
     found: Any
-    if type(returned) is dict or not isinstance(returned, Run | AnyNumber):
-        found = [_answer(given, 1, listed_answer(instance, returned))]
+    if is_random:
+        found = _answers_by_chance(function, given)
+    elif type(returned := call(function, given)) in (dict, list):
+        found = _answer(given, 1, listed_answer(given.instance, returned))
     elif isinstance(returned, Run):
         found = _as_read(returned, given)
+    elif may_be_a_bound and isinstance(returned, AnyNumber):
+        found = exact_number(function, returned)
     else:
-        found = (
-            exact_number(function, returned) if may_be_a_bound else [_answer(given, 1, returned)]
-        )
-    return found, ties.picks, ties.counts
+        found = _answer(given, 1, listed_answer(given.instance, returned))
+    return found, given.ties.picks, given.ties.counts
 
 
 def refuse_reordering(function: Function, given: Given) -> None:
     """Refuse code that reorders a field in place: its positions may not be the instance's jobs."""
-    answers_of(function, given)
+    answers_of(function, given, takes(function, "chance"))
     for name, before in given.instance.fields().items():
         after = (given.fields or {}).get(name, before)
         is_changed = isinstance(after, list) and after != before
@@ -138,32 +138,14 @@ def exact_number(function: Function, value: object) -> Exact:
         raise ParameterError(str(error)) from None
 
 
-def _run_of(
-    instance: Instance, answers: list[Answer], is_random: bool, speed: Number = 1
-) -> AnyRun:
+def _run_of(instance: Instance, answers: Answer | list[Answer], speed: Number = 1) -> AnyRun:
     draws = [
         (probability, given if cost is None else schedule_from_json(instance, given))
-        for probability, given, cost in answers
+        for probability, given, cost in (answers if isinstance(answers, list) else [answers])
     ]
-    if is_random:
+    if isinstance(answers, list):
         return Run.of_draws(instance, draws, speed=speed)
     return Run(instance, draws[0][1], None)
-
-
-def _costed_run(given: Given, answers: list[Answer], is_random: bool) -> AnyRun:
-    expected = _expectation(answers) if is_random else answers[0][2]
-    if expected is None:
-        return _run_of(given.instance, answers, is_random, given.speed)
-    run = object.__new__(_CostedRun)
-    vars(run).update(
-        instance=given.instance,
-        details=None,
-        facts={},
-        cost=expected,
-        _answers=answers,
-        _is_random=is_random,
-    )
-    return run
 
 
 def _expectation(answers: list[Answer]) -> Number | None:
@@ -185,6 +167,11 @@ class PlainFunction:
 
     function: Function
 
+    @cached_property
+    def is_random(self) -> bool:
+        """Whether it takes `chance`."""
+        return takes(self.function, "chance")
+
     def apply(self, task: Callable[..., T], *arguments: object) -> T:
         """Return `task(function, *arguments)`."""
         return task(self.function, *arguments)
@@ -194,11 +181,19 @@ class PlainFunction:
 
     def answer(self, given: Given, may_be_a_bound: bool = False) -> AnyRun | Number:
         """Return the run, or the number that a bound gives."""
-        ties = given.ties
-        found, ties.picks, ties.counts = self.apply(answers_of, given, may_be_a_bound)
-        if isinstance(found, list):
-            return _costed_run(given, found, takes(self.function, "chance"))
-        return found
+        ties, instance = given.ties, given.instance
+        found: Any
+        found, ties.picks, ties.counts = self.apply(
+            answers_of, given, self.is_random, may_be_a_bound
+        )
+        if not isinstance(found, _ANSWERS):
+            return cast("AnyRun | Number", found)
+        cost = found[2] if isinstance(found, tuple) else _expectation(found)
+        if cost is None:
+            return _run_of(instance, found, given.speed)
+        run = object.__new__(_CostedRun)
+        run.__dict__.update(instance=instance, details=None, facts={}, cost=cost, _answers=found)
+        return run
 
     def as_algorithm(self, name: str, problem: str, summary: str) -> Algorithm:
         """Return the algorithm, each of whose further parameters can be set to a number."""

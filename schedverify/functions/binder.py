@@ -129,13 +129,7 @@ def call(function: Callable[..., Any], given: Given) -> Any:
     fields, other_forms = instance.fields() if plan.needs_fields else {}, None
     while True:
         given.fields = fields
-        keywords = {name: source(given, fields) for name, source in plan.by_name.items()}
-        for name, default in plan.defaults.items():
-            if default != keywords[name]:
-                raise ParameterError(
-                    f"{place_of(function)} has the default {name}={brief(default)}, but {name} is "
-                    f"{brief(keywords[name])} here; drop the default, or rename the parameter"
-                )
+        keywords = _keywords(function, plan, given, fields) if plan.by_name else {}
         try:
             return function(*[source(given, fields) for source in plan.by_position], **keywords)
         except (TypeError, IndexError, ValueError) as error:
@@ -152,6 +146,19 @@ def call(function: Callable[..., Any], given: Given) -> Any:
         given.ties.rewind()
         if given.chance:
             given.chance.rewind()
+
+
+def _keywords(
+    function: Callable[..., Any], plan: _Plan, given: Given, fields: Mapping[str, Any]
+) -> dict[str, object]:
+    keywords = {name: source(given, fields) for name, source in plan.by_name.items()}
+    for name, default in plan.defaults.items():
+        if default != keywords[name]:
+            raise ParameterError(
+                f"{place_of(function)} has the default {name}={brief(default)}, but {name} is "
+                f"{brief(keywords[name])} here; drop the default, or rename the parameter"
+            )
+    return keywords
 
 
 def call_on(function: Callable[..., Any], instance: Instance, /, **named: object) -> Any:
@@ -193,14 +200,9 @@ def place_of(function: Any) -> str:
 
 
 def _remembered_plan(function: Callable[..., Any], given: Given) -> _Plan:
-    problem = given.instance.problem  # Two problems of users may share a name.
-    key = (
-        function,
-        getattr(problem, "definition", problem),
-        given.run is None,
-        given.is_statement,
-        *given.named,
-    )
+    name: Any = given.instance.problem  # Two problems of users may share a name.
+    problem = name if type(name) is str else name.definition
+    key = function, problem, given.run is None, given.is_statement, *given.named
     try:
         return _plans[key]
     except TypeError:  # a callable object that has no hash

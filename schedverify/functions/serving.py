@@ -98,6 +98,10 @@ def declined(error: BaseException) -> Any:
 
 def listed_answer(instance: Instance, returned: Any) -> Any:
     """Return a copy of a function's answer that is made of plain lists and numbers."""
+    if type(returned) is dict and len(returned) == 1:  # The usual answer is copied the soonest.
+        [(key, value)] = returned.items()
+        if type(value) is list and are_whole(value):
+            return {key: value[:]}
     return plain(returned, max(_MOST_ENTRIES, 100 * instance.tasks))
 
 

@@ -24,3 +24,8 @@ class QuickRandom(Random):
     def choice(self, seq: Sequence[T]) -> T:  # type: ignore[override]
         """Return one of the entries."""
         return seq[int(self.random() * len(seq))]
+
+    def sample(self, population: Sequence[T], k: int) -> list[T]:  # type: ignore[override]
+        """Return `k` of the entries, in a random order."""
+        left, random = list(population), self.random
+        return [left.pop(int(random() * len(left))) for _ in range(k)]

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import cached_property
 from typing import Literal
 
 from schedverify.claims.algorithm import Algorithm, AnyRun, Run
@@ -58,7 +59,7 @@ class Aim:
     second_instances: tuple[Instance, ...] = field(default=(), kw_only=True)
     futures: float = field(default=math.inf, kw_only=True)
 
-    @property
+    @cached_property
     def peek_test(self) -> PeekTest | None:
         """What shows a look ahead, where the algorithm is online or non-clairvoyant."""
         algorithm = self.algorithm
@@ -193,7 +194,7 @@ class RatioAim(Aim):
         """The algorithm, and any rival."""
         return [one for one in (self.algorithm, self.rival) if one]
 
-    @property
+    @cached_property
     def needs_optimum(self) -> bool:
         """Whether a trial needs the optimum."""
         return self.rival is None
@@ -219,7 +220,7 @@ class RatioAim(Aim):
         if reference is None:
             if problem.secondary_score and value and self.needs_optimum:
                 bonus = problem.secondary_score(instance, value)
-            least = (min(floor.score, floor.height - bonus) - offset) * unit
+            least = (min(floor[0], floor[1] - bonus) - offset) * unit
             cutoff = _cutoff(value, least, claimed, problem.maximise)
             if (reference := self.against.beside(run, cutoff, seconds)) is None:
                 return None
@@ -258,9 +259,11 @@ def _cutoff(
     grains = int(min(score, _float(claimed.ratio) if claimed else score, _GRAIN) * _GRAIN) - 2
     if grains <= 0:
         return None
-    if maximise:
-        return Fraction(value * grains, _GRAIN) + plus
-    return Fraction((value - plus) * _GRAIN, grains)
+    above, below = (value * grains, _GRAIN) if maximise else ((value - plus) * _GRAIN, grains)
+    if type(value) is not int:
+        return Fraction(above, below) + plus * maximise
+    # Where costs are whole, rounding to the safe side loses nothing, and fractions are slow.
+    return above // below + math.floor(plus) if maximise else -(-above // below)
 
 
 def _require_unbeaten(run: AnyRun, reference: Reference) -> None:

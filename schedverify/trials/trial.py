@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any, TypeAlias
 
 from schedverify.claims.algorithm import AnyRun
 from schedverify.claims.checks import Comparison
@@ -15,15 +15,9 @@ from schedverify.exact.surds import Exact, quotient
 from schedverify.trials.online import Peek
 from schedverify.trials.reference import Reference
 
-
-class Floor(NamedTuple):
-    """A trial is of no interest if its score and its height (with the bonus) are below these."""
-
-    score: float = -math.inf
-    height: float = math.inf
-
-
-NO_FLOOR = Floor()
+# A score and a height (the score with the bonus). A trial that is below both is of no interest.
+Floor: TypeAlias = tuple[float, float]
+NO_FLOOR: Floor = (-math.inf, math.inf)
 
 
 @dataclass

@@ -11,7 +11,6 @@ from schedverify.search.guided.claim_hunt import hunt_aim
 from schedverify.search.tally import Tally
 from schedverify.trials.aims import RatioAim
 from schedverify.trials.in_papers import aims_of
-from schedverify.trials.trial import Floor
 
 SPACE = Space.of("makespan", machines=2, tasks=5)
 
@@ -58,4 +57,4 @@ def test_limits_and_hypotheses_skip_trials():
 def test_a_violation_too_small_for_a_float_is_never_cut_short():
     trial = hunted(Guarantee((LIST,), sqrt(2)), 1000).failure
     aim = RatioAim(LIST, RatioClaim(Fraction(3, 2) - Fraction(1, 10**40)))
-    assert aim.try_on(trial.instance, Ties(), Floor(100), None).failed
+    assert aim.try_on(trial.instance, Ties(), (100, 100), None).failed

@@ -5,12 +5,14 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from itertools import (
     accumulate,
+    chain,
     combinations,
     combinations_with_replacement,
     islice,
     pairwise,
     permutations,
     product,
+    repeat,
 )
 from random import Random
 from typing import Any, cast
@@ -18,7 +20,7 @@ from typing import Any, cast
 from schedverify.core.blame import blamed, located
 from schedverify.core.instance import counted
 from schedverify.core.table.fields import TableInstance
-from schedverify.core.validation import read_groups, read_list, read_order, read_position
+from schedverify.core.validation import are_whole, read_groups, read_list, read_order, read_position
 from schedverify.errors import AmbiguousAnswerError, InputError, TooManySolutionsError
 from schedverify.exact.numbers import brief
 
@@ -86,6 +88,8 @@ class Subset(Kind):
 
     def read(self, instance: TableInstance, value: object) -> list[int]:
         jobs = read_list(sorted(value) if isinstance(value, set | frozenset) else value, self.key)
+        if are_whole(jobs) and len(jobs) == len(set(jobs).intersection(instance.jobs)):
+            return sorted(jobs)
         chosen = [read_position(job, self.key, instance.tasks, "job") for job in jobs]
         if len(set(chosen)) < len(chosen):
             if set(chosen) <= {0, 1} and len(chosen) == instance.tasks:
@@ -100,7 +104,7 @@ class Subset(Kind):
 
     def every(self, instance: TableInstance) -> Iterator[list[int]]:
         sizes = range(instance.tasks + 1)
-        return (list(chosen) for size in sizes for chosen in combinations(instance.jobs, size))
+        return map(list, chain.from_iterable(map(combinations, repeat(instance.jobs), sizes)))
 
     def changed(self, instance: TableInstance, value: list[int], random: Random) -> list[int]:
         return sorted(set(value) ^ set(random.choices(instance.jobs, k=random.randint(1, 2))))

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import redirect_stdout
 from decimal import Decimal
 from fractions import Fraction
-from itertools import islice
+from itertools import islice, repeat
 from numbers import Integral, Rational
 from random import Random
 from typing import Any, cast
@@ -17,13 +17,14 @@ from schedverify.core.schedule import Choice, Piece, Schedule, Violation
 from schedverify.core.solutions import Solutions, refuse_sizes
 from schedverify.core.table.fields import TableInstance
 from schedverify.core.table.kinds import MAX_SOLUTIONS, Kind, Listed
-from schedverify.core.validation import read_object
+from schedverify.core.validation import are_whole, read_object
 from schedverify.errors import InputError, LimitError, TooManySolutionsError
 from schedverify.exact.numbers import Number, Unknown, brief, read_number, simplest, to_json
 
 # A float is taken as it stands only where it is this plain; any other has been rounded.
 _PLAIN_DENOMINATOR = 2**10
 _PLAIN_SIZE = 2**40
+_PLAIN_VALUES = frozenset([int, type(None)])
 _SOLUTIONS_A_TICK = 256
 _LEAST_STEPS = 50
 _TRIES_A_STEP = 200
@@ -59,13 +60,14 @@ class TableSolutions(Solutions[TableInstance]):
             refuse_sizes(instance, self.kind.key, answer)
         return self.choice(self.kind.read(instance, answer))
 
-    def choice(self, value: object) -> Choice:
+    def choice(self, value: Any) -> Choice:
         """Wrap a bare solution."""
-        return Choice(key=self.kind.key, value=_frozen(value))
+        is_flat = type(value) is list and are_whole(value)
+        return Choice(key=self.kind.key, value=tuple(value) if is_flat else _frozen(value))
 
     def violations(self, instance: TableInstance, schedule: Schedule) -> Iterator[Violation]:
         """A solution is infeasible where the cost says so, or where it is not listed."""
-        if not self._as_listed(instance, schedule):
+        if isinstance(self.kind, Listed) and not self._as_listed(instance, schedule):
             yield Violation(
                 "solution", f"{self._shown(schedule)} is not one of the problem's solutions"
             )
@@ -89,7 +91,8 @@ class TableSolutions(Solutions[TableInstance]):
             value = self._value(instance, given)
             if isinstance(value, Unknown):  # No other check sees the solutions of a traced run.
                 others += self.kind.reorderings(listed)
-            self._require_alike(instance, given, value, others)
+            if others:
+                self._require_alike(instance, given, value, others)
         return value
 
     def require_no_order(self, instance: TableInstance, tick: Callable[[], None]) -> None:
@@ -121,24 +124,28 @@ class TableSolutions(Solutions[TableInstance]):
         self._require_few(instance)
         return map(self.choice, self.kind.every(instance))
 
-    def best(self, instance: TableInstance, tick: Callable[[], None]) -> Choice | None:
-        """Return the best solution. This is the inner loop of a hunt, so it works on bare ones."""
+    def best(
+        self, instance: TableInstance, tick: Callable[[], None], cutoff: Number | None = None
+    ) -> Choice | None:
+        """Return the best solution, if it beats any cutoff. This is the inner loop of a hunt."""
         self._require_few(instance)
-        function, sign = self.function, self.sign
-        least, place = None, 0
+        function, solutions = self.function, self.kind.every(instance)
+        pick, best, place, tried = max if self.sign < 0 else min, cutoff, None, 0
         with redirect_stdout(sys.stderr):
-            for number, solution in enumerate(self.kind.every(instance)):
-                if not number % _SOLUTIONS_A_TICK:
-                    tick()
+            while batch := list(islice(solutions, _SOLUTIONS_A_TICK)):
+                tick()
+                values: list[Any] = []
                 try:
-                    value: Any = function(instance, solution)
+                    values.extend(map(function, repeat(instance), batch))
                 except (Exception, SystemExit) as error:
-                    raise blamed(error, function, "cost", instance, solution) from None
-                if type(value) is not int:
-                    value = self._exact(instance, solution, value)
-                if value is not None and (least is None or sign * value < least):
-                    least, place = sign * value, number
-        if least is None:
+                    raise blamed(error, function, "cost", instance, batch[len(values)]) from None
+                if not _PLAIN_VALUES.issuperset(map(type, values)):
+                    values = list(map(self._exact, repeat(instance), batch, values))
+                value = pick([value for value in values if value is not None], default=None)
+                if value is not None and (best is None or self.sign * value < self.sign * best):
+                    best, place = value, tried + values.index(value)
+                tried += len(batch)
+        if place is None:
             return None
         # Found again by its place, because the cost may have changed the list that it was given.
         return self.choice(next(islice(self.kind.every(instance), place, None)))

@@ -95,10 +95,12 @@ def solve(instance: BinPacking, cutoff: Number | None, budget: Budget) -> Optimu
     """The exact optimum: a greedy packing, a bound, and bin completion for the counts between."""
     sizes, capacity = instance.whole
     limit = len(sizes) + 1 if cutoff is None else ceil(cutoff)
-    if -(-sum(sizes) // capacity) >= limit:
+    # Each item of more than half a bin needs its own.
+    if max(-(-sum(sizes) // capacity), sum([2 * size > capacity for size in sizes])) >= limit:
         return None
     bins = best_fit(sizes, capacity, range(len(sizes)), [])
-    fewest = fewest_bins(sizes, capacity, 2)[0]
+    is_full = (len(bins) - 1) * capacity < sum(sizes)
+    fewest = len(bins) if is_full else fewest_bins(sizes, capacity, 2)[0]
     falling, packer = sorted(filter(None, sizes), reverse=True), Packer(budget)
     while (count := min(len(bins), limit) - 1) >= fewest:
         require_small(len(falling))

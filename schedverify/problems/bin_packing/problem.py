@@ -33,9 +33,10 @@ class _Sizes(Layout):
 
     def build(self, sketch: Sketch) -> BinPacking:
         (capacity,) = sketch.shared
-        return BinPacking(
-            tuple([p if p < capacity else capacity for (p,) in sketch.rows]), capacity
-        )
+        sizes = tuple([p if p < capacity else capacity for (p,) in sketch.rows])
+        instance = object.__new__(BinPacking)  # Validation would take a tenth of a trial.
+        vars(instance).update(p=sizes, capacity=capacity, ids=(), whole=(list(sizes), capacity))
+        return instance
 
     def largest_time(self, shared: Sequence[int]) -> int:
         return shared[0] if shared else self.space.max_time
@@ -44,7 +45,8 @@ class _Sizes(Layout):
         (capacity,) = sketch.shared
         if max(sketch.rows)[0] <= capacity:
             return sketch
-        return sketch._replace(rows=tuple((min(size, capacity),) for (size,) in sketch.rows))
+        rows = tuple([row if row[0] < capacity else (capacity,) for row in sketch.rows])
+        return Sketch(rows, *sketch[1:])
 
 
 class _Multisets(Enumeration):

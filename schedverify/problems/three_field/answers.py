@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from heapq import heapreplace
-from typing import Any, cast
+from typing import Any
 
 from schedverify.core.schedule import Piece, Schedule, Violation
 from schedverify.core.timed import Shorthand, TimedSolutions
@@ -61,7 +61,8 @@ class ThreeFieldSchedules(TimedSolutions[ThreeField]):
             return None
         if self._of_loads:
             return self._of_loads(_loads(instance, key, value))
-        return rules.cost(instance, SHORTHANDS[key](instance, value))
+        lay_out = {"order": from_order, "priority": from_priority}.get(key) or SHORTHANDS[key]
+        return rules.cost(instance, lay_out(instance, value))
 
     def machines(self, instance: ThreeField) -> int:
         """Return the number of machines."""
@@ -85,8 +86,9 @@ class ThreeFieldSchedules(TimedSolutions[ThreeField]):
 
 
 def _loads(instance: ThreeField, key: str, value: list[Any]) -> list[Number]:
-    """Return the loads of identical machines, where nothing makes a job wait."""
-    times, loads = instance.p, [0] * instance.machines
+    """Return the loads of identical machines, in any order, where nothing makes a job wait."""
+    times = instance.p
+    loads: list[Number] = [0] * instance.machines
     if key == "groups":
         loads[: len(value)] = [sum(map(times.__getitem__, group)) for group in value]
     elif key == "assignment":
@@ -94,8 +96,8 @@ def _loads(instance: ThreeField, key: str, value: list[Any]) -> list[Number]:
             loads[machine] += time
     else:
         for job in value:
-            loads[loads.index(min(loads))] += times[job]
-    return cast("list[Number]", loads)
+            heapreplace(loads, loads[0] + times[job])
+    return loads
 
 
 def _always_feasible(notation: Notation) -> set[str]:

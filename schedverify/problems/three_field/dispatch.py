@@ -7,6 +7,8 @@ from schedverify.core.schedule import Piece, Schedule
 from schedverify.exact.numbers import Number, divide, simplest
 from schedverify.problems.three_field.instance import Operation, ThreeField
 
+_ONLY_DATES = frozenset(["r", "q", "deadline", "ready", "p=1"])
+
 
 def from_priority(instance: ThreeField, priority: Sequence[int]) -> Schedule:
     """Whenever machines are idle, the ready jobs choose among them in the order of the list.
@@ -14,7 +16,28 @@ def from_priority(instance: ThreeField, priority: Sequence[int]) -> Schedule:
     A job takes the one where it ends first, or in an open shop the lowest that it still needs.
     With `pmtn`, every machine counts as idle at each release and each end.
     """
+    notation = instance.notation
+    if notation.environment in "1P" and notation.constraints <= _ONLY_DATES:
+        return _on_identical_machines(instance, priority)
     return _Dispatcher(instance, priority).run()
+
+
+def _on_identical_machines(instance: ThreeField, priority: Sequence[int]) -> Schedule:
+    """The common case needs no events: no job is cut, or waits for anything but its release."""
+    coming = sorted([(instance.releases[job], rank) for rank, job in enumerate(priority)])[::-1]
+    free, pieces = list(instance.ready), []
+    ready: list[int] = []
+    now: Number = 0
+    for _ in priority:
+        now = max(now, min(free), 0 if ready else coming[-1][0])
+        while coming and coming[-1][0] <= now:
+            heappush(ready, coming.pop()[1])
+        job, machine = priority[heappop(ready)], 0
+        while free[machine] > now:
+            machine += 1
+        free[machine] = end = now + instance.p[job]
+        pieces.append(tuple.__new__(Piece, (job, now, end, machine)))
+    return Schedule(tuple(pieces))
 
 
 class _Dispatcher:

@@ -118,6 +118,8 @@ class ThreeField(Jobs):
     @cached_property
     def operations(self) -> tuple[list[Operation], ...]:
         """For each job of a shop, its operations of positive length. The others are skipped."""
+        if not any(self.routes) and all(map(all, self.p)):
+            return tuple(map(list, map(enumerate, self.p)))
         return tuple([stop for stop in self.stops(job) if stop[1]] for job in self.jobs)
 
     @cached_property
@@ -276,7 +278,7 @@ class ThreeField(Jobs):
 def _as_lists(value: Any) -> Any:
     if type(value) is not tuple:
         return value
-    return [list(row) for row in value] if value and type(value[0]) is tuple else list(value)
+    return list(map(list, value) if value and type(value[0]) is tuple else value)
 
 
 def _as_json(value: Any) -> Any:

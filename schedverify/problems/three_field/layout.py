@@ -79,10 +79,10 @@ class ThreeFieldLayout(Layout):
         if len(parts) == 1 and not self.shared_parts:
             return self._instance(self._times(rows), {})
         fields: dict[str, Any] = {name: sketch.shared[at] for name, at in self.shared_parts.items()}
+        columns = list(zip(*rows, strict=True))
         for name in ("releases", "tails", "dues", "weights"):
             if name in parts:
-                column = parts[name].start
-                fields[name] = tuple([row[column] for row in rows])
+                fields[name] = columns[parts[name].start]
         if "slots" in fields:
             fields["slots"] = max(*fields["slots"], -(-len(rows) // machines))
         if "after" in parts:
@@ -107,7 +107,7 @@ class ThreeFieldLayout(Layout):
             names = [*first.__dataclass_fields__, "notation"]
             state = self._first_of_size[len(times)] = {name: getattr(first, name) for name in names}
         instance = object.__new__(ThreeField)
-        vars(instance).update(state, p=times, **fields)
+        object.__setattr__(instance, "__dict__", {**state, "p": times, **fields})
         return instance
 
     def unchecked(self, sketch: Sketch) -> ThreeField | None:
@@ -152,7 +152,9 @@ class ThreeFieldLayout(Layout):
         if "p=1" in self.notation.constraints:
             rows = [(1,) * self.parts["p"].stop + row[self.parts["p"].stop :] for row in rows]
         if not self.notation.has_rows:
-            return tuple([row[0] for row in rows])
+            return next(zip(*rows, strict=False))
+        if len(self.parts) == 1 and self.notation.environment not in "PQ":
+            return tuple(rows)
         copies = self.space.machines if self.notation.environment in "PQ" else 1
         times = [row[self.parts["p"]] * copies for row in rows]
         if "M" not in self.parts:

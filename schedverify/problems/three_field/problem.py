@@ -96,7 +96,7 @@ def _declare(name: str) -> Problem:
         families=_families(notation),
         optimum=methods.solve,
         improve=default.improve,
-        bounds=bounds(notation),
+        bounds=[*bounds(notation), *[methods.least_cost] * methods.has_least_cost(notation)],
         algorithms=[default.algorithm(name)],
         encoding=find_schedule,
         moves=[Move(fit_speeds, _FITTED)] if has_sizes_and_speeds else [],
@@ -118,7 +118,8 @@ def _game(notation: Notation) -> LoadGame | None:
 
 def _imbalance(instance: ThreeField, cost: Number) -> float:
     """Most makespans are optimal. Among those, a peak above the mean load is nearer to a fault."""
-    return _SMOOTHING * float(cost / max(sum(instance.p) / instance.machines, *instance.p, 1))
+    mean, longest = sum(instance.p) / instance.machines, max(instance.p)
+    return _SMOOTHING * float(cost / (mean if mean > longest else longest))
 
 
 def _fields(notation: Notation) -> Fields:

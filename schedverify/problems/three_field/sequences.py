@@ -55,18 +55,18 @@ def from_order(instance: ThreeField, order: Iterable[int]) -> Schedule:
 
 def _shop_from_order(instance: ThreeField, order: Iterable[int]) -> Schedule:
     free, leaves = list(instance.ready), list(instance.releases)
-    is_open = instance.notation.environment == "O"
+    is_open, operations = instance.notation.environment == "O", instance.operations
     pieces = []
     for job in order:
         now = leaves[job]
         for other in instance.after[job]:
             now = max(now, leaves[other])
-        left = list(instance.operations[job])
-        while left:
-            step = min(left, key=lambda each: max(now, free[each[0]])) if is_open else left[0]
-            left.remove(step)
-            machine, time = step
-            start = max(now, free[machine])
+        left = operations[job][:]
+        for machine, time in operations[job]:
+            if is_open:
+                starts = [max(now, free[machine]) for machine, _ in left]
+                machine, time = left.pop(starts.index(min(starts)))
+            start = free[machine] if free[machine] > now else now
             now = free[machine] = start + time
             pieces.append(_piece((job, start, now, machine)))
         leaves[job] = now

@@ -56,11 +56,7 @@ class Found(NamedTuple):
     sketch: Sketch
     trial: Trial
     counts: tuple[int, ...]
-
-    @property
-    def height(self) -> float:
-        """What the search climbs."""
-        return self.trial.score + self.trial.bonus
+    height: float  # What the search climbs.
 
     @property
     def rank(self) -> tuple[bool, float, int]:
@@ -103,7 +99,7 @@ class SearchTask:
             return None
         if sketch.tie_breaks != trial.tie_breaks:
             sketch = sketch._replace(tie_breaks=trial.tie_breaks)
-        return Found(sketch, trial, tuple(ties.counts))
+        return Found(sketch, trial, tuple(ties.counts), trial.score + trial.bonus)
 
     def attempt(self, sketch: Sketch) -> Found | None:
         """Try a sketch in full. Return None if the trial does not count."""
@@ -172,6 +168,7 @@ class Walk:
     began: int = 0
     length: int = 0
     heat: float = 0.0
+    cooling: float = 1.0
     draws: int = 0
     best_since_restart: Found | None = None
     last_gain_step: int = 0
@@ -203,7 +200,7 @@ class Walk:
         if search.places and self._is_planters_turn(search):
             self._plant(search, search.places)
             return
-        if not self.waiting and self._own_steps >= self.began + self.length:
+        if not self.waiting and self.steps - self.planted_steps >= self.began + self.length:
             self._restart(search)
         proposed = bool(self.waiting)
         if self.is_on_a_plateau and not proposed and self.random.random() < _SMALL_ON_A_PLATEAU:
@@ -211,8 +208,10 @@ class Walk:
             return
         sketch, floor = self._propose(search.layout)
         found = self._try(search, sketch, floor)
+        if found is None:
+            return
         self.records_by_path += proposed and found is self.best and self.paths_solved > 0
-        if found is None or sketch.groups:
+        if sketch.groups:
             return
         self.exact_score = max(self.exact_score, found.trial.score)
         if found.height >= floor and len(sketch.rows) <= self.tasks and not self.ended:
@@ -282,8 +281,7 @@ class Walk:
                 sketch = draw_sketch(layout, self.random.randint, self.tasks, ties=True)
         else:
             # Drawing the threshold before the trial lets the optimum be cut short.
-            cooling = _COOLING / _luby(self.restarts)
-            temperature = self.heat * cooling ** ((self._own_steps - self.began) / self.length)
+            temperature = self.heat * self.cooling ** (self._own_steps - self.began)
             context = MoveContext(current.counts, current.trial.better, self.trail, self.in_groups)
             sketch = neighbour(layout, current.sketch, context, self.tasks, self.random)
             if 0 < floor < math.inf:
@@ -299,24 +297,25 @@ class Walk:
     def _try(self, search: SearchTask, sketch: Sketch, floor: float) -> Found | None:
         """Make a trial and count it. Return it, unless it is of no interest."""
         record = self.best.trial.score if self.best else -math.inf
-        found, slow, is_tried = None, False, False
+        found, is_slow = None, False
         try:
-            found, is_tried = search.judge(sketch, Floor(record, floor)), True
+            found = search.judge(sketch, (record, floor))
+            self.trials += 1
+            if len(sketch.rows) > self.largest:
+                self.largest = len(sketch.rows)
         except _BadPlantingError:
             pass
         except (NotApplicableError, LimitError) as error:
-            self.skipped, slow = str(error), isinstance(error, LimitError)
-            self.not_applicable += not slow or isinstance(error, TooManyBranchesError)
+            self.skipped, is_slow = str(error), isinstance(error, LimitError)
+            self.not_applicable += not is_slow or isinstance(error, TooManyBranchesError)
         self.steps += 1
-        self.planted_steps += bool(sketch.groups)
+        if sketch.groups:
+            self.planted_steps += 1
         reference = found and found.trial.reference
         if reference and reference.is_declined:
             self.declined += 1
-        elif (slow or (reference and reference.is_rough)) and not sketch.groups:
+        elif (is_slow or (reference and reference.is_rough)) and not sketch.groups:
             self._retreat(sketch, search.layout.space.min_tasks)
-        if is_tried:
-            self.trials += 1
-            self.largest = max(self.largest, len(sketch.rows))
         if found is None:
             return None
         trial = found.trial
@@ -363,13 +362,14 @@ class Walk:
         self.best_since_restart = None
         most = min(layout.space.tasks, search.exact_tasks)
         self.tasks = min(most, self.tasks + (1 if self.retreated else self.tasks))
-        problem, space = layout.space.definition, layout.space
+        problem, space = layout.problem, layout.space
         if not (problem.optimum or problem.fast_optimum):
             fewer = most - random.choice(_FEWER_TASKS)
             self.tasks = min(self.tasks, max(3, space.min_tasks, fewer))
         self.began = self._own_steps
         length = _STEPS_A_TASK * self.tasks * _luby(self.restarts)
         self.length = max(1, int(min(length, self.budget - self.steps, self.budget / 2)))
+        self.cooling = (_COOLING / _luby(self.restarts)) ** (1 / self.length)
         self.heat = _COOLEST * (_HOTTEST / _COOLEST) ** random.random()
         self.in_groups = random.random() < _IN_GROUPS * self._roominess(self.tasks)
         again = self.restarts == 1 or random.random() < _FROM_BEST

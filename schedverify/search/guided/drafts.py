@@ -1,6 +1,7 @@
 """A sketch under change, and the small moves that suit every problem."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from random import Random
 from typing import TypeAlias
 
@@ -12,6 +13,21 @@ Cell: TypeAlias = tuple[list[int], int, Field]
 _COARSE = 30  # Below this, steps of 1 are fine enough.
 
 
+@lru_cache(maxsize=256)
+def _alike(
+    layout: Layout, kind: str, index: int, shares_unit: bool
+) -> tuple[list[tuple[int, Field]], ...]:
+    """Return the columns, and the shared values, that are measured as this column is."""
+    kinds = TIMES if kind in TIMES else (kind,)
+    columns = [
+        (column, other)
+        for column, other in enumerate(layout.columns)
+        if other.kind in kinds and other.high and (kind in AMOUNTS or column == index)
+    ]
+    shared = enumerate(layout.shared if shares_unit else ())
+    return columns, [(position, other) for position, other in shared if other.kind in TIMES]
+
+
 class Draft:
     """A sketch that is being changed. `counts` are the numbers of options at its ties."""
 
@@ -19,9 +35,8 @@ class Draft:
         self, layout: Layout, sketch: Sketch, counts: Sequence[int], tasks: int, random: Random
     ) -> None:
         self.layout, self.counts, self.tasks, self.random = layout, counts, tasks, random
-        self.rows = [list(row) for row in sketch.rows]
-        self.shared = list(sketch.shared)
-        self.tie_breaks = list(sketch.tie_breaks)
+        self.rows = list(map(list, sketch.rows))
+        self.shared, self.tie_breaks = list(sketch.shared), list(sketch.tie_breaks)
 
     def sketch(self) -> Sketch:
         """Return the result."""
@@ -46,16 +61,11 @@ class Draft:
         if holder is self.shared and not shares_unit:
             used = set(self._vertices()) if self.layout.is_graph else range(len(holder))
             return [(holder, at, field) for at in sorted(used) if self.layout.shared[at] == field]
-        kinds = TIMES if field.kind in TIMES else (field.kind,)
-        columns = [
-            (column, other)
-            for column, other in enumerate(self.layout.columns)
-            if other.kind in kinds and other.high and (field.kind in AMOUNTS or column == index)
-        ]
-        shared = enumerate(self.layout.shared if shares_unit else ())
-        return [(row, column, other) for row in self.rows for column, other in columns] + [
-            (self.shared, position, other) for position, other in shared if other.kind in TIMES
-        ] or [cell]
+        columns, shared = _alike(self.layout, field.kind, index, shares_unit)
+        cells = [(row, column, other) for row in self.rows for column, other in columns]
+        for position, other in shared:
+            cells.append((self.shared, position, other))
+        return cells or [cell]
 
     def _new_vertex(self, other_end: int) -> int:
         """Pick a vertex in use, or an unused one, that can be joined to `other_end`."""
@@ -83,9 +93,11 @@ class Draft:
             return int((field.high + 1) ** random.random())
         if way < 0.7:
             return random.choice((field.low, field.high, landmark(random.randint, field.high)))
-        (a, i, _), (b, j, _) = random.choices(self._peers(cell), k=2)
+        peers = self._peers(cell)
+        a, i, _ = random.choice(peers)
         if way < 0.88:
             return a[i] + random.choice((0, 0, 0, -1, 1))
+        b, j, _ = random.choice(peers)
         return a[i] + b[j] if way < 0.94 else abs(a[i] - b[j])
 
     def change_one(self) -> None:

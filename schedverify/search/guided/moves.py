@@ -1,6 +1,7 @@
 """Choosing the next sketch. The moves aim at the coincidences that make worst cases."""
 
 from collections.abc import Callable, Sequence
+from functools import cache
 from random import Random
 from typing import NamedTuple
 
@@ -32,6 +33,13 @@ _MOVES: tuple[Callable[[Draft], None], ...] = (
 )
 
 
+@cache
+def _moves(has_ties: bool, has_weights: bool) -> list[Callable[[Draft], None]]:
+    """Return the moves that can change anything."""
+    idle = [Draft.break_tie] * (not has_ties) + [Draft.proportion] * (not has_weights)
+    return [move for move in _MOVES if move not in idle]
+
+
 class MoveContext(NamedTuple):
     """What a walk knows where it stands.
 
@@ -54,7 +62,7 @@ def neighbour(
     if trail and random.random() < _EXTENDED:
         changed = _extended(layout, sketch, trail, random)
     elif better:
-        for move in layout.space.definition.moves:
+        for move in layout.problem.moves:
             if random.random() < move.share:
                 changed = move.change(layout, sketch, better, tasks, random)
                 break
@@ -71,13 +79,14 @@ def neighbour(
         draft = TwinDraft(layout, sketch, counts, tasks, random)
     else:
         draft = Draft(layout, sketch, counts, tasks, random)
+    moves = _moves(bool(counts), "weight" in layout.kinds)
     for _ in range(20):
-        if isinstance(draft, TwinDraft) and random.random() < _RECOUNTED:
+        if type(draft) is TwinDraft and random.random() < _RECOUNTED:
             random.choice((draft.recount, draft.recount, draft.absorb))()
         elif in_groups and random.random() < _SHAKEN:
             draft.shake()
         else:
-            random.choice(_MOVES)(draft)
+            random.choice(moves)(draft)
         if random.random() < 0.7 and (changed := draft.sketch()) != sketch:
             return changed
     return draft.sketch()
@@ -95,15 +104,13 @@ def _extended(layout: Layout, sketch: Sketch, trail: Sequence[Sketch], random: R
     factor = 2 ** random.gauss(-0.5, 1.2)
 
     def step(values: Row, old: Row, new: Row, fields: Sequence[Field]) -> Row:
-        if old == new:
-            return values
-        return tuple(
+        moved = [
             field.clamp(value + round(factor * (b - a))) if field.kind in AMOUNTS else value
             for value, a, b, field in zip(values, old, new, fields, strict=True)
-        )
+        ]
+        return tuple(moved)
 
     lines = zip(sketch.rows, start.rows, end.rows, strict=True)
-    rows = tuple(step(row, old, new, layout.columns) for row, old, new in lines)
-    return Sketch(
-        rows, step(sketch.shared, start.shared, end.shared, layout.shared), sketch.tie_breaks
-    )
+    rows = [row if old == new else step(row, old, new, layout.columns) for row, old, new in lines]
+    shared = sketch.shared and step(sketch.shared, start.shared, end.shared, layout.shared)
+    return Sketch(tuple(rows), shared, sketch.tie_breaks)

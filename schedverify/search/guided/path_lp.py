@@ -101,7 +101,7 @@ def _ratio_program(
 ) -> _Program | None:
     """`rules` is where the instance's numbers record their comparisons."""
     below: list[Any]
-    problem, largest = layout.space.definition, layout.space.max_time
+    problem, largest = layout.problem, layout.space.max_time
     if isinstance(problem.solutions, TableSolutions) and isinstance(schedule, Choice):
         cost = problem.solutions.function
         with contextlib.redirect_stdout(sys.stderr):

@@ -3,28 +3,24 @@
 A worst case leaves its optimum no idle time, and almost every blind change spoils that.
 """
 
+from functools import lru_cache
 from random import Random
+from typing import cast
 
 from schedverify.core.layout import Layout, Places, Sketch
 from schedverify.core.schedule import Schedule
+from schedverify.exact.numbers import Number
 
 
 def repack(
     layout: Layout, places: Places, sketch: Sketch, better: Schedule, tasks: int, random: Random
 ) -> Sketch:
     """Change the jobs that `better` puts in one place or in all, so that they fill it."""
-    groups = layout.groups_of(better)
-    rows, shared = [list(row) for row in sketch.rows], list(sketch.shared)
-    if not groups:
+    filled, end = _filling(layout, sketch, better)
+    if not filled:
         return sketch
-    if places.capacity is None:
-        ends = [
-            places.end(shared, place, sum(rows[job][places.column(place)] for job in group))
-            for place, group in enumerate(groups)
-        ]
-        end = min(ends) if layout.space.definition.maximise else max(ends)
-    else:
-        end = shared[places.capacity]
+    groups, rows = list(map(list, filled)), list(map(list, sketch.rows))
+    shared = list(sketch.shared)
     chosen = [random.randrange(len(groups))]
     way = random.random()
     if way < 0.3:
@@ -52,11 +48,23 @@ def repack(
         elif way > 0.3:
             rows[random.choice(group)][column] += random.choice((-1, 1))
         last = rows[random.choice(group)]
-        last[column] += load - sum(rows[job][column] for job in group)
+        last[column] += load - sum([rows[job][column] for job in group])
         for job in group:
             rows[job][column] = layout.columns[column].clamp(rows[job][column])
-    kept = tuple(tuple(row) for job, row in enumerate(rows) if job not in dropped)
-    return Sketch(kept, tuple(shared), sketch.tie_breaks)
+    for job in sorted(dropped, reverse=True):
+        del rows[job]
+    return Sketch(tuple(map(tuple, rows)), tuple(shared), sketch.tie_breaks)
+
+
+@lru_cache(maxsize=1)
+def _filling(layout: Layout, sketch: Sketch, better: Schedule) -> tuple[list[list[int]], Number]:
+    """Return each place's jobs, and the time or the size up to which the places are filled."""
+    groups, places = layout.groups_of(better), cast("Places", layout.places)
+    if places.capacity is not None:
+        return groups, sketch.shared[places.capacity]
+    loads = (sum(sketch.rows[j][places.column(k)] for j in jobs) for k, jobs in enumerate(groups))
+    ends = [places.end(sketch.shared, place, load) for place, load in enumerate(loads)]
+    return groups, (min if layout.problem.maximise else max)(ends, default=0)
 
 
 def respeed(

@@ -52,7 +52,8 @@ def advance(search: SearchTask, walk: Walk, turn: Turn, length: float = _LOCAL_S
 
 def _take_steps(search: SearchTask, walk: Walk, turn: Turn, length: float = _LOCAL_SLICE) -> Walk:
     pause = time.monotonic() + min(length, turn.seconds)
-    while not walk.is_over and walk.steps < turn.steps:
+    last = min(walk.budget, turn.steps)
+    while not walk.ended and walk.steps < last:
         walk.step(search)
         if time.monotonic() >= pause:
             break

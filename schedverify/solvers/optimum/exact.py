@@ -3,6 +3,7 @@
 import random
 from collections.abc import Callable
 from contextlib import suppress
+from functools import lru_cache
 from random import Random
 from typing import Any, cast
 from weakref import WeakKeyDictionary
@@ -29,6 +30,7 @@ _FIRST_CHECKS = 30_000
 _CHECKS_A_TRIAL = 8
 _MOST_CHECKED = 20_000
 _SEARCH_STEPS = 50
+_FEW_TASKS = 16
 _CREDIT: WeakKeyDictionary[Problem, int] = WeakKeyDictionary()
 _SECONDS_WITHOUT_SEARCH = 10
 
@@ -61,24 +63,47 @@ def presumed_optimum(
     instance: Instance, cutoff: Number | None, seconds: float | None
 ) -> Optimum | None:
     """As `optimum_below`, but quick on a user's problem, whose word is checked now and then."""
-    problem, budget = problem_of(instance), Budget(seconds)
-    if isinstance(problem.solutions, TableSolutions):
-        _check_now_and_then(instance, problem.solutions, budget)
-    for bound in problem.estimates if cutoff is not None else ():
-        if not problem.is_better(estimate(bound, instance), cast("Number", cutoff)):
-            return None
-    if problem.fast_optimum:
-        found: Optimum | None = offered_optimum(instance)
-    elif problem.table and not problem.optimum:
-        found = _best_listed(instance, budget)
-    else:
-        found = _search(instance, cutoff, budget)
+    problem = problem_of(instance)
+    if problem.table:
+        _check_now_and_then(instance, cast("TableSolutions", problem.solutions), seconds)
+    if cutoff is not None:
+        for bound in problem.estimates:
+            if not problem.is_better(estimate(bound, instance), cutoff):
+                return None
+    # A search comes back to the same small instances again and again.
+    is_kept = instance.tasks <= _FEW_TASKS and (problem.is_built_in or problem.table)
+    known = _known(instance, problem) if is_kept else _Known()
+    if known.optimum is None and known.is_open(problem, cutoff):
+        if problem.fast_optimum:
+            known.optimum = offered_optimum(instance)
+        elif problem.table and not problem.optimum:
+            known.optimum = _best_listed(instance, Budget(seconds), cutoff)
+        else:
+            known.optimum = _search(instance, cutoff, Budget(seconds))
+        known.unbeaten = cutoff
     if cutoff is None:
-        return _solved(instance, found)
-    return found if found and problem.is_better(found.cost, cutoff) else None
+        return _solved(instance, known.optimum)
+    return (
+        known.optimum if known.optimum and problem.is_better(known.optimum.cost, cutoff) else None
+    )
 
 
-def _check_now_and_then(instance: Any, solutions: TableSolutions, budget: Budget) -> None:
+class _Known:
+    """An instance's optimum, or else a value that no solution beats."""
+
+    optimum: Optimum | None = None
+    unbeaten: Number | None = None
+
+    def is_open(self, problem: Problem, cutoff: Number | None) -> bool:
+        return cutoff is None or self.unbeaten is None or problem.is_better(self.unbeaten, cutoff)
+
+
+@lru_cache(maxsize=8192)
+def _known(*_: object) -> _Known:
+    return _Known()
+
+
+def _check_now_and_then(instance: Any, solutions: TableSolutions, seconds: float | None) -> None:
     """Try every solution, or on a large instance a local search, against what was declared."""
     problem = problem_of(instance)
     if not (
@@ -91,7 +116,7 @@ def _check_now_and_then(instance: Any, solutions: TableSolutions, budget: Budget
     count = solutions.count(instance, _MOST_CHECKED)
     _CREDIT[problem] -= min(count, _MOST_CHECKED) * (5 if solutions.kind.are_bins else 1) + 50
     if count <= _MOST_CHECKED:
-        by_enumeration(instance, None, budget)
+        by_enumeration(instance, None, Budget(seconds))
         return
     with suppress(LimitError):
         start = offered_optimum(instance).schedule if problem.fast_optimum else None
@@ -100,8 +125,9 @@ def _check_now_and_then(instance: Any, solutions: TableSolutions, budget: Budget
 
 
 def estimate(bound: Callable[[Any], Number], instance: Instance) -> Number:
-    """Return what a user's bound says of the optimum."""
-    return read_number(ask(bound, "bound", instance), f"the bound {located(bound)}")
+    """Return what a bound without a witness says of the optimum."""
+    value = ask(bound, "bound", instance)
+    return value if type(value) is int else read_number(value, f"the bound {located(bound)}")
 
 
 def offered_optimum(instance: Instance) -> Optimum:
@@ -141,10 +167,11 @@ def by_enumeration(instance: Any, cutoff: Number | None, budget: Budget) -> Opti
     return found if cutoff is None or problem.is_better(found.cost, cutoff) else None
 
 
-def _best_listed(instance: Any, budget: Budget) -> Optimum | None:
+def _best_listed(instance: Any, budget: Budget, cutoff: Number | None = None) -> Optimum | None:
+    """Return the best solution. It may be None where that is no better than the cutoff."""
     problem = problem_of(instance)
     if isinstance(problem.solutions, TableSolutions):
-        choice = problem.solutions.best(instance, budget.tick)
+        choice = problem.solutions.best(instance, budget.tick, cutoff)
         return None if choice is None else Optimum(cost(instance, choice), choice)
     best = None
     for schedule in problem.solutions.every(instance):

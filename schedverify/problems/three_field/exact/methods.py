@@ -1,7 +1,9 @@
 """Which exact search serves which combination, and why an instance has no schedule."""
 
-from collections.abc import Callable
-from operator import add, mul
+from collections.abc import Callable, Sequence
+from itertools import accumulate, islice, pairwise
+from operator import add, mul, sub
+from typing import Any
 
 from schedverify.core.instance import counted
 from schedverify.core.optimum import Budget, Optimum, require_small
@@ -18,6 +20,7 @@ from schedverify.problems.three_field.exact import (
 )
 from schedverify.problems.three_field.exact.model import SearchState
 from schedverify.problems.three_field.instance import ThreeField
+from schedverify.problems.three_field.notation import Notation
 from schedverify.problems.three_field.rules import cost
 
 
@@ -55,7 +58,7 @@ def _search(
         return (
             Optimum(value, Schedule(())) if cutoff is None or sign * value < sign * cutoff else None
         )
-    if overload(instance) or (cutoff is not None and _is_plainly_too_dear(instance, cutoff)):
+    if overload(instance):
         return None
     require_small(instance.tasks)
     # With no deadline to meet, a job that is cut may as well stay on one of its machines.
@@ -67,27 +70,49 @@ def _search(
     return model.result()
 
 
-def _is_plainly_too_dear(instance: ThreeField, cutoff: Number) -> bool:
-    """Whether each job alone, or in a shop each machine alone, already reaches the cutoff.
+def least_cost(instance: ThreeField) -> Number:
+    """Return a value that no schedule beats, from each job alone and each machine alone.
 
     That settles most of a hunt's questions, before any search is set up.
     """
-    notation, objective = instance.notation, instance.notation.objective
-    if objective.of_loads or not (notation.is_shop or notation.environment in "1P"):
-        return False
-    if notation.is_shop:
-        lengths = list(map(sum, instance.p))
-        is_by_machine = objective.name == "Cmax" and notation.environment != "J"
-        if is_by_machine and max(map(sum, zip(*instance.p, strict=True))) >= cutoff:
-            return True
-    elif notation.has_rows:
-        return False
-    else:
-        lengths = list(instance.p)
-    ends = map(add, map(add, instance.releases, lengths), instance.tails)
-    costs = map(objective.of_job, ends, instance.dates)
-    least: Number = sum(map(mul, instance.weights, costs)) if objective.is_sum else max(costs)
-    return least >= cutoff
+    notation, objective, times = instance.notation, instance.notation.objective, instance.p
+    lengths: Any = list(map(sum, times)) if notation.is_shop else times
+    alone = lengths
+    if notation.constraints or objective.date:
+        ends = map(add, map(add, instance.releases, lengths), instance.tails)
+        alone = list(map(objective.of_job, ends, instance.dates))
+    least: Number = max(alone, default=0)
+    if objective.name == "Cmax" and times:
+        busiest = _busiest(instance, lengths)
+        return busiest if busiest > least else least
+    if objective.name == "sum C" and notation.environment == "1":
+        # The kth job to end cannot do so before the k shortest could.
+        shortest = accumulate(sorted(times), initial=min(instance.releases, default=0))
+        alone = list(map(max, sorted(alone), islice(shortest, 1, None)))
+    return sum(map(mul, instance.weights, alone)) if objective.is_sum else least
+
+
+def _busiest(instance: ThreeField, lengths: Sequence[Number]) -> Any:
+    """Return a time before which some machine cannot be done."""
+    notation, times = instance.notation, instance.p
+    if not notation.is_shop:
+        work = sum(times)
+        is_whole = type(work) is int and "pmtn" not in notation.constraints
+        return -(-work // instance.machines) if is_whole else divide(work, instance.machines)
+    if notation.environment != "F":
+        return max(map(sum, zip(*times, strict=True))) if notation.environment == "O" else 0
+    # A machine waits for some job to reach it, and its last job has to pass the rest.
+    passed = [[0] * len(times), *zip(*map(accumulate, times), strict=True)]
+    return max(
+        min(before) + sum(after) - sum(before) + min(map(sub, lengths, after))
+        for before, after in pairwise(passed)
+    )
+
+
+def has_least_cost(notation: Notation) -> bool:
+    """Whether `least_cost` serves a problem."""
+    is_identical = notation.environment in "1P" and not notation.has_rows
+    return not notation.objective.of_loads and (notation.is_shop or is_identical)
 
 
 def _method(instance: ThreeField) -> Callable[[SearchState], None]:

@@ -1,7 +1,9 @@
 """The search over one order of the jobs for all machines of a flow shop."""
 
+from heapq import heapify, heappop, heappush
 from itertools import permutations
 from operator import le
+from typing import Any
 
 from schedverify.core.judging import cost as cost_of
 from schedverify.core.judging import infeasibilities
@@ -44,27 +46,32 @@ class _Search:
     def run(self) -> None:
         model = self.model
         left, cost = model.urgency_order(model.lengths), model.no_cost
-        self.floor = self.bound(
-            {j: model.steps[j] for j in left}, model.ready, model.releases, cost
-        )
-        self._visit(left, 0, model.ready, model.releases, cost)
+        floor = self.bound({j: model.steps[j] for j in left}, model.ready, model.releases, cost)
+        self._visit(floor, left, 0, model.ready, model.releases, cost)
 
     def _visit(
-        self, left: list[int], done: int, free: list[int], heads: list[int], cost: int
+        self, floor: int, left: list[int], done: int, free: list[int], heads: list[int], cost: int
     ) -> None:
         model = self.model
         if not left:
             model.keep(cost, self._runs())
             return
         model.tick()
-        children = []
+        steps: list[tuple[int, int, int, int, list[int], Any]] = []
         for job in left:
-            if model.needs[job] & ~done:
-                continue
             then, now = free.copy(), heads[job]
             for machine, time in model.steps[job]:
                 now = then[machine] = (now if now > then[machine] else then[machine]) + time
-            if now > model.latest[job]:
+            if now <= model.latest[job] and not model.needs[job] & ~done:
+                steps.append((floor, sum(then), job, now, then, ()))
+        # A step is bounded only once it is the most promising, as the first one often suffices.
+        heapify(steps)
+        while steps and steps[0][0] < model.limit:
+            bound, busy, job, now, then, bounded = heappop(steps)
+            if bounded:
+                self.order.append(job)
+                self._visit(bound, bounded[0], done | 1 << job, then, *bounded[1:])
+                self.order.pop()
                 continue
             later_heads, total = heads, model.add(cost, job, now)
             if model.successors[job]:
@@ -73,17 +80,9 @@ class _Search:
                     later_heads[later] = max(later_heads[later], now)
             rest = [other for other in left if other != job]
             waits = [later_heads[other] for other in rest] if model.has_precedences else ()
-            if self._is_beaten(done | 1 << job, (total, *then, *waits)):
-                continue
-            bound = self.bound({j: model.steps[j] for j in rest}, then, later_heads, total)
-            if bound < model.limit:
-                children.append((bound, sum(then), job, rest, then, later_heads, total))
-        for bound, _, job, rest, then, later_heads, total in sorted(children):
-            if max(bound, self.floor) >= model.limit:
-                return
-            self.order.append(job)
-            self._visit(rest, done | 1 << job, then, later_heads, total)
-            self.order.pop()
+            if not self._is_beaten(done | 1 << job, (total, *then, *waits)):
+                own = self.bound({j: model.steps[j] for j in rest}, then, later_heads, total)
+                heappush(steps, (max(own, floor), busy, job, now, then, (rest, later_heads, total)))
 
     def _is_beaten(self, done: int, state: tuple[int, ...]) -> bool:
         front = self.fronts.setdefault(done, [])
