@@ -9,7 +9,7 @@ import pytest
 from schedverify.core.judging import cost, infeasibilities, schedule_from_json
 from schedverify.core.schedule import Piece, Schedule
 from schedverify.errors import AmbiguousAnswerError
-from schedverify.problems.three_field import rules
+from schedverify.problems.three_field import dispatch, rules
 from schedverify.problems.three_field.instance import ThreeField
 from tests.problems.three_field.samples import checked_cost, combination, sample
 
@@ -157,3 +157,13 @@ def test_deadlines_that_no_schedule_meets_get_a_clear_message(cli, tmp_path, cou
     done = cli("check", tmp_path / "i.json", *["--schedule", tmp_path / "s.json"] * given)
     assert done.code == 2
     assert "no schedule meets every deadline: 2 jobs must be done by 3" in done.err
+
+
+@pytest.mark.parametrize("name", ["1|r|sum C", "P||Cmax", "P|r,q,ready|Cmax", "P|r,p=1|sum wC"])
+def test_the_short_way_to_follow_a_priority_list_agrees_with_the_events(name):
+    random = Random(0)
+    for _ in range(150):
+        instance = sample(name, random, jobs=random.randint(1, 6))
+        priority = random.sample(range(instance.tasks), instance.tasks)
+        by_events = dispatch._Dispatcher(instance, priority).run()
+        assert dispatch.from_priority(instance, priority) == by_events, (instance, priority)

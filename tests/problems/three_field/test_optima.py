@@ -13,6 +13,7 @@ from schedverify.problems.three_field.exact import methods, parallel, permutatio
 from schedverify.problems.three_field.instance import ThreeField
 from schedverify.problems.three_field.notation import parse
 from schedverify.solvers.optimum import confirmed_optimum, improve, optimum, optimum_below
+from schedverify.solvers.optimum.exact import presumed_optimum
 from tests.problems.three_field.samples import (
     checked_cost,
     combination,
@@ -51,6 +52,22 @@ def require_agreement(instance):
     assert optimum_below(instance, best.cost + Fraction(sign, 1000)).cost == best.cost
     assert find_schedule(instance, Ceiling(best.cost, True)) is None
     assert checked_cost(instance, find_schedule(instance, Ceiling(best.cost, False))) == best.cost
+
+
+def test_what_a_hunt_is_told_of_an_optimum_is_so_in_whatever_order_it_asks():
+    random, met = Random(5), 0
+    names = ["P||Cmax", "P|pmtn|Cmax", "P|r,q|Cmax", "F||Cmax", "F|r,prmu|Cmax", "O||Cmax"]
+    names += ["J||Cmax", "1|r|sum C", "1|r,q,pmtn|sum C", "1|r|sum F", "P||sum wC", "1|r|Lmax"]
+    for name in [*names, "P||Cmin", "F||sum wT"] * 12:
+        instance = sample(name, random, jobs=random.randint(1, 4))
+        best, sign = optimum(instance).cost, -1 if name == "P||Cmin" else 1
+        if methods.has_least_cost(instance.notation):
+            assert methods.least_cost(instance) <= best, instance
+            met += methods.least_cost(instance) == best
+        for step in random.sample([-2, -1, 0, Fraction(1, 9), 3], 5):
+            found = presumed_optimum(instance, best + sign * step, None)
+            assert (found and found.cost) == (best if step > 0 else None), instance
+    assert met > 40
 
 
 def count_agreements(names, random):
