@@ -11,7 +11,7 @@ import sys
 from fractions import Fraction
 
 from benchmarks.common import cpu_seconds, print_table
-from schedverify.papers.textbook.known_ratios import KNOWN, OPTIMAL
+from schedverify.papers.textbook.paper import KNOWN, OPTIMAL
 
 MOST_JOBS = 7
 FALSE = (

@@ -7,7 +7,7 @@ import pytest
 
 from schedverify.claims.algorithm import Run
 from schedverify.papers.classics.algorithms import LIST
-from schedverify.papers.gandhi_mestre.first_fit import earliest_starts
+from schedverify.papers.gandhi_mestre.choices import earliest_starts
 from schedverify.problems.shared.graphs.schedules import from_starts
 from schedverify.problems.shared.parallel.schedules import from_assignment
 from tests.papers.proofs import broken_assumption, raised, relabelled, step_that_fails

@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 import pytest
 
 from schedverify import InputError, Paper, Piece, Schedule, Space, audit_claims
-from schedverify.papers.textbook import recent_rules as rules
+from schedverify.papers.textbook import rules
 from schedverify.papers.textbook.rules import given_order, longest_first
 from schedverify.report.pages import audit_page
 from schedverify.report.terminal import audit_text

@@ -8,7 +8,7 @@ import pytest
 
 from schedverify import InvalidCertificateError, check, instance_from_json, rates, run, verify
 from schedverify.core.certificates import shown
-from schedverify.papers.textbook import recent_rules, rules
+from schedverify.papers.textbook import rules
 
 
 @rates
@@ -99,10 +99,10 @@ def test_a_forged_peek_is_refused(honest, name, forge):
     ("algorithm", "problem", "shared", "rule"),
     [
         (rules.given_order, "P2||Cmax", {}, "online"),
-        (recent_rules.random_machines, "P2||Cmax", {}, "online"),
+        (rules.random_machines, "P2||Cmax", {}, "online"),
         (rules.next_fit, "bin-packing", {"capacity": 3}, "online"),
         (least_left, "1|r,pmtn|sum C", {}, "online"),
-        (recent_rules.least_done, "1|r,pmtn|sum C", {}, "non-clairvoyant"),
+        (rules.least_done, "1|r,pmtn|sum C", {}, "non-clairvoyant"),
         (random_job, "1|pmtn|sum C", {}, "non-clairvoyant"),
         (first_come, "Q|r|sum C", {"machines": 1, "speeds": [2]}, "non-clairvoyant"),
     ],

@@ -8,7 +8,7 @@ from fractions import Fraction
 from schedverify import Algorithm, Comparison, Makespan, Run, Ties
 from schedverify.exact.numbers import Number, divide
 from schedverify.papers.azar.algorithm import Details, round_shares
-from schedverify.papers.azar.grid import Grid, Shares
+from schedverify.papers.azar.relaxation import Grid, Shares
 from schedverify.problems.shared.parallel.schedules import from_assignment
 
 _SLOWNESS: tuple[Number, ...] = (1, 2, 3, Fraction(3, 2))

@@ -3,9 +3,8 @@
 from functools import partial
 
 from schedverify import Curve, Figure, Paper, Plot, Space
-from schedverify.papers.azar import controls, families, rules, theorems
-from schedverify.papers.azar.algorithm import OPEN_CYCLES
-from schedverify.papers.azar.bounds import BOUNDS
+from schedverify.papers.azar import families, rules, theorems
+from schedverify.papers.azar.algorithm import BOUNDS, OPEN_CYCLES
 
 
 def _tight_plot() -> Plot:
@@ -56,7 +55,7 @@ STEPS.each_run(
     latex=r"\epsilon_{a+1} = \epsilon_a\, p(i_a, j_a) / p(i_a, j_{a+1})",
     steps=["cycle-step"],
     hunt=_space("unrelated"),
-    control=controls.AS_IDENTICAL,
+    control=rules.AS_IDENTICAL,
 )
 STEPS.each_run(
     "forest-matching",
@@ -65,7 +64,7 @@ STEPS.each_run(
     statement="In the forest each job gets its copies, and each machine at most one more job.",
     depends_on=["open-cycles"],
     hunt=_space("replicated"),
-    control=controls.NO_MATCHING,
+    control=rules.NO_MATCHING,
 )
 STEPS.each_run(
     "relaxed-decision",
@@ -75,7 +74,7 @@ STEPS.each_run(
     "a makespan of at most 2T.",
     depends_on=["proposition-1", "forest-matching"],
     hunt=_space("unrelated"),
-    control=controls.SHORTER_MAKESPAN,
+    control=rules.SHORTER_MAKESPAN,
 )
 for name in ("open-cycles", "forest-matching", "relaxed-decision"):
     prove(name, name)
@@ -96,7 +95,7 @@ for model, spaces in {
         depends_on=["relaxed-decision"],
         hunt=spaces,
         trials=160,
-        control=controls.FASTEST,
+        control=rules.FASTEST,
         control_on=dict.fromkeys(spaces, "3/2"),
     )
     prove(f"theorem-{model}", "theorem")
@@ -108,7 +107,7 @@ ON_RUNS.each_run(
     statement="With copies too, a vertex of the LP splits at most m jobs.",
     fidelity="ours",
     expect="tested",
-    control=controls.FEWER_SPLIT,
+    control=rules.FEWER_SPLIT,
 )
 PAPER.claim(
     "rounding-is-tight",

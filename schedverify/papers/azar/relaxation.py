@@ -1,13 +1,19 @@
 """The feasibility problem (4) for one deadline, and the search for the least feasible one."""
 
-from bisect import bisect_right
+import math
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
-from typing import Literal, NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import Literal, NamedTuple, Self, TypeAlias
 
-from schedverify.exact.numbers import Number, common_denominator, divide
-from schedverify.papers.azar.flow import maximum_flow
-from schedverify.papers.azar.grid import Grid, Refusal, Shares
+from schedverify import Makespan
+from schedverify.core.validation import Document
+from schedverify.exact.numbers import Number, common_denominator, divide, to_json
 
+# For each job, its positive x_ij by machine.
+Shares: TypeAlias = list[dict[int, Number]]
 Model = Literal["identical", "related", "unrelated"]
 
 LP_SECONDS = 600
@@ -15,11 +21,96 @@ LP_SECONDS = 600
 _PLAIN_TIME = 10**6
 
 
+class Refusal(NamedTuple):
+    """Machine weights under which the jobs cannot be done by the deadline."""
+
+    deadline: int
+    weights: Sequence[int]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Times as multiples of `unit`, their greatest common divisor. So is every load."""
+
+    machines: int
+    times: Sequence[dict[int, int]]
+    copies: Sequence[int]
+    unit: Number
+
+    @classmethod
+    def of(cls, instance: Makespan) -> Self:
+        """Divide the instance's times by their greatest common divisor."""
+        scale = instance.time_scale
+        whole = {t: int(t * scale) for t in {t for row in instance.allowed for t in row.values()}}
+        divisor = math.gcd(*whole.values()) or 1
+        times = [{i: whole[t] // divisor for i, t in row.items()} for row in instance.allowed]
+        return cls(instance.machines, times, instance.copies, divide(divisor, scale))
+
+    @cached_property
+    def distinct_times(self) -> list[int]:
+        """The deadlines at which another pair becomes usable, in rising order."""
+        return sorted({time for row in self.times for time in row.values()})
+
+    @cached_property
+    def longest_job(self) -> int:
+        """The least deadline at which every job has machines enough."""
+        needs = zip(self.times, self.copies, strict=True)
+        return max((sorted(row.values())[copies - 1] for row, copies in needs), default=0)
+
+    def usable(self, deadline: int) -> list[dict[int, int]]:
+        """Return each job's times without the pairs that are longer than the deadline."""
+        return [{i: time for i, time in row.items() if time <= deadline} for row in self.times]
+
+    def loads(self, shares: Shares) -> list[Number]:
+        """Return each machine's load under a fractional assignment."""
+        loads: list[Number] = [0] * self.machines
+        for times, row in zip(self.times, shares, strict=True):
+            for machine, share in row.items():
+                loads[machine] += share * times[machine]
+        return loads
+
+    def weighted_work(self, weights: Sequence[int], deadline: int) -> int:
+        """Return the least weighted sum of loads, for a deadline of at least `longest_job`."""
+        return sum(
+            sum(sorted([weights[i] * time for i, time in row.items() if time <= deadline])[:copies])
+            for row, copies in zip(self.times, self.copies, strict=True)
+        )
+
+    def last_refused(self, weights: Sequence[int]) -> Refusal:
+        """Return the largest deadline that these weights, not all 0, refuse; -1 if none."""
+        total = sum(weights)
+
+        def average(deadline: int) -> int:
+            return -(-self.weighted_work(weights, deadline) // total)
+
+        # The average load falls as pairs become usable, so the deadline overtakes it once.
+        first = average(self.longest_job)
+        times = self.distinct_times
+        steps = times[bisect_right(times, self.longest_job) : bisect_left(times, first)]
+        met = bisect_left(steps, True, key=lambda deadline: average(deadline) <= deadline)
+        least = min([average(steps[met - 1]) if met else first, *steps[met : met + 1]])
+        return Refusal(max(least, self.longest_job) - 1, weights)
+
+    def witness(self, refusal: Refusal) -> Document:
+        """Write a refusal for the checker, with the shortest weights that still refuse."""
+        if refusal.deadline < 0:
+            return {"kind": "zero"}
+        weights, largest, precision = refusal.weights, max(refusal.weights), 1000
+        while precision < largest:
+            rounded = [weight * precision // largest for weight in refusal.weights]
+            if self.last_refused(rounded).deadline >= refusal.deadline:
+                weights = rounded
+                break
+            precision *= precision
+        deadline = to_json(refusal.deadline * self.unit)
+        return {"kind": "deadline", "deadline": deadline, "weights": list(weights)}
+
+
 class Speeds(NamedTuple):
     """Job j takes `sizes[j] / speeds[i]` on each machine i that can run it."""
 
-    sizes: Sequence[Number]
-    speeds: Sequence[Number]
+    sizes: Sequence[int]
+    speeds: Sequence[int]
 
 
 class Threshold(NamedTuple):
@@ -33,9 +124,10 @@ class Threshold(NamedTuple):
 
 def find_speeds(grid: Grid) -> Speeds | None:
     """Return sizes and speeds that explain every time, or None if the machines are unrelated."""
-    sizes: list[Number] = [max(row.values()) for row in grid.times]
-    if all(min(row.values()) == size for row, size in zip(grid.times, sizes, strict=True)):
-        return Speeds(sizes, [1] * grid.machines)
+    longest = [max(row.values()) for row in grid.times]
+    if longest == [min(row.values()) for row in grid.times]:
+        return Speeds(longest, [1] * grid.machines)
+    sizes: list[Number] = [*longest]
     jobs_of: list[list[int]] = [[] for _ in range(grid.machines)]
     for job, row in enumerate(grid.times):
         if sizes[job]:
@@ -67,25 +159,50 @@ def by_flow(
     grid: Grid, related: Speeds, usable: Sequence[dict[int, int]], deadline: int
 ) -> Shares | Refusal:
     """Solve (4) on the usable pairs by the paper's network; a minimum cut gives the refusal."""
-    sizes, speeds = [int(size) for size in related.sizes], [int(s) for s in related.speeds]
-    first_job = grid.machines
-    source = first_job + len(sizes)
-    sink = source + 1
-    supply = [(source, first_job + j, grid.copies[j] * size) for j, size in enumerate(sizes)]
-    pairs = [(first_job + j, i, size) for j, size in enumerate(sizes) if size for i in usable[j]]
-    drain = [(i, sink, speed * deadline) for i, speed in enumerate(speeds)]
-    flow = maximum_flow(sink + 1, pairs + supply + drain, source, sink)
-    if len(flow.source_side) > 1:
-        return Refusal(deadline, [s if i in flow.source_side else 0 for i, s in enumerate(speeds)])
+    (sizes, speeds), jobs = related, range(len(usable))
+    source, sink = len(jobs), ~grid.machines  # Job j is the node j, and machine i the node ~i.
+    room = {j: dict.fromkeys([~i for i in usable[j]], sizes[j]) for j in jobs}
+    room |= {~i: {sink: speed * deadline} for i, speed in enumerate(speeds)}
+    room |= {source: {j: grid.copies[j] * sizes[j] for j in jobs}, sink: {}}
+    if len(cut := _saturate(room, source, sink)) > 1:
+        return Refusal(deadline, [speed if ~i in cut else 0 for i, speed in enumerate(speeds)])
     # The paper's f/p_j has no value for a job of size 0, which may go anywhere.
-    shares: Shares = [
-        {} if size else dict.fromkeys(list(row)[:copies], 1)
-        for size, row, copies in zip(sizes, usable, grid.copies, strict=True)
+    return [
+        {i: divide(flow, sizes[j]) for i in usable[j] if (flow := room[~i].get(j))}
+        or dict.fromkeys(list(usable[j])[: grid.copies[j]], 1)
+        for j in jobs
     ]
-    for (node, machine, size), amount in zip(pairs, flow.amounts, strict=False):
-        if amount:
-            shares[node - first_job][machine] = divide(amount, size)
-    return shares
+
+
+def _saturate(room: dict[int, dict[int, int]], source: int, sink: int) -> set[int]:
+    """Send a maximum flow by Dinic's method, and return the source's side of a minimum cut.
+
+    `room` has the arcs' capacities, of any size, and is left with the residual ones.
+    """
+    while True:
+        level, reached = {source: 0}, [source]
+        onward: dict[int, list[int]] = {}
+        for node in reached:
+            heads = [head for head, left in room[node].items() if left]
+            reached += (new := [head for head in heads if head not in level])
+            level |= dict.fromkeys(new, level[node] + 1)
+            onward[node] = [head for head in reversed(heads) if level[head] > level[node]]
+        if sink not in level:
+            return set(level)
+        path = [source]
+        while path:
+            if path[-1] == sink:
+                sent = min(room[tail][head] for tail, head in pairwise(path))
+                for tail, head in pairwise(path):
+                    room[tail][head] -= sent
+                    room[head][tail] = room[head].get(tail, 0) + sent
+                path = [source]
+            elif not (heads := onward[path[-1]]):
+                path.pop()
+            elif room[path[-1]][heads[-1]] and (heads[-1] == sink or onward[heads[-1]]):
+                path.append(heads[-1])
+            else:
+                heads.pop()
 
 
 def least_load(

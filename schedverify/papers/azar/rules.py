@@ -1,12 +1,15 @@
-"""The paper's statements, as comparisons on a run."""
+"""The paper's statements, as comparisons on a run, and faults that they must catch."""
 
 from collections import Counter
 from collections.abc import Callable, Iterator
+from dataclasses import replace
+from fractions import Fraction
 
-from schedverify import Comparison, Makespan, Run, none_of
-from schedverify.papers.azar.algorithm import Details
-from schedverify.papers.azar.grid import Shares
-from schedverify.papers.azar.rounding import fractional_pairs
+from schedverify import Comparison, Makespan, Run, Ties, none_of, tightened, weakened
+from schedverify.claims.algorithm import AnyRun
+from schedverify.papers.azar.algorithm import Details, fractional_pairs, round_shares
+from schedverify.papers.azar.relaxation import Shares, fastest_machines
+from schedverify.problems.shared.parallel.schedules import from_assignment
 
 
 def cycles_are_opened(run: Run[Makespan, Details]) -> Iterator[Comparison]:
@@ -68,3 +71,31 @@ def _closing_pairs(shares: Shares) -> Iterator[tuple[int, int]]:
         else:
             large += small
             component.update(dict.fromkeys(small, large))
+
+
+def _opened_as_identical(run: AnyRun) -> AnyRun:
+    grid = run.details.rounding.grid
+    flat = replace(grid, times=[dict.fromkeys(row, 1) for row in grid.times])
+    return _with(run, forest=round_shares(flat, run.details.rounding.fractional, Ties()).forest)
+
+
+def _largest_shares(run: AnyRun) -> AnyRun:
+    rows = zip(run.details.rounding.forest, run.instance.copies, strict=True)
+    return _with(run, assignment=[sorted(row, key=row.get)[-copies:] for row, copies in rows])
+
+
+def _with(run: AnyRun, **changes: object) -> AnyRun:
+    rounding = replace(run.details.rounding, **changes)
+    return replace(run, details=replace(run.details, rounding=rounding))
+
+
+def _fastest_machines(run: AnyRun) -> AnyRun:
+    chosen = [list(row) for row in fastest_machines(run.details.rounding.grid)]
+    return replace(run, schedule=from_assignment(run.instance, chosen))
+
+
+AS_IDENTICAL = weakened("cycles opened as if the machines were identical", _opened_as_identical)
+NO_MATCHING = weakened("each job takes its largest shares", _largest_shares)
+SHORTER_MAKESPAN = tightened("a makespan of at most 4T/3", Fraction(2, 3), "2T")
+FASTEST = weakened("each job on its fastest machines", _fastest_machines)
+FEWER_SPLIT = tightened("at most 2m/3 split jobs", Fraction(2, 3))

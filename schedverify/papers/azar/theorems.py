@@ -7,9 +7,8 @@ from schedverify.claims.algorithm import AnyRun
 from schedverify.claims.theorem import Description
 from schedverify.core.judging import cost
 from schedverify.exact.numbers import Number, divide
-from schedverify.papers.azar.algorithm import Rounding
-from schedverify.papers.azar.grid import Grid, Refusal
-from schedverify.papers.azar.rounding import fractional_pairs
+from schedverify.papers.azar.algorithm import Rounding, fractional_pairs
+from schedverify.papers.azar.relaxation import Grid, Refusal
 
 
 def describe(run: AnyRun, other: Schedule) -> Description:

@@ -34,17 +34,17 @@ def _kawaguchi_kyan() -> Plot:
 
 FIGURES = (
     Figure(
-        "classics/graham-list",
+        "graham-list",
         "m(m - 1) unit jobs, and then one of size m.",
         partial(_graham, LIST, families.list_tight, ("2", 2.0)),
     ),
     Figure(
-        "classics/graham-lpt",
+        "graham-lpt",
         "Two jobs of each size from 2m - 1 down to m, and a third of size m.",
         partial(_graham, LPT, families.lpt_tight, ("4/3", 4 / 3)),
     ),
     Figure(
-        "classics/kawaguchi-kyan",
+        "kawaguchi-kyan",
         "Seven machines, 35r unit jobs and two of size 12r, each weighing its time.",
         _kawaguchi_kyan,
     ),

@@ -4,15 +4,7 @@ from collections.abc import Callable, Iterator
 from itertools import accumulate, pairwise, permutations
 from typing import Any
 
-from schedverify import (
-    Algorithm,
-    Comparison,
-    Makespan,
-    Run,
-    Ties,
-    WeightedCompletion,
-    optimum,
-)
+from schedverify import Algorithm, Comparison, Makespan, Run, Ties, WeightedCompletion, optimum
 from schedverify.claims.algorithm import AnyRun
 from schedverify.core.certificates import certified_bound
 from schedverify.core.judging import cost

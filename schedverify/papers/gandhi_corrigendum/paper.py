@@ -1,16 +1,22 @@
 """The corrigendum's claims, and ours beside them."""
 
+from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
+from typing import Any
 
 from schedverify import Finding, Migration, Paper, Space
-from schedverify.papers.gandhi_corrigendum import controls, experiments, rules, theorems
-from schedverify.papers.gandhi_corrigendum.algorithm import LP_WAIT, LP_WAIT_REPAIRED
+from schedverify.papers.gandhi_corrigendum import families, rules, theorems
+from schedverify.papers.gandhi_corrigendum.algorithm import (
+    LP_WAIT,
+    LP_WAIT_REPAIRED,
+    PRINTED,
+    REPAIRED,
+)
 from schedverify.papers.gandhi_corrigendum.bounds import BOUNDS
-from schedverify.papers.gandhi_corrigendum.waits import PRINTED, REPAIRED
 
 BOTH = (LP_WAIT, LP_WAIT_REPAIRED)
-RUNS = {"multigraphs with hubs, and the bad families": experiments.varied_instances}
+RUNS = {"multigraphs with hubs, and the bad families": families.varied_instances}
 LEMMA_2_1 = r"\lambda_2 \leq t_2-\lambda_1+\sqrt{t_2^2-2\lambda_1(t_2-t_1)}"
 ELEVEN = (
     r"1+\alpha+\beta\hat\lambda+\min\left(\rho+\sqrt{\rho^2-2\lambda(\rho-1)},"
@@ -26,18 +32,18 @@ PAPER = Paper(
     "that paper's first version: LNCS 3142, 2004, doi:10.1007/978-3-540-27836-8_56",
     algorithms=BOTH,
     bounds=BOUNDS,
-    figures=experiments.FIGURES,
+    figures=families.FIGURES,
 )
 FORMULAS = PAPER.with_defaults(expect="proved")
 ON_RUNS = FORMULAS.with_defaults(
     given=RUNS,
-    hunt=Space("migration", "general", tasks=experiments.HUNTED_EDGES, max_time=100),
-    starts=experiments.hunt_starts(),
+    hunt=Space("migration", "general", tasks=families.HUNTED_EDGES, max_time=100),
+    starts=families.hunt_starts(),
     trials=40,
-    control=controls.BY_A_FIFTH,
+    control=rules.BY_A_FIFTH,
 )
 WITH_FAMILY = ON_RUNS.with_defaults(
-    given={"the family with release times": experiments.release_members, **RUNS}
+    given={"the family with release times": families.release_members, **RUNS}
 )
 prove = partial(PAPER.theorem, describe=theorems.describe, instances=theorems.short_runs)
 
@@ -48,7 +54,7 @@ ON_RUNS.each_run(
     also_each_run=rules.lp_is_feasible,
     statement="The optimum of LP (1)-(4) is at most the cost of the best schedule.",
     latex=r"\sum_v w_v C^*_v \leq \mathrm{OPT}",
-    control=controls.BY_TWO_THIRDS,
+    control=rules.BY_TWO_THIRDS,
 )
 prove("lp-relaxation", "lp-relaxation", beside=[rules.lp_is_feasible])
 FORMULAS.lemma(
@@ -59,21 +65,14 @@ FORMULAS.lemma(
     "(t_1, t_2].",
     latex=LEMMA_2_1,
 )
-FORMULAS.lemma(
-    "lemma-2.1-example",
-    statement="If a length t at a vertex ends by t/2 in the LP, nothing more ends by t.",
-)
-FORMULAS.lemma(
-    "corollary-2.2",
-    statement="The edges at a vertex with LP values up to t have a length of at most 2t.",
-    latex=r"p(X(v,0,t)) \leq 2t",
-)
+FORMULAS.lemma("lemma-2.1-example")
+FORMULAS.lemma("corollary-2.2", latex=r"p(X(v,0,t)) \leq 2t")
 ON_RUNS.each_run(
     "lemma-2.1-on-runs",
     BOTH,
     rules.lemma_2_1,
     latex=LEMMA_2_1,
-    starts=experiments.hunt_starts(blockers=6),
+    starts=families.hunt_starts(blockers=6),
 )
 prove("lemma-2.1-on-runs", "lemma-2.1-on-runs", describe=theorems.at_all_times)
 
@@ -83,75 +82,61 @@ ON_RUNS.each_run(
     rules.release_times,
     latex=r"\alpha+\beta \geq 1 \Rightarrow W_e \geq r_e",
     steps=["release-times"],
-    control=controls.SHORT_WAITS,
+    control=rules.SHORT_WAITS,
 )
 prove("release-times", "release-times-on-runs")
-ON_RUNS.each_run(
-    "lemma-4.1",
-    BOTH,
-    rules.lemma_4_1,
-    latex=r"\widetilde{C}_u \leq W_{e_u}+C^*_u+X_v",
-    steps=["lemma-4.1"],
-    control=controls.WITHOUT_B,
-)
-ON_RUNS.each_run(
-    "lemma-4.2",
-    BOTH,
-    rules.lemma_4_2,
-    latex=r"W_{e_u} \leq (\alpha+\beta\hat\lambda_u)\,C^*_u",
-    steps=["lemma-4.2"],
-    control=controls.WITHOUT_LAMBDA,
-)
-ON_RUNS.each_run(
-    "lemma-4.3",
-    BOTH,
-    rules.lemma_4_3,
-    latex=r"\widetilde{C}_u \leq (\alpha+2\beta+3)\,C^*_u",
-    depends_on=["corollary-2.2", "lemma-4.1", "lemma-4.2"],
-    steps=["lemma-4.3", "lemma-4.3-constant"],
-    control=controls.BY_A_THIRD,
-)
-ON_RUNS.each_run(
-    "lemma-4.4",
-    BOTH,
-    rules.lemma_4_4,
-    latex=r"X_v \leq \left(\rho+\sqrt{\rho^2-2\lambda_{e_u}(\rho-1)}\right) C^*_u",
-    depends_on=["lemma-2.1"],
-    steps=["lemma-4.4"],
-    control=controls.BY_A_THIRD,
-)
-ON_RUNS.each_run(
-    "lemma-4.5", BOTH, rules.lemma_4_5, latex=r"W_l \leq W_{e_u}+C^*_u-1", steps=["lemma-4.5"]
-)
-ON_RUNS.each_run(
-    "inequality-8", BOTH, rules.inequality_8, latex=r"W_l \geq \alpha\rho\,C^*_u+\beta X_v-1"
-)
-ON_RUNS.each_run(
-    "lemma-4.6",
-    BOTH,
-    rules.lemma_4_6,
-    latex=r"X_v \leq \frac{1+\alpha(1-\rho)+\beta\hat\lambda_u}{\beta}\,C^*_u",
-    depends_on=["lemma-4.2", "lemma-4.5", "inequality-8"],
-    steps=["lemma-4.6"],
-)
-for name in [*PROOF[:6], "inequality-8"]:
+
+
+def _about_last_edges(name: str, holds: Callable[..., object], latex: str, **about: Any) -> None:
+    """Declare a lemma of section 4. One file has its algebra, and another proves it of all runs."""
+    about.setdefault("steps", [name])
+    ON_RUNS.each_run(name, BOTH, holds, latex=latex, **about)
     prove(name, f"{name}-on-runs")
 
-FORMULAS.lemma(
-    "inequality-11-upper-range",
-    statement="(11) is at most 4.958 for lambda in [1, 2].",
-    latex=ELEVEN + r" \leq 4.958",
+
+_about_last_edges(
+    "lemma-4.1",
+    rules.lemma_4_1,
+    r"\widetilde{C}_u \leq W_{e_u}+C^*_u+X_v",
+    control=rules.WITHOUT_B,
 )
-FORMULAS.lemma(
-    "inequality-11-large-rho", statement="For lambda in [1, 2], rho > 2.1 keeps (11) below 4.958."
+_about_last_edges(
+    "lemma-4.2",
+    rules.lemma_4_2,
+    r"W_{e_u} \leq (\alpha+\beta\hat\lambda_u)\,C^*_u",
+    control=rules.WITHOUT_LAMBDA,
 )
-FORMULAS.lemma(
-    "inequality-11-maximiser",
-    statement="At lambda = 1.509 and rho = 1.842, (11) is 4.9575 +- 0.0005.",
+_about_last_edges(
+    "lemma-4.3",
+    rules.lemma_4_3,
+    r"\widetilde{C}_u \leq (\alpha+2\beta+3)\,C^*_u",
+    depends_on=["corollary-2.2", "lemma-4.1", "lemma-4.2"],
+    steps=["lemma-4.3", "lemma-4.3-constant"],
+    control=rules.BY_A_THIRD,
 )
+_about_last_edges(
+    "lemma-4.4",
+    rules.lemma_4_4,
+    r"X_v \leq \left(\rho+\sqrt{\rho^2-2\lambda_{e_u}(\rho-1)}\right) C^*_u",
+    depends_on=["lemma-2.1"],
+    control=rules.BY_A_THIRD,
+)
+_about_last_edges("lemma-4.5", rules.lemma_4_5, r"W_l \leq W_{e_u}+C^*_u-1")
+_about_last_edges(
+    "inequality-8", rules.inequality_8, r"W_l \geq \alpha\rho\,C^*_u+\beta X_v-1", steps=[]
+)
+_about_last_edges(
+    "lemma-4.6",
+    rules.lemma_4_6,
+    r"X_v \leq \frac{1+\alpha(1-\rho)+\beta\hat\lambda_u}{\beta}\,C^*_u",
+    depends_on=["lemma-4.2", "lemma-4.5", "inequality-8"],
+)
+
+FORMULAS.lemma("inequality-11-upper-range", latex=ELEVEN + r" \leq 4.958")
+FORMULAS.lemma("inequality-11-large-rho")
+FORMULAS.lemma("inequality-11-maximiser")
 FORMULAS.lemma(
     "inequality-11-decreasing",
-    statement="For each fixed rho > 1, (11) is strictly decreasing in lambda on [0, 1].",
     expect="refuted",
     finding=Finding(
         "misprint",
@@ -159,14 +144,9 @@ FORMULAS.lemma(
         "The proof needs only that it never rises.",
     ),
 )
-FORMULAS.lemma(
-    "inequality-11-non-increasing",
-    statement="(11) never rises with lambda on [0, 1].",
-    fidelity="ours",
-)
+FORMULAS.lemma("inequality-11-non-increasing", fidelity="ours")
 FORMULAS.lemma(
     "inequality-11-lambda-zero",
-    statement="(11) is at most 4.44 at lambda = 0.",
     latex=ELEVEN + r" \leq 4.44",
     expect="refuted",
     finding=Finding(
@@ -177,7 +157,6 @@ FORMULAS.lemma(
 )
 FORMULAS.lemma(
     "inequality-11",
-    statement="(11) is at most 4.958 for lambda in [0, 2].",
     latex=ELEVEN + r" \leq 4.958",
     expect="refuted",
     finding=Finding(
@@ -245,7 +224,7 @@ PAPER.guarantee(
         "paper leaves free: which optimal LP solution is taken, and the order of tied edges. "
         "With other choices, the same instance can stay within 4.96.",
     ),
-    given={"the family of open shops": experiments.open_shop_members},
+    given={"the family of open shops": families.open_shop_members},
 )
 ON_RUNS.each_run(
     "theorem-4.7-true-ratio",
@@ -258,7 +237,7 @@ ON_RUNS.each_run(
     fidelity="ours",
     depends_on=PROOF,
     steps=["inequality-11-true-maximum", "family-limit"],
-    examples={"the family's ratios": partial(experiments.family_closes_in, PRINTED)},
+    examples={"the family's ratios": partial(families.family_closes_in, PRINTED)},
     expect="verified",
 )
 prove("theorem-4.7-true-ratio", "theorem-4.7-true-ratio")
@@ -273,7 +252,7 @@ ON_RUNS.guarantee(
     fidelity="ours",
     depends_on=[*PROOF, "inequality-11-repaired"],
     steps=["inequality-11-repaired", "lemma-4.3-repaired"],
-    starts=experiments.hunt_starts(REPAIRED),
+    starts=families.hunt_starts(REPAIRED),
 )
 prove("theorem-4.7-repaired", "theorem-4.7-repaired")
 PAPER.lemma(
@@ -283,11 +262,11 @@ PAPER.lemma(
     "edges is within 2/k of its limit, 4.9809.",
     fidelity="ours",
     expect="verified",
-    examples={"the family's ratios": partial(experiments.family_closes_in, REPAIRED)},
+    examples={"the family's ratios": partial(families.family_closes_in, REPAIRED)},
 )
 PAPER.each_instance(
     "withdrawn-same-edge",
-    experiments.same_last_edge,
+    families.same_last_edge,
     statement="A vertex's last edge is the same under both halves of (5). The 2006 proof "
     "assumed this of its two wait functions.",
     fidelity="ours",

@@ -1,16 +1,96 @@
-"""The paper's lemmas as comparisons on one run, each transcribed as printed."""
+"""The paper's lemmas as comparisons on one run, transcribed as printed, and their controls."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import TypeAlias
+from weakref import WeakKeyDictionary
 
-from schedverify import Comparison, none_of
+from schedverify import Comparison, Migration, Rule, Run, instead, none_of, tightened, weakened
 from schedverify.exact.numbers import Number, divide
 from schedverify.exact.surds import sqrt
-from schedverify.papers.gandhi_corrigendum.analysis import LastEdge, WaitRun, last_edges
-from schedverify.papers.gandhi_corrigendum.waits import PRINTED, profiles
+from schedverify.papers.gandhi_corrigendum.algorithm import LP_WAIT, PRINTED, Waiting, profiles
+from schedverify.papers.gandhi_corrigendum.simulator import simulate
 from schedverify.problems.migration.instance import vertex_completion_times
+from schedverify.problems.shared.graphs.schedules import from_starts
 
+WaitRun: TypeAlias = Run[Migration, Waiting]
 Comparisons = Iterator[Comparison]
+
+
+@dataclass(frozen=True)
+class LastEdge:
+    """The quantities of the paper's Table 1, for a vertex u and its last edge e_u = (u, v).
+
+    The paper sets edges of no length aside, so they are never e_u and never in B.
+    """
+
+    name: str
+    edge: int  # e_u
+    end: Number  # the completion time of e_u
+    lp_value: Number  # C*_u
+    wait: Number  # W of e_u
+    small_load: Number  # p(S_e(v))
+    overtaking_load: Number  # p(B_e(v))
+    top_value: Number  # C*_l, where l is the edge of B_e(v) with the largest LP value
+    top_wait: Number  # W_l; the largest, if several edges could be l
+
+    @property
+    def x_v(self) -> Number:
+        return self.small_load + self.overtaking_load
+
+    @property
+    def lam(self) -> Number:
+        return divide(self.small_load, self.lp_value)
+
+    @property
+    def lam_hat(self) -> Number:
+        return max(1, self.lam)
+
+    @property
+    def rho(self) -> Number:
+        return divide(self.top_value, self.lp_value)
+
+
+# Six lemmas read the same quantities.
+_KNOWN: WeakKeyDictionary[Waiting, tuple[object, list[LastEdge]]] = WeakKeyDictionary()
+
+
+def last_edges(run: WaitRun) -> list[LastEdge]:
+    """Return the quantities of each vertex that has an edge of positive length."""
+    known = _KNOWN.get(run.details)
+    if known is None or known[0] is not run.schedule:
+        known = _KNOWN[run.details] = (run.schedule, _measure(run))
+    return known[1]
+
+
+def _measure(run: WaitRun) -> list[LastEdge]:
+    instance, waits, relaxation = run.instance, run.details.waits, run.details.relaxation
+    lengths, edge_values = instance.lengths, relaxation.edge_values
+    ends = instance.completion_times(run.schedule)
+    at = profiles(instance, relaxation)
+    found = []
+    for u, edges in enumerate(instance.incident):
+        last = max((e for e in edges if lengths[e]), key=ends.__getitem__, default=None)
+        if last is None:
+            continue
+        value, at_v = relaxation.vertex_values[u], at[instance.other_end(last, u)]
+        small = at_v.count_by(value)
+        overtaking = [f for f in at_v.edges[small:] if ends[f] < ends[last] and lengths[f]]
+        top = max(((edge_values[f], waits[f]) for f in overtaking), default=(0, 0))
+        found.append(
+            LastEdge(
+                instance.vertex_name(u),
+                last,
+                ends[last],
+                value,
+                waits[last],
+                at_v.loads[small],
+                sum(lengths[f] for f in overtaking),
+                *top,
+            )
+        )
+    return found
 
 
 def is_printed(run: WaitRun) -> bool:
@@ -141,3 +221,28 @@ def every_vertex_within(ratio: Fraction, run: WaitRun) -> Comparisons:
     for vertex, end in enumerate(vertex_completion_times(instance, run.schedule)):
         if instance.incident[vertex]:
             yield Comparison(instance.vertex_name(vertex), end, ratio * values[vertex])
+
+
+def _short_waits(run: WaitRun) -> WaitRun:
+    instance, values = run.instance, run.details.relaxation.edge_values
+    waits = [3 * wait // 4 for wait in run.details.waits]
+    starts = simulate(instance, waits, sorted(range(instance.tasks), key=values.__getitem__))
+    return replace(run, schedule=from_starts(instance, starts))
+
+
+def _without_lambda(run: WaitRun) -> Iterator[Comparison]:
+    for u in last_edges(run):
+        yield Comparison(u.name, u.wait, sum(run.details.parameters) * u.lp_value)
+
+
+def _without_overtaking(run: WaitRun) -> Iterator[Comparison]:
+    for u in last_edges(run):
+        yield Comparison(u.name, u.end, u.wait + u.lp_value + u.small_load)
+
+
+BY_TWO_THIRDS = tightened("the bound cut by two thirds", Fraction(1, 3))
+SHORT_WAITS = weakened("waits cut by a quarter", _short_waits)
+WITHOUT_B = instead("X_v without the edges of B", Rule((LP_WAIT,), _without_overtaking))
+WITHOUT_LAMBDA = instead("1 in place of max(1, lambda)", Rule((LP_WAIT,), _without_lambda))
+BY_A_FIFTH = tightened("the bound cut by a fifth", Fraction(4, 5))
+BY_A_THIRD = tightened("the bound cut by a third", Fraction(2, 3))

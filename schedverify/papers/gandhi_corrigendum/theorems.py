@@ -6,9 +6,9 @@ from functools import cache
 
 from schedverify import Migration, Schedule
 from schedverify.claims.theorem import Description
-from schedverify.papers.gandhi_corrigendum.analysis import WaitRun
+from schedverify.papers.gandhi_corrigendum.algorithm import profiles
 from schedverify.papers.gandhi_corrigendum.families import release_family
-from schedverify.papers.gandhi_corrigendum.waits import profiles
+from schedverify.papers.gandhi_corrigendum.rules import WaitRun
 from schedverify.problems.migration.instance import vertex_completion_times
 
 

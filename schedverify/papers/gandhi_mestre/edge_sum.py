@@ -4,15 +4,97 @@ Source: Gandhi and Mestre, "Combinatorial Algorithms for Data Migration to Minim
 Completion Time", section 3.
 """
 
+from collections import OrderedDict, defaultdict
 from collections.abc import Sequence
+from itertools import compress
+from typing import TypeAlias
 
-from schedverify import Algorithm, EdgeSum, NotApplicableError, Run, Ties
+from schedverify import Algorithm, EdgeSum, LinearProgram, NotApplicableError, Run, Ties
 from schedverify.exact.numbers import Number
-from schedverify.papers.gandhi_mestre.choices import edge_order
-from schedverify.papers.gandhi_mestre.first_fit import earliest_starts
-from schedverify.papers.gandhi_mestre.matchings import lightest_slots, strongly_minimal_slots
-from schedverify.papers.gandhi_mestre.splits import Split, even_split
+from schedverify.papers.gandhi_mestre.bounds import Split, even_split
+from schedverify.papers.gandhi_mestre.choices import earliest_starts, edge_order
 from schedverify.problems.shared.graphs.schedules import from_starts
+
+Links: TypeAlias = OrderedDict[int, list[int]]
+
+
+def strongly_minimal_slots(graph: EdgeSum, ties: Ties) -> list[int]:
+    """FIND STRONGLY MINIMAL: return each edge's slot, from 1, in a bipartite graph.
+
+    Every edge of M_i has an end of degree i, as the paper's proof assumes. A round looks only
+    at those vertices and their augmenting paths, so a large degree costs no extra passes.
+    """
+    # The edges left between two vertices. A plain dict would get slow to scan as it empties.
+    links: list[Links] = [OrderedDict() for _ in graph.vertices]
+    for edge, (u, v) in enumerate(graph.edges):
+        links[v][u] = links[u].setdefault(v, [])
+        links[u][v].append(edge)
+    degrees, slots = list(map(len, graph.incident)), [0] * graph.tasks
+    # A vertex waits under a degree that it once had, and is filed again when that comes up.
+    waiting = defaultdict(list)
+    for vertex, degree in enumerate(degrees):
+        waiting[degree].append(vertex)
+    tight: list[int] = []
+    for slot in range(max(degrees, default=0), 0, -1):
+        for vertex in waiting.pop(slot, ()):
+            (tight if degrees[vertex] == slot else waiting[degrees[vertex]]).append(vertex)
+        mates: dict[int, int] = {}
+        for vertex in tight:
+            if vertex not in mates:
+                _cover(vertex, links, degrees, mates, ties)
+        for u, v in mates.items():
+            degrees[u] -= 1
+            if u < v:
+                slots[links[u][v].pop()] = slot
+                if not links[u][v]:
+                    del links[u][v], links[v][u]
+    return slots
+
+
+def _cover(
+    root: int, links: list[Links], degrees: list[int], mates: dict[int, int], ties: Ties
+) -> None:
+    """Match `root` along an alternating path, uncovering no vertex of its degree."""
+    if not ties.fixed and (free := [v for v in links[root] if v not in mates]):
+        mates[root] = other = ties.choose(free)
+        mates[other] = root
+        return
+    came_from, reached = {}, [root]
+    for vertex, end in ((u, v) for u in reached for v in links[u] if v not in came_from):
+        came_from[end] = vertex
+        if end not in mates or degrees[mates[end]] < degrees[root]:
+            break
+        reached.append(mates[end])
+    else:
+        raise RuntimeError("no matching covers the vertices of the largest degree")
+    if end in mates:
+        del mates[mates[end]]
+    while root not in mates:
+        vertex = came_from[end]
+        mates[end], mates[vertex], end = vertex, end, mates.get(vertex, end)
+
+
+def lightest_slots(graph: EdgeSum, ties: Ties) -> list[int]:
+    """Return the slots when each M_i is such a matching of the least weight.
+
+    In a bipartite graph the vertices of the linear program are matchings, and ours are exact.
+    """
+    slots, left = [0] * graph.tasks, [set(edges) for edges in graph.incident]
+    for slot in range(max(map(len, left), default=0), 0, -1):
+        needed = sorted({edge for edges in left if len(edges) == slot for edge in edges})
+        program = LinearProgram()
+        ends = sorted({v for edge in needed for v in graph.edges[edge]})
+        rows = {v: program.add_row({}, int(len(left[v]) == slot), 1) for v in ends}
+        order = ties.order(needed)
+        for edge in order:
+            program.add_variable(
+                graph.weights[edge], column={rows[v]: 1 for v in graph.edges[edge]}
+            )
+        for edge in compress(order, program.optimum().values):
+            slots[edge] = slot
+            for vertex in graph.edges[edge]:
+                left[vertex].remove(edge)
+    return slots
 
 
 def strongly_minimal(graph: EdgeSum, ties: Ties) -> Run[EdgeSum, Split]:

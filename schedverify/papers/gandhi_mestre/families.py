@@ -1,11 +1,23 @@
-"""The paper's examples, and seeded instances to run the lemmas on."""
+"""The paper's examples with their figures, and seeded instances to run the lemmas on.
+
+The examples are recomputed: every cost is that of a schedule which the checker accepts.
+"""
 
 import random
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import combinations, compress, product
 
-from schedverify import EdgeSum, Migration
+from schedverify import Comparison, Curve, EdgeSum, Figure, Migration, Plot
+from schedverify.checker.instances import read_instance
+from schedverify.checker.schedules import check_schedule
+from schedverify.core.certificates import certified_bound
+from schedverify.exact.numbers import Number, divide, simplest
+from schedverify.papers.gandhi_mestre import rules
+from schedverify.papers.gandhi_mestre.bounds import Split, busier_end_split
+from schedverify.papers.gandhi_mestre.edge_sum import LIGHTEST_MATCHINGS
+from schedverify.papers.gandhi_mestre.migration import GREEDY
+from schedverify.problems.shared.graphs.schedules import from_starts
 
 
 def staircase(n: int) -> tuple[EdgeSum, list[int], list[int]]:
@@ -78,3 +90,122 @@ def _orders(effort: str) -> range:
 def _skewed_edges(rng: random.Random, order: int) -> list[tuple[int, int]]:
     lows = [rng.randrange(rng.randrange(1, order)) for _ in range(2 * order)]
     return [(low, rng.randrange(low + 1, order)) for low in lows]
+
+
+def cost_of_slots(graph: EdgeSum, slots: Sequence[Number]) -> Number:
+    """Return the cost of a schedule, once the checker has found it feasible."""
+    schedule = from_starts(graph, [slot - 1 for slot in slots])
+    return simplest(check_schedule(read_instance(graph.to_json()), schedule.to_json()).cost)
+
+
+def _sizes(effort: str) -> range:
+    return range(1, 6 if effort == "quick" else 12)
+
+
+def staircase_optimum(effort: str, *, printed: bool) -> Iterator[Comparison]:
+    """The good schedule meets a certified bound, and has the stated cost."""
+    for n in (2 * half for half in _sizes(effort)):
+        graph, good, _ = staircase(n)
+        cost = cost_of_slots(graph, good)
+        bound = certified_bound(graph, Split(graph, [2] * graph.tasks).witness())
+        stated = divide(n**3, 6) + divide(3 * n**2 + 2 * n, 1 if printed else 6)
+        yield Comparison(f"n = {n}, the cost against a lower bound", cost, bound, "==")
+        yield Comparison(f"n = {n}, the optimum against the formula", cost, stated, "==")
+
+
+def staircase_cost(effort: str) -> Iterator[Comparison]:
+    """The printed matchings are strongly minimal, and have the printed cost."""
+    for n in (2 * half for half in _sizes(effort)):
+        graph, _, bad = staircase(n)
+        stated = Fraction(11, 48) * n**3 + Fraction(5, 8) * n**2 + Fraction(1, 3) * n
+        yield rules.full_ends(graph, bad)
+        yield Comparison(f"n = {n}, the cost", cost_of_slots(graph, bad), stated, "==")
+
+
+def staircase_ratio(n: int) -> Number:
+    """Return the bad schedule's cost over the good one's."""
+    graph, good, bad = staircase(n)
+    return divide(cost_of_slots(graph, bad), cost_of_slots(graph, good))
+
+
+def staircase_limit(effort: str) -> Iterator[Comparison]:
+    """The ratio is 11/8 less a term that vanishes."""
+    for n in (2 * half for half in _sizes(effort)):
+        stated = Fraction(11, 8) - divide(3, 8 * (n + 1))
+        yield Comparison(f"n = {n}, the ratio", staircase_ratio(n), stated, "==")
+
+
+def weighted_path_pair(t: int) -> tuple[Number, Number]:
+    """Return the good schedule's cost, and that of the matchings of least weight."""
+    graph, good = weighted_path(t)
+    slots = graph.completion_times(LIGHTEST_MATCHINGS.run(graph).schedule)
+    return cost_of_slots(graph, good), cost_of_slots(graph, slots)
+
+
+def weighted_path_costs(effort: str, *, printed: bool) -> Iterator[Comparison]:
+    """The optimum and a strongly minimal schedule have the stated costs."""
+    for t in _sizes(effort):
+        graph, _ = weighted_path(t)
+        best, worse = weighted_path_pair(t)
+        bound = certified_bound(graph, busier_end_split(graph).witness())
+        factor = t if printed else t * t
+        yield Comparison(f"t = {t}, the good cost against a lower bound", best, bound, "==")
+        yield Comparison(f"t = {t}, the optimum", best, factor * (t + 1), "==")
+        yield Comparison(f"t = {t}, the strongly minimal cost", worse, factor * (2 * t + 1), "==")
+
+
+def weighted_path_ratio(t: int) -> Number:
+    """Return a strongly minimal schedule's cost over the good one's."""
+    best, worse = weighted_path_pair(t)
+    return divide(worse, best)
+
+
+def weighted_path_limit(effort: str) -> Iterator[Comparison]:
+    """The ratio is the one whose limit the lemma file takes."""
+    for t in _sizes(effort):
+        stated = divide(2 * t + 1, t + 1)
+        yield Comparison(f"t = {t}, the ratio", weighted_path_ratio(t), stated, "==")
+
+
+def greedy_costs(s: int) -> tuple[int, Number, Number]:
+    """Return appendix A's number of vertices, and greedy's cost with the stars first and last."""
+    good, bad = (core_and_stars(s, stars_first=first) for first in (True, False))
+    return len(good.vertices), GREEDY.run(good).cost, GREEDY.run(bad).cost
+
+
+def appendix_a(effort: str) -> Iterator[Comparison]:
+    """Greedy has the two costs from which the lemma file derives the growth of the ratio."""
+    for s in _sizes(effort):
+        q, (order, good, bad) = s * s, greedy_costs(s)
+        yield Comparison(f"q = {q}, the vertices", order, 2 * q * (s + 1), "==")
+        yield Comparison(f"q = {q}, stars first", good, 2 * q * (q + s) + q * s * (s + 1), "==")
+        yield Comparison(f"q = {q}, stars last", bad, good + 2 * q * q * s, "==")
+
+
+def _staircase() -> Plot:
+    points = [(n, float(staircase_ratio(n))) for n in (2, 4, 6, 8, 12, 16, 24, 32, 48, 64)]
+    levels = [("limit 1.375", 1.375), ("guarantee √2", 2**0.5)]
+    curves = [Curve("strongly minimal schedule", points)]
+    return Plot("n", "cost / optimum", curves, levels, fails_above=2**0.5, log_x=True)
+
+
+def _weighted_path() -> Plot:
+    points = [(t, float(weighted_path_ratio(t))) for t in (1, 2, 3, 4, 6, 8, 12, 16)]
+    levels = [("limit 2", 2.0), ("√2, for equal weights", 2**0.5)]
+    return Plot("t", "cost / optimum", [Curve("lightest-matchings", points)], levels, log_x=True)
+
+
+def _greedy() -> Plot:
+    costs = [greedy_costs(s) for s in range(1, 10)]
+    curves = [
+        Curve("greedy, stars last", [(order, float(bad / good)) for order, good, bad in costs]),
+        Curve("cube root of 4n/27", [(order, (4 * order / 27) ** (1 / 3)) for order, *_ in costs]),
+    ]
+    return Plot("vertices n", "cost / optimum", curves, [("primal-dual's 3", 3.0)], log_x=True)
+
+
+FIGURES = (
+    Figure("staircase-limit", "The staircase of section 3.1.", _staircase),
+    Figure("weighted-path-limit", "The weighted path of section 3.3.", _weighted_path),
+    Figure("appendix-a", "Greedy on a complete core with stars.", _greedy),
+)

@@ -6,12 +6,15 @@ unit lengths, extends to lengths and parallel edges, and does not rescan a hub i
 
 import heapq
 import operator
+from bisect import bisect_right
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from itertools import accumulate
+from typing import NamedTuple, Self
 
 from schedverify import Migration, Ties
-from schedverify.exact.numbers import Number, common_denominator, divide
+from schedverify.core.validation import Document
+from schedverify.exact.numbers import Number, common_denominator, divide, to_json, unscaled
 from schedverify.papers.gandhi_mestre.choices import any_hub
 
 # Each round can multiply the denominators by a length. Past this many bits, amounts are rounded.
@@ -101,16 +104,16 @@ class _Labeller:
             hub = self._largest_hub()
             size = self.sizes[hub]
             if with_loads and self.loads[heaviest] >= size:
-                on_loads[heaviest] = _unscaled(self.meters.left(heaviest), self.weight_scale)
+                on_loads[heaviest] = unscaled(self.meters.left(heaviest), self.weight_scale)
                 self._label(heaviest, self.loads[heaviest])
                 continue
             hub = self._any_tied_with(hub)
             amount, tight = self._raise(hub)
-            dual = _unscaled(amount * self.time_scale, self.weight_scale)
+            dual = unscaled(amount * self.time_scale, self.weight_scale)
             rounds.append(Raise(hub, len(labels), dual))
             for vertex in tight:
                 self._label(vertex, size)
-        values = [_unscaled(labels.get(v, 0), self.time_scale) for v in range(len(self.loads))]
+        values = [unscaled(labels.get(v, 0), self.time_scale) for v in range(len(self.loads))]
         raises = [each for each in rounds if each.amount]
         grain = divide(self.time_scale, self.weight_scale) if self.rounded else 0
         return Labelling(values, list(labels), raises, on_loads, grain, rounds)
@@ -211,5 +214,73 @@ class _Meters:
         return affords
 
 
-def _unscaled(value: Number, scale: int) -> Number:
-    return value if scale == 1 else divide(value, scale)
+class Chain(NamedTuple):
+    """Nested sets at one vertex: each (k, y) gives the first k edges the multiplier y."""
+
+    hub: int
+    edges: list[int]
+    prefixes: list[tuple[int, Number]]
+
+
+@dataclass(frozen=True)
+class Dual:
+    """The dual solution behind a labelling: the multipliers y of the sets and z of the loads."""
+
+    instance: Migration
+    chains: Sequence[Chain]
+    on_loads: dict[int, Number]
+
+    @classmethod
+    def of(cls, instance: Migration, labelling: Labelling) -> Self:
+        """Gather the raises. The sets at a hub only shrink, so they are prefixes of one list."""
+        position = {vertex: -place for place, vertex in enumerate(labelling.order)}
+        by_hub: dict[int, list[tuple[int, Number]]] = {}
+        for hub, labelled, amount in labelling.raises:
+            by_hub.setdefault(hub, []).append((-labelled, amount))
+        chains = []
+        for hub, raises in by_hub.items():
+            ranked = sorted(
+                (position[instance.other_end(edge, hub)], edge) for edge in instance.incident[hub]
+            )
+            places = [place for place, _ in ranked]
+            prefixes = [(bisect_right(places, last), amount) for last, amount in reversed(raises)]
+            chains.append(Chain(hub, [edge for _, edge in ranked[: prefixes[-1][0]]], prefixes))
+        return cls(instance, chains, labelling.on_loads)
+
+    def value(self) -> Number:
+        """Return the dual objective."""
+        loads = vertex_loads(self.instance) if self.on_loads else []
+        twice = 2 * sum(z * loads[vertex] for vertex, z in self.on_loads.items())
+        for _, edges, prefixes in self.chains:
+            lengths = [self.instance.lengths[edge] for edge in edges]
+            sums, squares = list(accumulate(lengths)), list(accumulate(p * p for p in lengths))
+            twice += sum(y * (sums[k - 1] ** 2 + squares[k - 1]) for k, y in prefixes)
+        return divide(twice, 2)
+
+    def charges(self) -> list[Number]:
+        """Return the left side of each vertex's dual constraint."""
+        instance = self.instance
+        charges = [self.on_loads.get(vertex, 0) for vertex in range(len(instance.vertices))]
+        for hub, edges, prefixes in self.chains:
+            ending = dict(prefixes)
+            total: Number = 0
+            for count in range(len(edges), 0, -1):
+                if count in ending:
+                    total += ending[count]
+                edge = edges[count - 1]
+                charges[instance.other_end(edge, hub)] += total * instance.lengths[edge]
+        return charges
+
+    def witness(self) -> Document:
+        """Return the multipliers as an `edge-sets` witness."""
+        loads = [[vertex, 0, to_json(z)] for vertex, z in self.on_loads.items() if z]
+        chains = []
+        for hub, edges, prefixes in self.chains:
+            sets = [[count, to_json(y)] for count, y in prefixes]
+            chains.append({"vertex": hub, "far_ends": True, "edges": edges, "prefixes": sets})
+        return {"kind": "edge-sets", "loads": loads, "chains": chains}
+
+
+def load_dual(instance: Migration) -> Dual:
+    """Return the dual solution whose value is the sum of w_v d(v)."""
+    return Dual(instance, [], dict(enumerate(instance.weights)))

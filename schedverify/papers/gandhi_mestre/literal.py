@@ -5,8 +5,7 @@ from itertools import combinations
 
 from schedverify import Comparison, EdgeSum, Migration, Ties, none_of, optimum
 from schedverify.papers.gandhi_mestre import rules
-from schedverify.papers.gandhi_mestre.choices import any_hub
-from schedverify.papers.gandhi_mestre.first_fit import earliest_starts
+from schedverify.papers.gandhi_mestre.choices import any_hub, earliest_starts
 from schedverify.papers.gandhi_mestre.migration import order_by_labels
 from schedverify.problems.shared.graphs.schedules import from_starts
 
@@ -72,3 +71,10 @@ def peel_any_matchings(graph: EdgeSum, ties: Ties) -> Iterator[Comparison]:
         left -= set(matching)
         cost += slot * len(matching)
     yield Comparison("the cost", cost, rules.ROOT_TWO * optimum(graph).cost)
+
+
+def stops_early(graph: Migration, ties: Ties) -> Iterator[Comparison]:
+    """A loop that stops once no vertex has two unlabelled neighbours."""
+    labels = printed_labels(graph, ties)
+    if max(labels.values(), default=0) > 1:
+        yield none_of("vertices left over", (v for v, label in labels.items() if label == 1))

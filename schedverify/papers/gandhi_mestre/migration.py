@@ -12,10 +12,8 @@ from schedverify import Algorithm, Migration, NotApplicableError, Run, Ties
 from schedverify.exact.numbers import Number, divide
 from schedverify.papers.gandhi_corrigendum.relaxation import Relaxation, solve_relaxation
 from schedverify.papers.gandhi_corrigendum.simulator import simulate
-from schedverify.papers.gandhi_mestre.choices import edge_order
-from schedverify.papers.gandhi_mestre.dual import Dual, load_dual
-from schedverify.papers.gandhi_mestre.first_fit import earliest_starts
-from schedverify.papers.gandhi_mestre.labelling import Labelling, label_vertices
+from schedverify.papers.gandhi_mestre.choices import earliest_starts, edge_order
+from schedverify.papers.gandhi_mestre.labelling import Dual, Labelling, label_vertices, load_dual
 from schedverify.problems.shared.graphs.schedules import from_starts
 
 _ROUNDED = "The dual multipliers were rounded down to keep them short; the guarantee still holds."

@@ -1,17 +1,32 @@
-"""The lemmas, as comparisons on one run. Each takes near-linear time."""
+"""The lemmas, as comparisons on one run in near-linear time, and faults that they must catch."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
 from math import comb
 
-from schedverify import Comparison, EdgeSum, Migration, Run, Schedule, none_of
+from schedverify import (
+    Comparison,
+    EdgeSum,
+    Guarantee,
+    Migration,
+    Run,
+    Schedule,
+    none_of,
+    tightened,
+    weakened,
+)
+from schedverify.claims.algorithm import AnyRun
 from schedverify.exact.numbers import Number, divide
 from schedverify.exact.surds import sqrt
 from schedverify.papers.gandhi_corrigendum.relaxation import Relaxation
+from schedverify.papers.gandhi_mestre.bounds import Split
+from schedverify.papers.gandhi_mestre.choices import earliest_starts
 from schedverify.papers.gandhi_mestre.edge_sum import full_until
-from schedverify.papers.gandhi_mestre.labelling import vertex_loads
+from schedverify.papers.gandhi_mestre.labelling import Dual, vertex_loads
 from schedverify.papers.gandhi_mestre.migration import Labelled
-from schedverify.papers.gandhi_mestre.splits import Split
 from schedverify.problems.migration.instance import vertex_completion_times
+from schedverify.problems.shared.graphs.schedules import from_starts
 
 ROOT_TWO = sqrt(2)
 _BETA = ROOT_TWO * divide(1, 2)
@@ -122,3 +137,33 @@ def _distinct(
     """Yield each pair of values once, with a position. Large graphs repeat a few pairs."""
     positions = {pair: place for place, pair in enumerate(zip(lefts, rights, strict=True))}
     return ((left, right, place) for (left, right), place in positions.items())
+
+
+def _in_order(run: AnyRun, key: Callable[[int], Number] = int) -> AnyRun:
+    order = sorted(range(run.instance.tasks), key=key)
+    return replace(run, schedule=from_starts(run.instance, earliest_starts(run.instance, order)))
+
+
+def _lightest_first(run: AnyRun) -> AnyRun:
+    return _in_order(run, run.instance.weights.__getitem__)
+
+
+def _with_inflated_dual(run: AnyRun) -> AnyRun:
+    labelling = run.details.labelling
+    later = [each._replace(amount=2 * each.amount) for each in labelling.raises[1:]]
+    dual = Dual.of(run.instance, replace(labelling, raises=[*labelling.raises[:1], *later]))
+    return replace(run, details=replace(run.details, dual=dual, dual_value=dual.value()))
+
+
+def _serial(run: AnyRun) -> AnyRun:
+    return replace(run, schedule=from_starts(run.instance, range(run.instance.tasks)))
+
+
+RAISED_TOO_FAR = weakened("each dual raise after the first doubled", _with_inflated_dual)
+EARLIER_ENDS = tightened("the bound on each end cut by a fifth", Fraction(4, 5), "the end of")
+AS_LISTED = weakened("earliest free slots in the order given", _in_order)
+ONE_AT_A_TIME = weakened("one edge a slot", _serial)
+SERIAL = weakened("one edge a slot", _serial, Guarantee)
+LIGHTEST_FIRST = weakened("the lightest edges first", _lightest_first, Guarantee)
+NEARER_CHARGE = tightened("9/10 of sqrt 2 in place of sqrt 2", Fraction(9, 10))
+NO_SPARE_SLOT = tightened("an end within the largest degree", Fraction(1, 2))

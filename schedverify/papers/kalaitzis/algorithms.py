@@ -7,7 +7,7 @@ from functools import cache, partial
 
 from schedverify import Algorithm, InputError, Parameter, Run, Ties, WeightedCompletion
 from schedverify.claims.chance import every_branch
-from schedverify.exact.numbers import Number, brief, common_denominator, read_amount, read_count
+from schedverify.exact.numbers import Number, common_denominator, divide, read_amount, read_count
 from schedverify.papers.kalaitzis.buckets import Bucket, Matching, decompose, fill_buckets
 from schedverify.papers.kalaitzis.fractional import (
     Configuration,
@@ -18,6 +18,7 @@ from schedverify.papers.kalaitzis.fractional import (
     require_solution,
 )
 from schedverify.papers.kalaitzis.relaxation import Relaxation, solve_relaxation
+from schedverify.papers.shared import one_of
 from schedverify.problems.shared.parallel.schedules import from_assignment
 from schedverify.problems.weighted_completion.instance import smith_order
 
@@ -128,11 +129,13 @@ def round_independently(
 
     def derandomised() -> Sequence[int]:
         current, assignment = [dict(row) for row in chances], []
+
+        def added_cost(job: int, i: int) -> Number:
+            cost = partial(_expected_cost, instance, i, orders[i])
+            return cost(current[i] | {job: 1}) - cost(current[i] | {job: 0})
+
         for job, odds in enumerate(options):
-            chosen = min(odds)
-            if len(odds) > 1:
-                added = {i: _added_cost(instance, i, orders[i], current[i], job) for i in odds}
-                chosen = ties.least(added, added.__getitem__)
+            chosen = ties.least(odds, partial(added_cost, job)) if len(odds) > 1 else min(odds)
             for machine in odds:
                 current[machine][job] = int(machine == chosen)
             assignment.append(chosen)
@@ -145,14 +148,9 @@ def round_independently(
 
 def has_uniform_smith_ratios(instance: WeightedCompletion) -> bool:
     """Whether weight over time is one number on each machine. Empty jobs cost and delay nothing."""
-    first: dict[int, tuple[Number, Number]] = {}
-    for times, weights in zip(instance.allowed, instance.weights, strict=True):
-        for machine, time in times.items():
-            if time:
-                other_time, other_weight = first.setdefault(machine, (time, weights[machine]))
-                if weights[machine] * other_time != other_weight * time:
-                    return False
-    return True
+    jobs = zip(instance.allowed, instance.weights, strict=True)
+    pairs = {(i, weights[i], time) for times, weights in jobs for i, time in times.items() if time}
+    return len({(i, divide(w, time)) for i, w, time in pairs}) == len({i for i, _, _ in pairs})
 
 
 def jobs_by_machine(assignment: Iterable[int]) -> dict[int, tuple[int, ...]]:
@@ -213,20 +211,6 @@ def _expected_cost(
     return total
 
 
-def _added_cost(
-    instance: WeightedCompletion,
-    machine: int,
-    order: Sequence[int],
-    chances: Mapping[int, Number],
-    job: int,
-) -> Number:
-    """Return how much more the machine is expected to cost with the job than without."""
-    place, time = order.index(job), instance.allowed[job][machine]
-    before = sum(chances[k] * instance.allowed[k][machine] for k in order[:place])
-    after = sum(chances[k] * instance.weights[k][machine] for k in order[place + 1 :])
-    return instance.weights[job][machine] * (before + time) + time * after
-
-
 def _finish(
     instance: WeightedCompletion,
     outcomes: Sequence[tuple[Number, Sequence[int]]],
@@ -255,15 +239,11 @@ def _finish(
     return replace(run, witness=relaxation.witness, notes=said, facts=facts, rough=rough)
 
 
-def _read_outcome(value: object, where: str) -> str:
-    if value not in ("best", "random"):
-        raise InputError(f"{where}: expected best or random, found {brief(value)}")
-    return str(value)
-
-
 _SEED = Parameter("seed", "draw one sample with this seed, instead of derandomising", read_count)
 _OUTCOME = Parameter(
-    "outcome", "best (the default), or random: all outcomes, at their expected cost", _read_outcome
+    "outcome",
+    "best (the default), or random: all outcomes, at their expected cost",
+    one_of("best", "random"),
 )
 _EPS = Parameter("eps", "solve the LP only within 1 + eps, which reaches larger sizes", read_amount)
 _DEADLINE = Parameter(

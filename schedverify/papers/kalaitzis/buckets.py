@@ -1,6 +1,6 @@
 """Shmoys and Tardos's rounding: buckets, and their exact decomposition into matchings."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from schedverify import Ties, WeightedCompletion
@@ -89,16 +89,10 @@ def augment(
                 continue
             reached_from[index] = job
             if index not in holder:
-                for mover, target in list(_path(index, reached_from, place)):
-                    place[mover], holder[target] = target, mover
+                free: int | None = index
+                while free is not None:
+                    mover = holder[free] = reached_from[free]
+                    place[mover], free = free, place.get(mover)
                 return True
             queue.append(holder[index])
     return False
-
-
-def _path(
-    end: int | None, reached_from: Mapping[int, int], place: Mapping[int, int]
-) -> Iterator[tuple[int, int]]:
-    while end is not None:
-        yield reached_from[end], end
-        end = place.get(reached_from[end])

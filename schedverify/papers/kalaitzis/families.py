@@ -1,13 +1,22 @@
-"""The paper's examples: the integrality gap, and the families on which the roundings are tight."""
+"""The paper's examples and their figures: the integrality gap, and the tight families."""
 
 import math
 import random
-from collections.abc import Iterator
+from collections.abc import Container, Iterator, Sequence
 from fractions import Fraction
 from itertools import combinations, product
-from typing import NamedTuple
 
-from schedverify import Algorithm, Comparison, NotApplicableError, Sketch, Ties, WeightedCompletion
+from schedverify import (
+    Algorithm,
+    Comparison,
+    Curve,
+    Figure,
+    NotApplicableError,
+    Plot,
+    Sketch,
+    Ties,
+    WeightedCompletion,
+)
 from schedverify.core.certificates import ZERO_WITNESS, certified_bound
 from schedverify.core.judging import cost
 from schedverify.exact.numbers import Number, divide
@@ -27,31 +36,29 @@ from schedverify.papers.kalaitzis.buckets import augment, fill_buckets
 from schedverify.papers.kalaitzis.fractional import Configuration
 from schedverify.problems.shared.parallel.schedules import from_assignment
 
-
-class TightRow(NamedTuple):
-    """One member of Lemma 4.10's family: the optimum, and the costs that a rounding can have."""
-
-    optimum: Number
-    worst: Number
-    best: Number
+# For each r of Lemma 4.10's family: the optimum, and the worst and the best cost of a rounding.
+TIGHT_TABLE = {1: (428, 513, 491), 2: (1677, 2017, 1971), 10: (41225, 49725, 49487)}
+_LIMIT = float(KAWAGUCHI_KYAN)
+_LEVELS = [("(1 + sqrt 2)/2", _LIMIT)]
 
 
-# What the recomputed rows are compared with.
-TIGHT_TABLE = {
-    1: TightRow(428, 513, 491),
-    2: TightRow(1677, 2017, 1971),
-    10: TightRow(41225, 49725, 49487),
-}
+def _restricted(machines: int, jobs: Sequence[tuple[Container[int], int]]) -> WeightedCompletion:
+    """Return jobs that weigh their time, each given as the machines that can run it and a size."""
+    times = tuple(tuple(p if i in able else None for i in range(machines)) for able, p in jobs)
+    return WeightedCompletion(machines, times, tuple((p,) * machines for _, p in jobs))
+
+
+def _for_each_pair(large: int, small: int) -> list[tuple[tuple[int, int], int]]:
+    """Four machines and a job for each pair of them; the jobs of two disjoint pairs are large."""
+    return [(two, large if two in ((0, 1), (2, 3)) else small) for two in combinations(range(4), 2)]
 
 
 def gap_instance() -> WeightedCompletion:
-    """Four machines and a job for each pair of them; the jobs of two disjoint pairs are large."""
-    sizes = {pair: 3 if pair in ((0, 1), (2, 3)) else 1 for pair in combinations(range(4), 2)}
-    times = tuple(tuple(p if i in pair else None for i in range(4)) for pair, p in sizes.items())
-    return WeightedCompletion(4, times, tuple((size,) * 4 for size in sizes.values()))
+    """Return the instance of Theorem 1.2."""
+    return _restricted(4, _for_each_pair(3, 1))
 
 
-def integrality_gap(_: str) -> Iterator[Comparison]:
+def integrality_gap() -> Iterator[Comparison]:
     """Theorem 1.2, from all 64 assignments and from column generation."""
     instance = gap_instance()
     least = min(cost(instance, from_assignment(instance, a)) for a in product(*instance.allowed))
@@ -96,22 +103,22 @@ def rounding_costs(run: RoundedRun) -> set[Number]:
     return costs
 
 
-def tight_family(_: str) -> Iterator[Comparison]:
+def tight_family() -> Iterator[Comparison]:
     """Lemma 4.10: the LP solution is optimal, and no rounding of it escapes."""
     for r, expected in TIGHT_TABLE.items():
         run = symmetric_run(r)
         costs = rounding_costs(run)
-        row = TightRow(large_jobs_optimum(r), max(costs), min(costs))
+        least, worst, best = row = large_jobs_optimum(r), max(costs), min(costs)
         bound = certified_bound(run.instance, large_jobs_dual(r))
         fractional = sum(run.details.fractional_costs)
-        yield Comparison(f"r = {r}: the certified bound", bound, row.optimum, "==")
+        yield Comparison(f"r = {r}: the certified bound", bound, least, "==")
         yield Comparison(f"r = {r}: the symmetric solution's cost", fractional, bound, "==")
         names = ("the optimum", "the worst rounding", "the best rounding")
         for name, found, wanted in zip(names, row, expected, strict=True):
             yield Comparison(f"r = {r}: {name}", found, wanted, "==")
-        yield Comparison(f"r = {r}: the best rounding against ours", row.best, run.cost)
+        yield Comparison(f"r = {r}: the best rounding against ours", best, run.cost)
         yield Comparison(
-            f"r = {r}: the worst rounding's ratio", divide(row.worst, bound), KAWAGUCHI_KYAN
+            f"r = {r}: the worst rounding's ratio", divide(worst, bound), KAWAGUCHI_KYAN
         )
 
 
@@ -159,7 +166,7 @@ def independent_ratio(machines: int) -> Number:
     return divide(sum(details.expected_costs), sum(details.fractional_costs))
 
 
-def independent_tight(_: str) -> Iterator[Comparison]:
+def independent_tight() -> Iterator[Comparison]:
     """The ratio is 3/2 - 1/(2m), and the LP's cost there is the optimum, m."""
     for machines in (2, 3, 10, 30):
         wanted = Fraction(3, 2) - Fraction(1, 2 * machines)
@@ -168,44 +175,73 @@ def independent_tight(_: str) -> Iterator[Comparison]:
         )
 
 
-def _a_job_for_each_pair(source: random.Random) -> WeightedCompletion:
-    """Like the gap instance, with other sizes and a few more jobs."""
-    pairs = [*combinations(range(4), 2)]
-    large = source.randint(8, 16)
-    sizes = [(large if pair in ((0, 1), (2, 3)) else 4) + source.randint(-1, 1) for pair in pairs]
-    for pair in source.sample(pairs, source.randint(0, 3)):
-        pairs.append(pair)
-        sizes.append(source.randint(1, 3))
-    jobs = list(zip(pairs, sizes, strict=True))
-    source.shuffle(jobs)
-    times = tuple(tuple(p if i in pair else None for i in range(4)) for pair, p in jobs)
-    return WeightedCompletion(4, times, tuple((p,) * 4 for _, p in jobs))
-
-
 def split_start() -> Sketch:
     """Return a start for hunts, as the LP's optimum is nearly always whole on small instances."""
-    sizes = {pair: 7 if pair in ((0, 1), (2, 3)) else 4 for pair in combinations(range(4), 2)}
-    rows = ((p,) * 4 + tuple(int(i not in pair) for i in range(4)) for pair, p in sizes.items())
-    return Sketch(tuple(rows))
-
-
-def like_the_gap_instance(effort: str) -> Iterator[WeightedCompletion]:
-    """Yield random relatives of the gap instance, and then itself."""
-    source = random.Random(0)
-    for _ in range(6 if effort == "quick" else 240):
-        yield _a_job_for_each_pair(source)
-    yield gap_instance()
+    jobs = _for_each_pair(7, 4)
+    return Sketch(tuple((p,) * 4 + tuple(int(i not in able) for i in range(4)) for able, p in jobs))
 
 
 def random_instances(effort: str) -> Iterator[WeightedCompletion]:
-    """The gap instance, and restricted assignments, whose LP optima are often fractional."""
-    yield from like_the_gap_instance(effort)
+    """Yield relatives of the gap instance, itself, and larger ones. Many have split LP optima."""
+    source = random.Random(0)
+    for _ in range(6 if effort == "quick" else 240):
+        jobs = [
+            (two, p + source.randint(-1, 1)) for two, p in _for_each_pair(source.randint(8, 16), 4)
+        ]
+        jobs += [
+            (two, source.randint(1, 3)) for two, _ in source.sample(jobs, source.randint(0, 3))
+        ]
+        source.shuffle(jobs)
+        yield _restricted(4, jobs)
+    yield gap_instance()
     source = random.Random(0)
     for _ in range(2 if effort == "quick" else 60):
-        machines = source.randint(4, 7)
-        times, weights = [], []
-        for _ in range(source.randint(2, 4) * machines):
-            size, able = source.randint(1, 20), source.sample(range(machines), 3)
-            times.append(tuple(size if i in able else None for i in range(machines)))
-            weights.append((size,) * machines)
-        yield WeightedCompletion(machines, tuple(times), tuple(weights))
+        m = source.randint(4, 7)
+        count = source.randint(2, 4) * m
+        drawn = [(source.randint(1, 20), source.sample(range(m), 3)) for _ in range(count)]
+        yield _restricted(m, [(able, size) for size, able in drawn])
+
+
+def _final_form() -> Plot:
+    curves = []
+    for liquid in (Fraction(1, 5), Fraction(5, 12), Fraction(1)):
+        points = []
+        for t in (Fraction(k, 100) for k in range(61)):
+            # Twice the costs. f spreads the liquid over all patterns, g over those with no solid.
+            f = t * ((1 + liquid) ** 2 + 1) + (1 - t) * liquid**2
+            g = 2 * t + liquid**2 / (1 - t)
+            points.append((float(t), float(f / g)))
+        curves.append(Curve(f"lambda/gamma = {liquid}", points))
+    return Plot("t", "output cost over input cost", curves, _LEVELS, _LIMIT)
+
+
+def _tight_family() -> Plot:
+    costs = {r: rounding_costs(symmetric_run(r)) for r in (1, 2, 3, 5, 10, 20)}
+    curves = [
+        Curve(
+            label, [(r, float(pick(found) / large_jobs_optimum(r))) for r, found in costs.items()]
+        )
+        for label, pick in (("worst rounding", max), ("best rounding", min))
+    ]
+    return Plot("r", "cost over the optimum", curves, _LEVELS, _LIMIT, log_x=True)
+
+
+def _independent() -> Plot:
+    points = [(m, float(independent_ratio(m))) for m in (2, 3, 5, 10, 20, 50)]
+    curves, levels = [Curve("independent-rounding", points)], [("3/2", 1.5), *_LEVELS]
+    return Plot("machines", "expected cost over the optimum", curves, levels, 1.5, log_x=True)
+
+
+FIGURES = (
+    Figure(
+        "lemma-4.9",
+        "A large job of size gamma at probability t, and tiny jobs of expected total lambda.",
+        _final_form,
+    ),
+    Figure(
+        "lemma-4.10",
+        "Seven machines, 35r unit jobs and two of size 12r, from the symmetric LP solution.",
+        _tight_family,
+    ),
+    Figure("independent-rounding", "m unit jobs, each spread over m machines.", _independent),
+)

@@ -6,16 +6,16 @@ first tries a point between the duals and the best prices so far. An optimum tha
 variable, and at whose exact duals exact pricing finds nothing, is the Configuration-LP's.
 """
 
+from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from itertools import accumulate
 from typing import NamedTuple
 
-from schedverify import LimitError
+from schedverify import LimitError, LinearProgram
 from schedverify.exact.numbers import Number, common_denominator, divide
-from schedverify.papers.kalaitzis.pools import Pool
-from schedverify.papers.kalaitzis.pricing import Pricer
-from schedverify.papers.kalaitzis.warm_start import warm_start
-from schedverify.solvers.lp import Infeasible, LinearProgram
+from schedverify.papers.kalaitzis.pricing import Pool, Pricer
+from schedverify.solvers.lp import Infeasible
 
 # Estimated prices are whole multiples of 1/_FINE.
 _FINE = 2**24
@@ -25,6 +25,7 @@ _LARGEST_ESTIMATE = 1e15
 _FEW_JOBS = 12
 # Work is counted, so that results do not depend on the clock. This only stops a stalled solver.
 _SECONDS = 300
+_PASSES = 6
 
 
 class Solution(NamedTuple):
@@ -213,3 +214,58 @@ class Master:
             [divide(price, factor) for price in prices],
             [divide(profit, factor) for profit in priced.profits],
         )
+
+
+class _Machine:
+    """One machine's jobs in Smith's order, with the sums that price an insertion."""
+
+    def __init__(self, pool: Pool) -> None:
+        self.pool = pool
+        self.hold(())
+
+    def hold(self, jobs: Sequence[int]) -> None:
+        self.jobs = self.pool.ordered(jobs)
+        entries = [self.pool.jobs[job] for job in self.jobs]
+        self._ranks = [entry.rank for entry in entries]
+        self._times = [0, *accumulate(entry.time for entry in entries)]
+        self._weights = [0, *accumulate(entry.weight for entry in entries)]
+
+    def insertion(self, job: int) -> int:
+        """Return what adding the job would cost; if it is here already, adding its twin."""
+        rank, time, weight = self.pool.jobs[job]
+        place = bisect_left(self._ranks, rank)
+        later = self._weights[-1] - self._weights[place]
+        return weight * (self._times[place] + time) + time * later
+
+
+def warm_start(pools: Sequence[Pool], jobs: int) -> tuple[list[list[tuple[int, ...]]], list[int]]:
+    """Return each pool's configurations in a locally optimal schedule, and a price for each job.
+
+    A job's price lies between what removing it saves and what adding its twin costs. Capacities
+    are ignored.
+    """
+    by_pool = [[_Machine(pool) for _ in pool.machines[:jobs]] for pool in pools]
+    options = [
+        [machine for group in by_pool for machine in group if job in machine.pool.jobs]
+        for job in range(jobs)
+    ]
+    own = [
+        min(m.pool.jobs[job].time * m.pool.jobs[job].weight for m in options[job])
+        for job in range(jobs)
+    ]
+    home: dict[int, _Machine] = {}
+    savings = [0] * jobs
+    for _ in range(_PASSES):
+        before = dict(home)
+        for job in sorted(range(jobs), key=own.__getitem__, reverse=True):
+            if job in home:
+                home[job].hold([other for other in home[job].jobs if other != job])
+            costs = [machine.insertion(job) for machine in options[job]]
+            savings[job] = min(costs)
+            home[job] = options[job][costs.index(savings[job])]
+            home[job].hold([*home[job].jobs, job])
+        if home == before:
+            break
+    twins = [min(machine.insertion(job) for machine in options[job]) for job in range(jobs)]
+    configurations = [[machine.jobs for machine in group if machine.jobs] for group in by_pool]
+    return configurations, [(low + high) // 2 for low, high in zip(savings, twins, strict=True)]

@@ -1,13 +1,16 @@
 """The paper's claims. Our copy of it has no formulas, so every one is a reconstruction."""
 
+from functools import partial
+
 from schedverify import Paper, Space
-from schedverify.papers.kalaitzis import controls, families, rules, theorems
+from schedverify.papers.kalaitzis import families, rules, theorems
 from schedverify.papers.kalaitzis.algorithms import CONFIG_LP, INDEPENDENT_ROUNDING
-from schedverify.papers.kalaitzis.figures import FIGURES
+from schedverify.papers.kalaitzis.families import FIGURES
 from schedverify.papers.kalaitzis.relaxation import CONFIGURATION_DUAL
-from schedverify.papers.kalaitzis.variants import NEARLY, ON_A_MIXTURE
+from schedverify.papers.kalaitzis.rules import NEARLY, ON_A_MIXTURE
 
 SPACE = Space("weighted-completion", "uniform-smith", 4, tasks=6, max_time=12)
+RESTRICTED = "restricted assignments, most like the gap instance"
 
 PAPER = Paper(
     "kalaitzis",
@@ -20,14 +23,14 @@ PAPER = Paper(
 )
 PROVED = PAPER.with_defaults(fidelity="reconstructed", expect="proved")
 ON_RUNS = PROVED.with_defaults(
-    given={"restricted assignments, most like the gap instance": families.random_instances},
+    given={RESTRICTED: families.random_instances},
     decides=rules.has_split_jobs,
     trials=20,
     starts=[families.split_start()],
 )
 # These claims are about any solution of the LP, and not only its optimum.
 ANY_SOLUTION = (CONFIG_LP, ON_A_MIXTURE)
-SPLIT = [families.gap_instance()]
+prove = partial(PAPER.theorem, describe=theorems.rounding, instances=[families.gap_instance()])
 
 PROVED.lemma(
     "configuration-cost",
@@ -42,16 +45,9 @@ ON_RUNS.each_run(
     also_each_run=rules.decomposes_into_few_matchings,
     statement="Section 3: the buckets match every job fully, are full but for a machine's "
     "last, keep the marginals and fall in size.",
-    control=controls.UNSORTED,
+    control=rules.UNSORTED,
 )
-PAPER.theorem(
-    "fractional-matching",
-    "rounding",
-    theorems.rounding,
-    instances=SPLIT,
-    hunt=SPACE,
-    beside=[rules.decomposes_into_few_matchings],
-)
+prove("fractional-matching", "rounding", hunt=SPACE, beside=[rules.decomposes_into_few_matchings])
 ON_RUNS.each_run(
     "machine-loads",
     ANY_SOLUTION,
@@ -60,18 +56,18 @@ ON_RUNS.each_run(
     "in Shmoys and Tardos's rounding, its load passes the expected one by at most one job.",
     latex=r"\mathrm{load}_i \leq \sum_j x_{ij} p_{ij} + \max_{j \to i} p_{ij}",
     depends_on=["fractional-matching"],
-    control=controls.HERDED,
+    control=rules.HERDED,
 )
-PAPER.theorem("machine-loads", "machine-loads", theorems.rounding, instances=SPLIT, hunt=SPACE)
+prove("machine-loads", "machine-loads", hunt=SPACE)
 ON_RUNS.each_run(
     "marginals",
     ANY_SOLUTION,
     rules.keeps_marginals,
     statement="Fact 4.4: the matchings give each job to each machine with the LP's probability.",
     latex=r"\Pr[j \to i] = x_{ij} = \sum_{C \ni j} y_{iC}",
-    control=controls.LOST_MATCHING,
+    control=rules.LOST_MATCHING,
 )
-PAPER.theorem("marginals", "fact-4.4", theorems.rounding, instances=SPLIT, hunt=SPACE)
+prove("marginals", "fact-4.4", hunt=SPACE)
 ON_RUNS.each_run(
     "bucket-structure",
     ANY_SOLUTION,
@@ -79,9 +75,9 @@ ON_RUNS.each_run(
     statement="Fact 4.4: a machine's i-th largest job in one matching is no smaller than its "
     "(i + 1)-th largest in any other.",
     latex=r"f_i(x) \geq f_{i+1}(y)",
-    control=controls.UNSORTED,
+    control=rules.UNSORTED,
 )
-PAPER.theorem("bucket-structure", "fact-4.4", theorems.rounding, instances=SPLIT, hunt=SPACE)
+prove("bucket-structure", "fact-4.4", hunt=SPACE)
 PROVED.lemma(
     "lemma-4.5",
     statement="Sorting each bucket's elements alike keeps a pair compatible and never lowers "
@@ -132,9 +128,9 @@ ON_RUNS.each_run(
     r"\sum_C y_{iC}\,\mathrm{cost}(C)",
     depends_on=["marginals", "bucket-structure", "configuration-cost"],
     hunt=SPACE,
-    control=controls.EXPECTED_COST,
+    control=rules.EXPECTED_COST,
 )
-PAPER.theorem("theorem-4.1", "theorem-4.1", theorems.rounding, instances=theorems.unusual)
+prove("theorem-4.1", "theorem-4.1", instances=theorems.unusual)
 ON_RUNS.claim(
     "theorem-1.1",
     rules.THEOREM_1_1,
@@ -143,9 +139,9 @@ ON_RUNS.claim(
     latex=r"\mathbb{E}[\sum_j w_j C_j] \leq \frac{1 + \sqrt{2}}{2}\,\mathrm{OPT}",
     depends_on=["theorem-4.1"],
     hunt=SPACE,
-    control=controls.SMALLER_RATIO,
+    control=rules.SMALLER_RATIO,
 )
-PAPER.theorem("theorem-1.1", "theorem-1.1", theorems.against, instances=theorems.unusual)
+prove("theorem-1.1", "theorem-1.1", describe=theorems.against, instances=theorems.unusual)
 ON_RUNS.each_run(
     "theorem-1.1-eps",
     (CONFIG_LP, NEARLY),
@@ -155,9 +151,9 @@ ON_RUNS.each_run(
     "optimum, the ratio is 1 + eps times that.",
     latex=r"\mathbb{E}[\sum_j w_j C_j] \leq (1 + \epsilon)\frac{1 + \sqrt{2}}{2}\,\mathrm{OPT}",
     depends_on=["theorem-4.1"],
-    control=controls.EXPECTED_COST,
+    control=rules.EXPECTED_COST,
 )
-PAPER.theorem("theorem-1.1-eps", "theorem-1.1-eps", theorems.against, instances=SPLIT, hunt=SPACE)
+prove("theorem-1.1-eps", "theorem-1.1-eps", describe=theorems.against, hunt=SPACE)
 PROVED.each_run(
     "lemma-4.10",
     families.EVENLY,
@@ -169,12 +165,12 @@ PROVED.each_run(
     lemmas=["lemma-4.10-optimum"],
     examples={"7 machines, 35r unit jobs and two of size 12r": families.tight_family},
     given={"the instances for delta = 3/m^2": theorems.tight_members},
-    control=controls.NO_LOSS,
+    control=rules.NO_LOSS,
 )
-PAPER.theorem(
+prove(
     "lemma-4.10",
     "lemma-4.10",
-    theorems.tight,
+    describe=theorems.tight,
     instances=theorems.tight_members,
     hunt=SPACE,
     beside=[families.tight_family],
@@ -189,13 +185,13 @@ ON_RUNS.claim(
     depends_on=["theorem-4.1", "machine-loads"],
     hunt=SPACE,
     decides=None,
-    control=controls.EXPECTED_COST,
+    control=rules.EXPECTED_COST,
+    control_on={RESTRICTED: rules.ONE_DEADLINE},
 )
-PAPER.theorem(
+prove(
     "bi-criteria",
     "bi-criteria",
-    theorems.by_a_deadline,
-    instances=SPLIT,
+    describe=theorems.by_a_deadline,
     beside=[rules.by_a_given_deadline],
 )
 ON_RUNS.each_run(
@@ -209,15 +205,9 @@ ON_RUNS.each_run(
     depends_on=["theorem-4.1"],
     examples={"four machines, and a job for each pair": families.integrality_gap},
     hunt=SPACE,
-    control=controls.EXPECTED_COST,
+    control=rules.EXPECTED_COST,
 )
-PAPER.theorem(
-    "gap-upper-bound",
-    "gap-upper-bound",
-    theorems.rounding,
-    instances=SPLIT,
-    beside=[families.integrality_gap],
-)
+prove("gap-upper-bound", "gap-upper-bound", beside=[families.integrality_gap])
 PROVED.lemma(
     "theorem-1.2",
     statement="The Configuration-LP's integrality gap is at least 13/12.",
@@ -232,5 +222,5 @@ ON_RUNS.claim(
     expect="tested",
     lemmas=["independent-rounding-tight"],
     examples={"m unit jobs spread over m machines": families.independent_tight},
-    control=controls.INDEPENDENT,
+    control=rules.NINE_EIGHTHS,
 )

@@ -1,7 +1,7 @@
 """Solving the Configuration-LP, with a dual for the checker."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
@@ -14,8 +14,8 @@ from schedverify.exact.surds import ceiling, decimal
 from schedverify.papers.classics.algorithms import smith_list
 from schedverify.papers.kalaitzis.fractional import Configuration, machine_costs
 from schedverify.papers.kalaitzis.master import Master, Solution
-from schedverify.papers.kalaitzis.pools import Pool, make_pools
-from schedverify.papers.kalaitzis.pricing import TooManyLoadsError, most_loads
+from schedverify.papers.kalaitzis.pricing import Pool, TooManyLoadsError, make_pools, most_loads
+from schedverify.papers.shared import solved_once
 
 MAX_JOBS = 500
 MAX_JOBS_WITH_EPS = 2000
@@ -74,7 +74,8 @@ def solve_relaxation(
             )
     for unit in _units(instance, eps):
         try:
-            return _solve(instance, ties, deadline, unit, most_work, eps)
+            found = _solve(instance, deadline, unit, most_work, eps)(ties)
+            return found if deadline is None else found._replace(witness=None)
         except TooManyLoadsError as error:
             if deadline is None:
                 continue
@@ -104,34 +105,35 @@ def _units(instance: WeightedCompletion, eps: Number | None) -> Iterator[Number 
         yield simplest(Fraction(2) ** (power + 2 * attempt))
 
 
+@solved_once
 def _solve(
     instance: WeightedCompletion,
-    ties: Ties,
     deadline: Number | None,
     unit: Number | None,
     most_work: int,
     eps: Number | None,
-) -> Relaxation:
+) -> Callable[[Ties], Relaxation]:
+    """Return what deals the solution to the machines, for some tie-breaks."""
     pools, scale = make_pools(instance, deadline, unit)
     # Rounded times have already lost more than the last rounds would gain.
     work = most_work if unit is None else most_work // 3
     read = partial(_read, instance, pools, scale, unit)
 
-    def is_within(found: Relaxation) -> bool:
-        return eps is None or (found.eps is not None and found.eps <= eps)
+    def is_enough(solution: Solution) -> bool:
+        reached = read(solution, Ties()).eps
+        return eps is not None and reached is not None and reached <= eps
 
-    is_enough = (lambda solution: is_within(read(solution, Ties()))) if eps else None
-    solution = Master(pools, instance.tasks, is_enough).solve(work)
+    solution = Master(pools, instance.tasks, is_enough if eps else None).solve(work)
     if solution is None:
         raise NotApplicableError(
             f"no schedule meets the deadline of {deadline}: "
             "not even a fractional choice of configurations does"
         )
-    found = read(solution, ties)
-    if not is_within(found):
+    if eps is not None and not is_enough(solution):
+        found = read(solution, Ties())
         reached = f"; it reached {decimal(found.eps, 6, ceiling)}" if found.eps else ""
         raise LimitError(f"the Configuration-LP cannot be solved with eps = {eps} here{reached}")
-    return found if deadline is None else found._replace(witness=None)
+    return partial(read, solution)
 
 
 def _read(

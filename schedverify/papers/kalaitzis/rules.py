@@ -1,15 +1,29 @@
-"""What the paper says of each run."""
+"""What the paper says of each run, the settings under which it is tried, and the controls."""
 
 import math
+import random
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
-from schedverify import Comparison, Guarantee, Rule, none_of
+from schedverify import (
+    Algorithm,
+    Comparison,
+    Guarantee,
+    Rule,
+    Ties,
+    WeightedCompletion,
+    none_of,
+    smaller_ratio,
+    tightened,
+    weakened,
+)
 from schedverify.exact.numbers import Number
 from schedverify.exact.surds import Exact
 from schedverify.papers.classics.algorithms import WSPT
+from schedverify.papers.classics.families import weighing_their_time
 from schedverify.papers.classics.rules import KAWAGUCHI_KYAN
 from schedverify.papers.kalaitzis.algorithms import (
     CONFIG_LP,
@@ -18,9 +32,40 @@ from schedverify.papers.kalaitzis.algorithms import (
     has_uniform_smith_ratios,
     jobs_by_machine,
 )
-from schedverify.papers.kalaitzis.variants import BY_A_DEADLINE, RANDOMISED, mixing
+from schedverify.papers.kalaitzis.buckets import Matching, decompose, fill_buckets
+from schedverify.papers.kalaitzis.fractional import Configuration, machine_costs
 
+_SCHEDULES = 3
 THREE_HALVES = Fraction(3, 2)
+
+
+def mixing(algorithm: Algorithm) -> Algorithm:
+    """Round a mixture of arbitrary schedules, as the LP's optimum seldom leaves much to round."""
+
+    def function(instance: WeightedCompletion, ties: Ties) -> RoundedRun:
+        source = random.Random(str(instance.times))
+        parts = [source.randint(1, 5) for _ in range(_SCHEDULES)]
+        shares = [
+            Configuration(machine, jobs, Fraction(part, sum(parts)))
+            for part in parts
+            for machine, jobs in jobs_by_machine(
+                source.choice(list(times)) for times in instance.allowed
+            ).items()
+        ]
+        return algorithm.run(instance, ties, fractional=shares)
+
+    return Algorithm(f"{algorithm.name} on a mixture", algorithm.problem, "", function)
+
+
+def _by_a_deadline(instance: WeightedCompletion, ties: Ties) -> RoundedRun:
+    ends = [piece.end for piece in WSPT.run(instance).schedule.pieces]
+    return CONFIG_LP.run(instance, ties, deadline=max(ends, default=0))
+
+
+ON_A_MIXTURE = mixing(CONFIG_LP)
+BY_A_DEADLINE = Algorithm("config-lp by wspt's makespan", CONFIG_LP.problem, "", _by_a_deadline)
+RANDOMISED = CONFIG_LP.given({"outcome": "random"})
+NEARLY = CONFIG_LP.given({"eps": "1/2"})
 
 
 def is_uniform(run: RoundedRun) -> bool:
@@ -200,3 +245,50 @@ INDEPENDENT = (
     Rule((INDEPENDENT_ROUNDING, mixing(INDEPENDENT_ROUNDING)), within_three_halves),
     Guarantee((INDEPENDENT_ROUNDING,), THREE_HALVES, competes_with_all),
 )
+
+
+def _with_matchings(run: RoundedRun, matchings: Sequence[Matching]) -> RoundedRun:
+    shares = [Configuration(*own, p) for p, a in matchings for own in jobs_by_machine(a).items()]
+    expected = machine_costs(run.instance, shares)
+    return replace(run, details=replace(run.details, matchings=matchings, expected_costs=expected))
+
+
+def _unsorted_buckets(run: RoundedRun) -> RoundedRun:
+    instance = run.instance
+    as_listed = weighing_their_time(instance.machines, range(instance.tasks, 0, -1))
+    buckets = fill_buckets(as_listed, run.details.marginals, Ties())
+    run = replace(run, details=replace(run.details, buckets=buckets))
+    return _with_matchings(run, decompose(buckets, instance.tasks))
+
+
+def _herded(run: RoundedRun) -> RoundedRun:
+    """One random number chooses the machine of every job. That keeps the marginals."""
+    rows = [
+        list(accumulate(chances.get(job, 0) for chances in run.details.marginals))
+        for job in run.instance.jobs
+    ]
+    cuts = sorted({0, *(level for row in rows for level in row)})
+    matchings = [
+        Matching(high - low, tuple(sum(level < high for level in row) for row in rows))
+        for low, high in pairwise(cuts)
+    ]
+    return _with_matchings(run, matchings)
+
+
+def _without_last_matching(run: RoundedRun) -> RoundedRun:
+    first, *others = run.details.matchings
+    if others:
+        first = first._replace(probability=first.probability + others.pop().probability)
+    return _with_matchings(run, [first, *others])
+
+
+UNSORTED = weakened("buckets filled in the order given, not by size", _unsorted_buckets)
+HERDED = weakened("one random number for all jobs, in place of matchings", _herded)
+LOST_MATCHING = weakened(
+    "the last matching's probability given to the first", _without_last_matching
+)
+EXPECTED_COST = tightened("the bound cut by an eighth", Fraction(7, 8), "the expected cost")
+SMALLER_RATIO = smaller_ratio("a ratio of 0.99", Fraction(99, 100))
+NO_LOSS = tightened("the rounding's cost cut by a fifth", Fraction(4, 5))
+ONE_DEADLINE = tightened("loads within the deadline itself", Fraction(1, 2), "twice the deadline")
+NINE_EIGHTHS = tightened("the ratio 9/8", Fraction(3, 4), "the expected cost")

@@ -1,20 +1,11 @@
 """The paper's three algorithms, and their settings."""
 
-from functools import partial
-
-from schedverify.claims.algorithm import Algorithm, Parameter
-from schedverify.core.validation import suggestion
-from schedverify.errors import InputError
-from schedverify.exact.numbers import Number, brief, read_amount, read_count
+from schedverify import Algorithm, InputError, Parameter
+from schedverify.exact.numbers import Number, read_amount, read_count
 from schedverify.papers.kulkarni_li.precedence.migratory import lp_migratory
 from schedverify.papers.kulkarni_li.precedence.nonmigratory import lp_nonmigratory
 from schedverify.papers.kulkarni_li.shop.geometric_cover import geometric_cover
-
-
-def _read_one_of(options: tuple[str, ...], value: object, where: str) -> str:
-    if value not in options:
-        raise InputError(f"{where}: unknown value {brief(value)}; {suggestion(value, options)}")
-    return str(value)
+from schedverify.papers.shared import one_of
 
 
 def _read_speed(value: object, where: str) -> Number:
@@ -36,7 +27,7 @@ _TIME_INDEXED = (
     Parameter(
         "program",
         "ours (the default), or paper, which orders only the jobs' mean times along the arcs",
-        partial(_read_one_of, ("ours", "paper")),
+        one_of("ours", "paper"),
     ),
 )
 
@@ -49,7 +40,7 @@ GEOMETRIC_COVER = Algorithm(
         Parameter(
             "rounding",
             "practical (the default, never worse) or paper",
-            partial(_read_one_of, ("practical", "paper")),
+            one_of("practical", "paper"),
         ),
         Parameter("seed", "the seed of the quasi-uniform sampling", read_count),
     ),

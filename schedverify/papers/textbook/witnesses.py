@@ -1,11 +1,12 @@
-"""Short ways to write the stored instances."""
+"""Short ways to write the stored instances, and the hypotheses and examples of the claims."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
-from schedverify import Comparison, Instance, instance_from_json
+from schedverify import Comparison, Instance, Problem, Run, instance_from_json
 from schedverify.core.judging import infeasibilities
-from schedverify.papers.textbook.algorithms import on
+from schedverify.papers.textbook import rules
+from schedverify.papers.textbook.algorithms import on, response_times
 
 
 def instance(problem: str, times: list[Any], **fields: Any) -> Instance:
@@ -19,6 +20,11 @@ def instance(problem: str, times: list[Any], **fields: Any) -> Instance:
 def items(capacity: int, sizes: list[int]) -> Instance:
     """Return an instance of bin packing."""
     return instance("bin-packing", sizes, shared={"capacity": capacity})
+
+
+def of_problem(problem: Problem, jobs: list[dict[str, int]], **shared: int) -> Instance:
+    """Return an instance of a problem that is declared as a user would."""
+    return problem.read({"problem": problem.name, "jobs": jobs, **shared})
 
 
 SRPT_WITNESS = instance(
@@ -37,3 +43,39 @@ def srpt_costs() -> Iterator[Comparison]:
         yield Comparison(f"the rules that {name} breaks", broken, 0, "==")
         yield Comparison(f"the cost of {name}", each.cost, stated, "==")
     yield Comparison("21/19 against the ratio", 21 * better.cost, 19 * run.cost, "<")
+
+
+def ends_with_two_jobs(run: Run[Any, Any]) -> bool:
+    machines = [piece.machine for piece in run.schedule.pieces]
+    last = [piece.machine for piece in run.schedule.pieces if piece.end == run.cost]
+    return all(machines.count(machine) == 2 for machine in last)
+
+
+def is_optimal_on_both_pairs(p: Sequence[Sequence[int]]) -> bool:
+    for pair in [row[:2] for row in p], [row[1:] for row in p]:
+        best = [pair[job] for job in rules.johnson(pair)["order"]]
+        if _two_machine_makespan(pair) > _two_machine_makespan(best):
+            return False
+    return True
+
+
+def _two_machine_makespan(rows: Sequence[Sequence[int]]) -> int:
+    first = second = 0
+    for one, two in rows:
+        first += one
+        second = max(first, second) + two
+    return second
+
+
+def later_against_first(length: list[int], period: list[int]) -> tuple[int, str, int] | None:
+    responses = response_times(length, period)
+    return (max(responses[1:]), "<=", responses[0]) if len(responses) > 1 else None
+
+
+def three_rounds(p: list[int], m: int, loads: list[int]) -> int | None:
+    """Send m jobs of size 2, then m of size 5, then one of 10. Stop if two of a round meet."""
+    if len(p) <= m:
+        return None if max(loads) > 2 else 2 if len(p) < m else 5
+    if len(p) <= 2 * m:
+        return None if max(loads) > 7 else 5 if len(p) < 2 * m else 10
+    return None

@@ -9,9 +9,7 @@ from schedverify.claims.ties import every_tie_break
 from schedverify.core.certificates import certified_bound
 from schedverify.papers.azar import families, rules
 from schedverify.papers.azar.algorithm import OPEN_CYCLES
-from schedverify.papers.azar.flow import maximum_flow
-from schedverify.papers.azar.grid import Grid
-from schedverify.papers.azar.relaxation import least_load
+from schedverify.papers.azar.relaxation import Grid, _saturate, least_load
 from schedverify.problems.makespan.bounds import load_witness, pigeonhole_witness
 from tests.oracles import enumerated_optimum, random_instance
 
@@ -45,7 +43,9 @@ def test_the_maximum_flow_is_exact_beyond_32_bits(largest):
     for _ in range(20):
         arcs = [(u, v, rng.randint(0, largest)) for v in range(8) for u in range(v)]
         network = nx.DiGraph([(u, v, {"capacity": room}) for u, v, room in arcs])
-        amounts, side = maximum_flow(8, arcs, 0, 7)
+        left = {tail: {v: room for u, v, room in arcs if u == tail} for tail in range(8)}
+        side = _saturate(left, 0, 7)
+        amounts = [room - left[u][v] for u, v, room in arcs]
         balance = [0] * 8
         for (u, v, room), amount in zip(arcs, amounts, strict=True):
             assert 0 <= amount <= room
@@ -71,7 +71,7 @@ def test_solutions_with_many_cycles_are_rounded():
     cycles = 0
     for instance in families.seeded("quick"):
         run = families.SPREAD.run(instance)
-        cycles += run.details.rounding.cycles
+        cycles += len(run.details.rounding.openings)
         found = [*rules.cycles_are_opened(run), *rules.forest_is_matched(run)]
         assert all(comparison.holds for comparison in found)
     assert cycles > 300

@@ -10,8 +10,7 @@ from schedverify import Makespan, Space, Ties, optimum
 from schedverify.core.certificates import certified_bound
 from schedverify.papers.azar import families
 from schedverify.papers.azar.algorithm import round_shares
-from schedverify.papers.azar.grid import Grid, Refusal
-from schedverify.papers.azar.relaxation import Relaxation, Speeds, by_flow
+from schedverify.papers.azar.relaxation import Grid, Refusal, Relaxation, Speeds, by_flow
 
 
 def z3_solves_4(grid, deadline):

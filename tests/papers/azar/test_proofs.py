@@ -53,7 +53,7 @@ def test_a_broken_algorithm_breaks_an_assumption(name, change, assumption):
 
 def test_the_described_runs_open_cycles():
     """Those of the algorithm itself do, and spread shares give many, some of them long."""
-    assert all(OPEN_CYCLES.run(each).details.rounding.cycles for each in families.with_cycles())
+    assert all(OPEN_CYCLES.run(each).details.rounding.openings for each in families.with_cycles())
     runs = [families.SPREAD.run(each) for each in families.small_seeded("quick")]
     lengths = [len(cycle.jobs) for run in runs for cycle in run.details.rounding.openings]
     assert len(lengths) > 20

@@ -8,7 +8,7 @@ from schedverify import Makespan, check
 from schedverify.claims.ties import Ties
 from schedverify.papers.azar import algorithm, families, rules
 from schedverify.papers.azar.algorithm import OPEN_CYCLES, round_shares
-from schedverify.papers.azar.grid import Refusal
+from schedverify.papers.azar.relaxation import Refusal
 
 UNRELATED = Makespan(3, ((4, 5, 9), (3, 8, 4), (6, 5, 5), (7, 2, 3), (5, 6, 4)), (1, 2, 1, 2, 1))
 IDENTICAL = Makespan(3, ((2, 2, 2), (3, 3, 3), (4, 4, 4), (4, 4, 4)))

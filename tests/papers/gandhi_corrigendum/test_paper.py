@@ -8,13 +8,12 @@ import pytest
 from schedverify.claims.ties import Ties, every_tie_break
 from schedverify.core.catalogue import instance_from_json
 from schedverify.errors import NotApplicableError
-from schedverify.papers.gandhi_corrigendum import experiments
-from schedverify.papers.gandhi_corrigendum.algorithm import LP_WAIT
+from schedverify.papers.gandhi_corrigendum import families
+from schedverify.papers.gandhi_corrigendum.algorithm import LP_WAIT, PRINTED, wait_function
 from schedverify.papers.gandhi_corrigendum.families import open_shop_family, release_family
 from schedverify.papers.gandhi_corrigendum.paper import PAPER
 from schedverify.papers.gandhi_corrigendum.relaxation import solve_relaxation
 from schedverify.papers.gandhi_corrigendum.simulator import simulate
-from schedverify.papers.gandhi_corrigendum.waits import PRINTED, wait_function
 from schedverify.problems.migration.instance import Migration
 from tests.papers.gandhi_corrigendum.literal import figure_1
 
@@ -106,7 +105,7 @@ def test_ties_reach_every_order_of_equal_edges():
 
 def test_the_last_edge_of_a_short_path_depends_on_the_wait_function():
     path = Migration.build([("a", "b"), ("b", "c"), ("c", "d")], [1, 1, 2])
-    failed = [c for c in experiments.same_last_edge(path, Ties()) if not c.holds]
+    failed = [c for c in families.same_last_edge(path, Ties()) if not c.holds]
     assert [(c.left, c.right) for c in failed] == [(1, 2)]
 
 

@@ -12,7 +12,7 @@ from schedverify.papers.gandhi_corrigendum.algorithm import LP_WAIT_REPAIRED
 from schedverify.papers.gandhi_corrigendum.bounds import load_witness, program_witness
 from schedverify.papers.gandhi_corrigendum.relaxation import hub_from, solve_relaxation
 from schedverify.papers.gandhi_corrigendum.vertex_program import Budget, cuts, swaps
-from schedverify.papers.gandhi_corrigendum.vertex_program.guess import guess_values
+from schedverify.papers.gandhi_corrigendum.vertex_program.hubs import guess_values
 from schedverify.problems.migration.instance import Migration
 from schedverify.solvers.lp import LinearProgram
 

@@ -7,13 +7,11 @@ import pytest
 
 from schedverify.claims.claim import Rule
 from schedverify.papers.gandhi_corrigendum import algorithm
-from schedverify.papers.gandhi_corrigendum.algorithm import LP_WAIT, LP_WAIT_REPAIRED
-from schedverify.papers.gandhi_corrigendum.experiments import varied_instances
-from schedverify.papers.gandhi_corrigendum.families import release_family
+from schedverify.papers.gandhi_corrigendum.algorithm import LP_WAIT, LP_WAIT_REPAIRED, wait_function
+from schedverify.papers.gandhi_corrigendum.families import release_family, varied_instances
 from schedverify.papers.gandhi_corrigendum.paper import PAPER
 from schedverify.papers.gandhi_corrigendum.relaxation import solve_relaxation
 from schedverify.papers.gandhi_corrigendum.simulator import simulate
-from schedverify.papers.gandhi_corrigendum.waits import wait_function
 from schedverify.problems.migration.instance import Migration
 
 FAMILY = release_family(8, 1000)

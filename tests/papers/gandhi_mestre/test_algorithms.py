@@ -10,15 +10,15 @@ from schedverify.claims.ties import Ties, every_tie_break
 from schedverify.core.certificates import certified_bound
 from schedverify.core.space import Space
 from schedverify.papers.gandhi_mestre import families, rules
-from schedverify.papers.gandhi_mestre.figures import FIGURES
-from schedverify.papers.gandhi_mestre.first_fit import earliest_starts
-from schedverify.papers.gandhi_mestre.matchings import lightest_slots, strongly_minimal_slots
-from schedverify.papers.gandhi_mestre.splits import (
+from schedverify.papers.gandhi_mestre.bounds import (
     ascended_split,
     best_split,
     busier_end_split,
     even_split,
 )
+from schedverify.papers.gandhi_mestre.choices import earliest_starts
+from schedverify.papers.gandhi_mestre.edge_sum import lightest_slots, strongly_minimal_slots
+from schedverify.papers.gandhi_mestre.families import FIGURES
 from tests.oracles import enumerated_optimum, random_instance
 from tests.papers.gandhi_mestre.definitions import (
     SPIDER,

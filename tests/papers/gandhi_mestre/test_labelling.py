@@ -7,8 +7,7 @@ import pytest
 from schedverify import Migration, check
 from schedverify.claims.ties import Ties, every_tie_break
 from schedverify.papers.gandhi_mestre import labelling
-from schedverify.papers.gandhi_mestre.choices import edge_order
-from schedverify.papers.gandhi_mestre.first_fit import earliest_starts
+from schedverify.papers.gandhi_mestre.choices import earliest_starts, edge_order
 from schedverify.papers.gandhi_mestre.labelling import label_vertices
 from schedverify.papers.gandhi_mestre.literal import printed_labels
 

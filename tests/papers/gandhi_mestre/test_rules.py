@@ -5,7 +5,7 @@ from dataclasses import replace
 from schedverify import EdgeSum, Migration, check
 from schedverify.claims.ties import Ties
 from schedverify.papers.gandhi_mestre import edge_sum, families, migration, rules
-from schedverify.papers.gandhi_mestre.first_fit import earliest_starts
+from schedverify.papers.gandhi_mestre.choices import earliest_starts
 from schedverify.papers.gandhi_mestre.labelling import label_vertices
 
 STARS = families.core_and_stars(4, stars_first=False)

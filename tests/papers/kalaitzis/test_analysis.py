@@ -3,12 +3,13 @@ from fractions import Fraction
 
 import pytest
 
+from schedverify import Ties
 from schedverify.claims.checks import tightest
 from schedverify.papers.classics.families import weighing_their_time
 from schedverify.papers.kalaitzis import algorithms, families, rules
 from schedverify.papers.kalaitzis.algorithms import CONFIG_LP, INDEPENDENT_ROUNDING
 from schedverify.papers.kalaitzis.buckets import Matching
-from schedverify.papers.kalaitzis.figures import FIGURES
+from schedverify.papers.kalaitzis.families import FIGURES
 from schedverify.papers.kalaitzis.fractional import Configuration
 from tests.papers.kalaitzis import pairs
 from tests.papers.kalaitzis.pairs import Pair, Step
@@ -79,8 +80,7 @@ def test_derandomising_the_wrong_way_trips_independent_rounding(monkeypatch):
     assert holds(rules.within_three_halves(run))
     inflated = replace(run, details=replace(run.details, expected_costs=[2, 2, 2]))
     assert not holds(rules.within_three_halves(inflated))
-    added = algorithms._added_cost
-    monkeypatch.setattr(algorithms, "_added_cost", lambda *arguments: -added(*arguments))
+    monkeypatch.setattr(Ties, "least", lambda _, items, key: max(items, key=key))
     broken = INDEPENDENT_ROUNDING.run(THREE_JOBS, fractional=SPREAD)
     assert not holds(rules.within_three_halves(broken))
 

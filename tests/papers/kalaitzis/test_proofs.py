@@ -13,12 +13,12 @@ from schedverify import NotApplicableError
 from schedverify.claims.theorem import Theorem
 from schedverify.commands.evidence import gather
 from schedverify.lemmas import on_runs, parse_lemma, shipped_lemma
-from schedverify.lemmas.kernel import rules
+from schedverify.lemmas.kernel import rules as kernel_rules
 from schedverify.lemmas.kernel.logic import TRUE, both
 from schedverify.lemmas.sequences import steps
 from schedverify.papers.catalogue import find_claim
 from schedverify.papers.classics.families import weighing_their_time
-from schedverify.papers.kalaitzis import algorithms, controls, families
+from schedverify.papers.kalaitzis import algorithms, families, rules
 from schedverify.papers.kalaitzis.rules import KAWAGUCHI_KYAN
 from schedverify.problems.shared.parallel.schedules import from_assignment
 from tests.papers.kalaitzis import pairs
@@ -35,7 +35,7 @@ def failed_step(monkeypatch):
     def follow(lemma):
         used = [step.use.lemma for step in lemma.proof if step.use]
         with pytest.raises(steps.StepError) as failure:
-            rules.check(lemma, used, functools.partial(steps.follow, lemma))
+            kernel_rules.check(lemma, used, functools.partial(steps.follow, lemma))
         return failure.value.step.name
 
     return follow
@@ -97,9 +97,9 @@ def dearer_prices(relaxation):
 @pytest.mark.parametrize(
     ("name", "change", "assumptions"),
     [
-        ("bucket-structure", controls._unsorted_buckets, "longest_first"),
-        ("marginals", controls._herded, "assigned decomposed"),
-        ("marginals", controls._without_last_matching, "decomposed"),
+        ("bucket-structure", rules._unsorted_buckets, "longest_first"),
+        ("marginals", rules._herded, "assigned decomposed"),
+        ("marginals", rules._without_last_matching, "decomposed"),
         ("theorem-1.1", with_relaxation(dearer_prices), "priced"),
         ("theorem-1.1-eps", with_relaxation(lambda _: {"eps": 0}), "stops"),
     ],

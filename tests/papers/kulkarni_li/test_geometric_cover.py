@@ -20,9 +20,7 @@ from schedverify.papers.kulkarni_li.shop.families import all_but_one, random_sho
 from schedverify.papers.kulkarni_li.shop.growth import boundary_faces, thin_rounding
 from schedverify.papers.kulkarni_li.shop.heavy_light import BoxCover
 from schedverify.papers.kulkarni_li.shop.rectangles import to_covering
-from schedverify.papers.kulkarni_li.shop.reorder import improve_order
 from schedverify.papers.kulkarni_li.shop.sampling import Element, Sample, sample_cover
-from schedverify.problems.concurrent_shop.deadlines import ends_in_order
 from schedverify.problems.shared.preemptive.steps import WholeShop
 from schedverify.solvers.lp.highs import HighsCopy
 
@@ -61,16 +59,11 @@ def test_the_reduction_holds_both_ways(awkward):
             assert all(comparison.holds for comparison in compare(instance, Ties(tie_breaks)))
 
 
-def test_no_single_move_improves_the_practical_order(awkward):
-    for instance in awkward("concurrent-shop", 60):
-        shop = WholeShop(instance)
-        order = improve_order(shop, instance.jobs)
-        best = geometric_cover.total_cost(shop, ends_in_order(shop, order))
-        for job in order:
-            others = [other for other in order if other != job]
-            for place in instance.jobs:
-                moved = ends_in_order(shop, [*others[:place], job, *others[place:]])
-                assert best <= geometric_cover.total_cost(shop, moved)
+def test_the_local_search_improves_the_practical_order(monkeypatch):
+    shop = random_shop(20, 2, "tardiness", 1)
+    searched = run("geometric-cover", shop).cost
+    monkeypatch.setattr(geometric_cover, "improve", lambda _, schedule, steps: schedule)
+    assert searched < run("geometric-cover", shop).cost
 
 
 @pytest.mark.parametrize(("jobs", "excess", "branch"), [(26, 1, "heavy"), (50, 2, "light")])

@@ -19,7 +19,7 @@ from schedverify import (
 from schedverify.claims.ties import Ties, every_tie_break
 from schedverify.core.judging import cost, schedule_from_json
 from schedverify.papers.kulkarni_li.algorithms import LP_MIGRATORY
-from schedverify.papers.kulkarni_li.precedence import hardness, nonmigratory, rules, time_axis
+from schedverify.papers.kulkarni_li.precedence import hardness, nonmigratory, program, rules
 from schedverify.papers.kulkarni_li.precedence.migratory import by_deadline, run_at_speed
 from schedverify.papers.kulkarni_li.precedence.potential import replay
 from schedverify.problems.shared.preemptive.steps import WholeDag
@@ -67,7 +67,7 @@ def test_a_compressed_axis_costs_no_more_than_it_says(awkward):
 
 
 def test_releases_off_the_axis(monkeypatch):
-    monkeypatch.setattr(time_axis, "MAX_SIZE", 120)
+    monkeypatch.setattr(program, "MAX_SIZE", 120)
     instance = Precedence(2, (3,) * 20, tuple(range(0, 60, 3)))
     result = check(instance, "lp-migratory", settings={"growth": 1})
     assert (result.verdict, result.facts["slots"] < 20) == ("holds", True)
@@ -224,8 +224,8 @@ def test_limits_and_bad_settings(monkeypatch):
         run("lp-migratory", Precedence(1, (10**9,)), growth=0)
     with pytest.raises(InputError, match="above 0"):
         run("lp-migratory", CHAIN, speed=0)
-    monkeypatch.setattr(time_axis, "MAX_SIZE", 5)
-    monkeypatch.setattr(time_axis, "USUAL_SIZE", 5)
+    monkeypatch.setattr(program, "MAX_SIZE", 5)
+    monkeypatch.setattr(program, "USUAL_SIZE", 5)
     with pytest.raises(LimitError, match="coarsest axis"):
         run("lp-migratory", CROWD)
 

@@ -6,7 +6,7 @@ import pytest
 
 from schedverify import Space, audit_claims, check, hunt, optimum, worst
 from schedverify.functions.answers import PlainFunction
-from schedverify.papers.textbook import recent_rules as rules
+from schedverify.papers.textbook import rules
 from schedverify.papers.textbook.witnesses import instance
 
 HALF = {"settings": {"lam": "1/2"}}

@@ -10,9 +10,8 @@ from schedverify.core.judging import infeasibilities
 from schedverify.errors import InputError
 from schedverify.papers.catalogue import find_algorithm
 from schedverify.papers.textbook import rules
-from schedverify.papers.textbook.algorithms import ALGORITHMS
-from schedverify.papers.textbook.known_ratios import OPTIMAL
-from schedverify.papers.textbook.own_problems import response_times
+from schedverify.papers.textbook.algorithms import ALGORITHMS, response_times
+from schedverify.papers.textbook.paper import OPTIMAL
 from schedverify.problems.three_field.instance import ThreeField
 from schedverify.solvers.optimum import optimum
 from schedverify.trials.aims import RatioAim

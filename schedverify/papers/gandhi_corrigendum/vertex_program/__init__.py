@@ -7,17 +7,15 @@ Minimise sum w_v C_v with C_v >= floor_v, where for each hub x and each set S of
 Most hubs are settled by the floors alone. The rest go to cuts or to swaps, whichever suits them.
 """
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from schedverify import LimitError
+from schedverify import LimitError, LinearProgram
 from schedverify.exact.numbers import Number, divide, simplest
 from schedverify.papers.gandhi_corrigendum.vertex_program.cuts import solve_by_cuts
-from schedverify.papers.gandhi_corrigendum.vertex_program.hubs import Hub, Spoke
+from schedverify.papers.gandhi_corrigendum.vertex_program.hubs import Hub, Spoke, guess_values
 from schedverify.papers.gandhi_corrigendum.vertex_program.swaps import solve_by_swaps
-from schedverify.solvers.lp import LinearProgram
 
 __all__ = ["Budget", "Hub", "Spoke", "VertexOptimum", "solve_vertex_program"]
 
@@ -37,8 +35,7 @@ class Budget(NamedTuple):
     spokes: int
 
 
-@dataclass(frozen=True)
-class VertexOptimum:
+class VertexOptimum(NamedTuple):
     """Optimal values, and for some hubs a price on each spoke.
 
     A spoke's price is the sum of the multipliers of the hub's sets that hold it.
@@ -97,11 +94,7 @@ def _solve(
         v: lp.add_variable(divide(weights[v], weight_unit), divide(floors[v], time_unit))
         for v in vertices
     }
-    guess: Mapping[int, Fraction] = {}
-    if len(spokes) >= _WORTH_A_GUESS:
-        from schedverify.papers.gandhi_corrigendum.vertex_program.guess import guess_values
-
-        guess = guess_values(weights, floors, hubs)
+    guess = guess_values(weights, floors, hubs) if len(spokes) >= _WORTH_A_GUESS else {}
     rank = guess or {v: Fraction(floors[v], weights[v]) for v in vertices}
     scaled = []
     for vertex, start, around in hubs:

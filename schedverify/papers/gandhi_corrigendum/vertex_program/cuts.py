@@ -10,9 +10,9 @@ written as a running total of that prefix, plus and minus the few spokes that di
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from schedverify import LinearProgram
 from schedverify.exact.numbers import Number, common_denominator, divide
 from schedverify.papers.gandhi_corrigendum.vertex_program.hubs import Hub, PricedSolution, rough
-from schedverify.solvers.lp import LinearProgram
 
 _STEPS = (0.003, 0.01, 0.03, 0.1, 0.3, 1)
 _TOLERANCE = 1e-9

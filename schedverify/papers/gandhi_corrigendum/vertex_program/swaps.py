@@ -12,9 +12,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate, combinations, islice
 from typing import Any
 
+from schedverify import LinearProgram
 from schedverify.exact.numbers import Number, divide
 from schedverify.papers.gandhi_corrigendum.vertex_program.hubs import Hub, PricedSolution, rough
-from schedverify.solvers.lp import LinearProgram
 
 _SMALL_DEGREE = 7
 _TOLERANCE = 1e-7

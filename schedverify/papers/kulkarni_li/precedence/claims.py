@@ -6,7 +6,7 @@ from typing import Any
 
 from schedverify import DelayCost, Guarantee, Paper, Precedence, Rule, Run, Space
 from schedverify.papers.kulkarni_li.algorithms import LP_MIGRATORY, LP_NONMIGRATORY
-from schedverify.papers.kulkarni_li.precedence import controls, hardness, rules, theorems
+from schedverify.papers.kulkarni_li.precedence import hardness, rules, theorems
 from schedverify.papers.kulkarni_li.precedence.migratory import OUR_SPEED, PAPER_SPEED
 
 _MIGRATORY, _NONMIGRATORY = (LP_MIGRATORY,), (LP_NONMIGRATORY,)
@@ -80,7 +80,7 @@ def declare(whole: Paper) -> None:
         latex=r"\mathrm{OPT}(\sum_j w_j F_j) = \mathrm{OPT}(\sum_{j'} F_{j'})",
         expect="tested",
         hunt=_SPACE,
-        control=controls.EARLY_FOLLOWERS,
+        control=rules.EARLY_FOLLOWERS,
     )
     _hardness(paper.with_defaults(expect="cited"))
 
@@ -92,7 +92,7 @@ def _the_program(paper: Paper) -> None:
         statement="With one slot a step, our time-indexed program is at most the optimum.",
         latex=r"\mathrm{LP} \leq \mathrm{OPT}",
         fidelity="ours",
-        control=controls.GROWING_SLOTS,
+        control=rules.GROWING_SLOTS,
     )
     _prove(paper, "lp-relaxation", theorems.relaxation, hypotheses=["exact"])
     paper.each_instance(
@@ -103,7 +103,7 @@ def _the_program(paper: Paper) -> None:
         latex=r"\mathrm{LP} \leq 2\,\mathrm{OPT}",
         expect="tested",
         hunt=_SPACE,
-        control=controls.VALUE_WITHIN_ONE,
+        control=rules.VALUE_WITHIN_ONE,
     )
     paper.claim(
         "mean-order",
@@ -120,7 +120,7 @@ def _the_program(paper: Paper) -> None:
         rules.half_point_cost,
         statement="A job's cost at its half-point is at most twice what it pays in the program.",
         latex=r"g_j(D_j) \leq 2 \sum_t g_j(t)\, x_{jt} / p_j",
-        control=controls.FACTOR_ONE,
+        control=rules.FACTOR_ONE,
     )
     _prove(paper, "claim-3.1", theorems.program)
     paper.each_run(
@@ -130,7 +130,7 @@ def _the_program(paper: Paper) -> None:
         statement="Of the half jobs due by b, the work that cannot be done before a is at most "
         "2 m (b - a).",
         latex=_DEMAND + "2 m (b - a)",
-        control=controls.LESS_DEMAND,
+        control=rules.LESS_DEMAND,
     )
     _prove(paper, "lemma-3.2", theorems.windows)
 
@@ -144,7 +144,7 @@ def _the_schedule(paper: Paper) -> None:
         statement="The potential, the least of the time and each ready job's release plus work "
         "done, never falls.",
         latex=r"\min(t, \min_j (r_j + w_j(t)))",
-        control=controls.UNRAISED,
+        control=rules.UNRAISED,
     )
     _prove(paper, "claim-3.4", theorems.potentials)
     paper.each_run(
@@ -155,7 +155,7 @@ def _the_schedule(paper: Paper) -> None:
         statement="From a fresh point a until the next, b, some machine is idle for at most "
         "(b - a)/alpha, where alpha is half the speed.",
         latex=r"\mathrm{idle}(a, b) \leq (b - a)/\alpha",
-        control=controls.LESS_IDLING,
+        control=rules.LESS_IDLING,
         depends_on=["claim-3.4"],
     )
     _prove(paper, "lemma-3.6", theorems.each_gap)
@@ -167,7 +167,7 @@ def _the_schedule(paper: Paper) -> None:
         statement="After the last fresh point a, all machines are busy for at most "
         "2 (D - a)/alpha, so at speed 6 the fixed job ends by its half-point D.",
         latex=r"C - a \leq (C - a)/\alpha + 2 (D - a)/\alpha",
-        control=controls.LOW_SPEED,
+        control=rules.LOW_SPEED,
         depends_on=["lemma-3.2", "lemma-3.6"],
     )
     _prove(paper, "lemma-3.7", theorems.last_gap)
@@ -180,7 +180,7 @@ def _the_schedule(paper: Paper) -> None:
         "other deadlines that obey Lemma 3.2 and do not fall along an arc.",
         latex=r"C_j \leq D_j",
         lemmas=["deadlines"],  # It states the lemma for any such deadlines.
-        control=controls.LOW_SPEED,
+        control=rules.LOW_SPEED,
         depends_on=["lemma-3.7"],
     )
     _prove(paper, "lemma-3.3", theorems.priority)
@@ -190,7 +190,7 @@ def _the_schedule(paper: Paper) -> None:
         statement="At speed 6, with migration, the cost is at most twice the program's value. "
         "With our program and one slot a step, that is at most twice the optimum at speed 1.",
         latex=_TWICE,
-        control=controls.THIRD_OF_THE_BOUND,
+        control=rules.THIRD_OF_THE_BOUND,
         depends_on=["lp-relaxation", "claim-3.1", "lemma-3.3"],
     )
     _prove(paper, "lemma-3.8", theorems.migratory, hypotheses=["exact"])
@@ -206,7 +206,7 @@ def _the_schedule(paper: Paper) -> None:
         latex=_DEMAND + "m (b - a)",
         fidelity="ours",
         lemmas=["lemma-3.2"],
-        control=controls.OUR_LESS_DEMAND,
+        control=rules.OUR_LESS_DEMAND,
         depends_on=["lemma-3.6"],
     )
     paper.theorem(
@@ -226,7 +226,7 @@ def _the_schedule(paper: Paper) -> None:
         "window. The paper cites this; the procedure and its factor, 4 - 1/m, are ours.",
         latex=r"s' = (4 - 1/m)\, s",
         given={"long jobs that short ones interrupt": _interrupted_jobs},
-        control=controls.NO_EXTRA_SPEED,
+        control=rules.NO_EXTRA_SPEED,
     )
     _prove(
         paper,
@@ -242,7 +242,7 @@ def _the_schedule(paper: Paper) -> None:
         "program's value. With our program and one slot a step, that is at most twice the optimum "
         "at speed 1. (That the speed is needed is Theorem 3.12.)",
         latex=_TWICE,
-        control=controls.QUARTER_OF_THE_BOUND,
+        control=rules.QUARTER_OF_THE_BOUND,
         depends_on=["lemma-3.8", "theorem-3.9"],
     )
     _prove(paper, "theorem-1.4", theorems.nonmigratory, hypotheses=["exact"])

@@ -7,13 +7,14 @@ from fractions import Fraction
 from itertools import count
 from typing import Any
 
-from schedverify.claims.algorithm import Run
-from schedverify.claims.ties import Ties
-from schedverify.core.schedule import Piece
+from schedverify import Piece, Precedence, Run, Ties
 from schedverify.exact.numbers import Number, divide
-from schedverify.papers.kulkarni_li.precedence.program import FractionalSchedule, solve_program
-from schedverify.papers.kulkarni_li.precedence.time_axis import choose_axis
-from schedverify.problems.precedence.instance import Precedence
+from schedverify.papers.kulkarni_li.precedence.program import (
+    FractionalSchedule,
+    choose_axis,
+    solve_program,
+)
+from schedverify.papers.shared import solved_once
 from schedverify.problems.shared.preemptive.steps import WholeDag
 
 PAPER_SPEED = 6
@@ -81,12 +82,20 @@ def plan(
     instance: Precedence, ties: Ties, speed: Number, growth: Number | None, program: str
 ) -> MigratoryDetails:
     """Solve the program, order the jobs, and run them."""
-    dag = WholeDag(instance)
-    dag.require_horizon(dag.horizon)
-    fractional = solve_program(dag, choose_axis(dag, growth), by_means=program == "paper")
+    dag, fractional = relax(instance, growth, program == "paper")
     deadlines = [fractional.half_point(job) for job in instance.jobs]
     order = by_deadline(dag, deadlines, ties)
     return MigratoryDetails(dag, fractional, deadlines, order, run_at_speed(dag, order, speed))
+
+
+@solved_once
+def relax(
+    instance: Precedence, growth: Number | None, by_means: bool
+) -> tuple[WholeDag, FractionalSchedule]:
+    """Return the instance in whole steps, and the solution of our program or the paper's."""
+    dag = WholeDag(instance)
+    dag.require_horizon(dag.horizon)
+    return dag, solve_program(dag, choose_axis(dag, growth), by_means)
 
 
 def run_at_speed(dag: WholeDag, order: Sequence[int], speed: Number) -> PrioritySchedule:

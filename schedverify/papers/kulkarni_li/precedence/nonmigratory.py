@@ -5,9 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from schedverify.claims.algorithm import Run
-from schedverify.claims.ties import Ties
-from schedverify.core.schedule import Piece
+from schedverify import Piece, Precedence, Run, Ties
 from schedverify.exact.numbers import Number, divide, simplest
 from schedverify.exact.surds import readable
 from schedverify.papers.kulkarni_li.precedence.migratory import (
@@ -17,7 +15,6 @@ from schedverify.papers.kulkarni_li.precedence.migratory import (
     plan,
     program_facts,
 )
-from schedverify.problems.precedence.instance import Precedence
 from schedverify.problems.shared.preemptive.one_machine import run_one_machine
 
 
@@ -73,9 +70,7 @@ def lp_nonmigratory(
         "keeps every job between its start and its end in the migratory schedule."
     )
     schedule = base.dag.schedule(pieces, final, speed.numerator)
-    details = NonMigratoryDetails(
-        base.dag, base.fractional, base.deadlines, base.order, base.migratory, windows, queues
-    )
+    details = NonMigratoryDetails(**vars(base), windows=windows, queues=queues)
     notes = (kept, *guarantee_notes(base))
     return Run(instance, schedule, details, base.fractional.witness, notes, facts)
 

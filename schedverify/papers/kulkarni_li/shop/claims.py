@@ -6,7 +6,7 @@ from typing import Any
 
 from schedverify import Comparison, ConcurrentShop, Paper, Run, Samples, Space, weakened
 from schedverify.papers.kulkarni_li.algorithms import GEOMETRIC_COVER
-from schedverify.papers.kulkarni_li.shop import controls, growth, rules, theorems
+from schedverify.papers.kulkarni_li.shop import growth, rules, theorems
 from schedverify.papers.kulkarni_li.shop.families import (
     OBJECTIVES,
     all_but_one,
@@ -53,7 +53,7 @@ def _about_rounding(
     paper: Paper,
     name: str,
     compare: Callable[[Rounding], Iterable[Comparison]],
-    fault: controls.Fault,
+    fault: rules.Fault,
     describe: Callable[..., Any] | None = None,
     **about: Any,
 ) -> None:
@@ -83,7 +83,7 @@ def _about_rounding(
         ),
         control=weakened(
             fault.description,
-            lambda run: controls.with_details(run, rounding=fault.spoil(run.details.rounding)),
+            lambda run: rules.with_details(run, rounding=fault.spoil(run.details.rounding)),
         ),
         **about,
     )
@@ -114,7 +114,7 @@ def _the_reduction(paper: Paper) -> None:
         larger={"max_time": 2},
         one_order=True,
         hunt=_SPACE,
-        control=controls.FIRST_RELEASE,
+        control=rules.FIRST_RELEASE,
     )
     paper.theorem("lemma-2.2", "lemma-2.2", theorems.deadlines, beside=[rules.excess_test])
     searched = paper.with_defaults(given={_RANDOM: _random_shops}, depends_on=["lemma-2.2"])
@@ -127,7 +127,7 @@ def _the_reduction(paper: Paper) -> None:
         latex=r"\mathrm{IP} \leq 4\,\mathrm{OPT}",
         lemmas=["cover-relaxation"],
         hunt=_SPACE,
-        control=controls.FACTOR_THREE,
+        control=rules.FACTOR_THREE,
     )
     searched.each_run(
         "pr2c-equivalence",
@@ -138,7 +138,7 @@ def _the_reduction(paper: Paper) -> None:
         "cover into a schedule that costs no more.",
         latex=r"\sum_j g_j(C_j) \leq \sum_{j,q} \theta_q x_{jq}",
         hunt=_SPACE,
-        control=controls.NO_EDF,
+        control=rules.NO_EDF,
     )
     paper.each_run(
         "knapsack-cover",
@@ -149,7 +149,7 @@ def _the_reduction(paper: Paper) -> None:
         latex=r"\sum_{r \notin S} \min(c_r, d - c(S))\, x_r \geq d - c(S)",
         lemmas=["cut-off"],
         given={_RANDOM: _random_shops, _SPREAD: _spread_shops},
-        control_on={_RANDOM: controls.EARLY_END, _SPREAD: controls.SMALLER_SHARES},
+        control_on={_RANDOM: rules.EARLY_END, _SPREAD: rules.SMALLER_SHARES},
         depends_on=["pr2c-equivalence"],
     )
 
@@ -159,7 +159,7 @@ def _the_rounding(paper: Paper) -> None:
         paper,
         "heavy-light",
         rules.heavy_or_light,
-        controls.LESS_SCALING,
+        rules.LESS_SCALING,
         statement="After scaling by 12 and rounding to powers of two, each open point obeys (10), "
         "and then (11) if it is heavy or (12) if it is light.",
         latex=r"\sum_r \min(c'_r, d')\, x'_r \geq 3 d'",
@@ -170,7 +170,7 @@ def _the_rounding(paper: Paper) -> None:
         paper,
         "lemma-2.8",
         rules.heavy_maps_back,
-        controls.LOWER_BOXES,
+        rules.LOWER_BOXES,
         theorems.heavy_points,
         statement="Covers by hyper-4cuboids are the covers of the heavy points by rectangles of "
         "their own class or above.",
@@ -182,7 +182,7 @@ def _the_rounding(paper: Paper) -> None:
         paper,
         "lemma-2.11",
         rules.light_maps_back,
-        controls.NO_LIGHT,
+        rules.NO_LIGHT,
         theorems.light_points,
         statement="A multi-cover by hyper-cuboids meets the demand of every light point.",
         latex=r"\sum_{2^\ell < d'} 2^\ell \lfloor X_\ell \rfloor \geq d'",
@@ -194,7 +194,7 @@ def _the_rounding(paper: Paper) -> None:
         cited,
         "theorem-2.5",
         rules.samples_are_covers,
-        controls.HALF_LIGHT,
+        rules.HALF_LIGHT,
         statement="If the union of any k objects has complexity k f(k), a fractional multi-cover "
         "can be rounded in polynomial time, at O(log f(k)) times its cost.",
         latex=r"O(\log f(k))\,\mathrm{LP}",
@@ -205,7 +205,7 @@ def _the_rounding(paper: Paper) -> None:
         cited,
         "lemma-2.9",
         rules.heavy_shape,
-        controls.TOUCHING_LEVELS,
+        rules.TOUCHING_LEVELS,
         statement="The union of k hyper-4cuboids has complexity O(k m log P).",
         latex=r"O(k\, m \log P)",
         measure=partial(growth.union_growth, heavy=True),
@@ -214,7 +214,7 @@ def _the_rounding(paper: Paper) -> None:
         cited,
         "lemma-2.10",
         rules.samples_are_covers,
-        controls.MISSED_SITE,
+        rules.MISSED_SITE,
         statement="The heavy points have a cover within O(log(m log P)) of the program's value.",
         latex=r"O(\log(m \log P))\,\mathrm{LP}",
         cites=_CITED_SAMPLING,
@@ -225,7 +225,7 @@ def _the_rounding(paper: Paper) -> None:
         cited,
         "lemma-2.12",
         rules.light_shape,
-        controls.OFF_THE_AXIS,
+        rules.OFF_THE_AXIS,
         statement="The union of k hyper-cuboids has complexity O(k m).",
         latex=r"O(k\, m)",
         measure=partial(growth.union_growth, heavy=False),
@@ -241,7 +241,7 @@ def _the_ratio(paper: Paper) -> None:
         "log P)) of the optimum.",
         latex=r"\sum_j g_j(C_j) \leq O(\log(m \log P))\,\mathrm{OPT}",
         given={_RANDOM: _random_shops, _SPREAD: _spread_shops},
-        control_on={_RANDOM: controls.LOST_RECTANGLE, _SPREAD: controls.NO_SAMPLES},
+        control_on={_RANDOM: rules.LOST_RECTANGLE, _SPREAD: rules.NO_SAMPLES},
         cites=_CITED_SAMPLING,
         measure=growth.ratio_by_machines,
         depends_on=["ip-factor-4", "theorem-2.5", "lemma-2.10", "lemma-2.11", "lemma-2.12"],
@@ -260,7 +260,7 @@ def _the_ratio(paper: Paper) -> None:
         fidelity="ours",
         expect="proved",
         given={_SPREAD: _spread_shops},
-        control=controls.NO_ROUNDS,
+        control=rules.NO_ROUNDS,
         depends_on=["lemma-2.2", "ip-factor-4", "knapsack-cover"],
     )
     paper.theorem(
@@ -280,7 +280,7 @@ def _the_ratio(paper: Paper) -> None:
         "p-th root for the weighted p-norm of flow time.",
         latex=r"O(\log(m \log P))",
         given={_RANDOM: _random_shops},
-        control=controls.THIRD_OF_THE_COVER,
+        control=rules.THIRD_OF_THE_COVER,
         cites=_NO_CONSTANT,
         measure=growth.ratio_by_objective,
         depends_on=["theorem-1.1"],

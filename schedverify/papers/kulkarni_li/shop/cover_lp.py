@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import islice
 
+from schedverify import LinearProgram
 from schedverify.core.validation import Document
 from schedverify.exact.numbers import Number, common_denominator, divide
 from schedverify.papers.kulkarni_li.shop.rectangles import Covering, Point, point_at
 from schedverify.problems.concurrent_shop.deadlines import edf_succeeds
-from schedverify.solvers.lp import LinearProgram
 
 BETA = 12
 SECONDS = 900

@@ -3,11 +3,10 @@
 import random
 from fractions import Fraction
 
+from schedverify import ConcurrentShop, DelayCost
 from schedverify.exact.numbers import Number
-from schedverify.papers.kulkarni_li.shop.cover_lp import nearly_bought, supply
+from schedverify.papers.kulkarni_li.shop.cover_lp import BETA, supply
 from schedverify.papers.kulkarni_li.shop.rectangles import Covering
-from schedverify.problems.concurrent_shop.instance import ConcurrentShop
-from schedverify.problems.shared.preemptive.delay_costs import DelayCost
 
 OBJECTIVES = ("flow", "squared flow", "tardiness")
 
@@ -55,15 +54,14 @@ def random_shop(
 
 def thin_cover(covering: Covering, seed: int) -> list[Number]:
     """Return shares that obey the rows for S*, with as many as can be left just below 1/12."""
-    generator = random.Random(seed)
-    x: list[Number] = [Fraction(generator.randint(8, 19), 240) for _ in covering.rectangles]
+    generator, whole = random.Random(seed), 20 * BETA
+    parts = [generator.randint(8, 19) for _ in covering.rectangles]
+    bought: set[int] = set()
     while True:
-        bought = nearly_bought(x)
-        changed = False
+        before = len(bought)
         for point in covering.points(bought):
-            if supply(point, x) < point.demand:
+            if supply(point, parts) < whole * point.demand:
                 # The sweep reads `bought` as it goes, so later points see this purchase.
-                bought.add(r := generator.choice(list(point.capacities)))
-                x[r], changed = 1, True
-        if not changed:
-            return x
+                bought.add(generator.choice(list(point.capacities)))
+        if len(bought) == before:
+            return [1 if r in bought else Fraction(part, whole) for r, part in enumerate(parts)]

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from functools import cache, lru_cache
 from itertools import groupby, pairwise
 
+from schedverify import Curve, Plot
 from schedverify.claims.claim import Effort
-from schedverify.claims.figures import Curve, Plot
 from schedverify.core.certificates import ZERO_WITNESS, certified_bound
 from schedverify.papers.kulkarni_li.algorithms import GEOMETRIC_COVER
 from schedverify.papers.kulkarni_li.shop.families import OBJECTIVES, random_shop, thin_cover
@@ -80,25 +80,21 @@ def heavy_growth(effort: Effort) -> str:
 
 
 @cache
-def certified_ratios(machines: int, objective: str) -> tuple[float, float]:
-    """Return the cost of the paper's rounding and of the practical one, over the paper's bound."""
-    instance = random_shop(16, machines, objective, machines)
-    run = GEOMETRIC_COVER.run(instance)
-    bound = certified_bound(instance, run.witness or ZERO_WITNESS)
-    return float(GEOMETRIC_COVER.run(instance, rounding="paper").cost / bound), float(
-        run.cost / bound
-    )
+def certified_ratio(machines: int, objective: str, rounding: str = "paper") -> float:
+    """Return a rounding's cost on a random shop, over the bound that the paper's program proves."""
+    run = GEOMETRIC_COVER.run(random_shop(16, machines, objective, machines), rounding=rounding)
+    return float(run.cost / certified_bound(run.instance, run.witness or ZERO_WITNESS))
 
 
 def ratio_by_machines(effort: Effort) -> str:
     """Report the certified ratio of the paper's rounding, as the machines double."""
-    figures = (f"{certified_ratios(m, 'flow')[0]:.2f} at m = {m}" for m in _MACHINES[effort])
+    figures = (f"{certified_ratio(m, 'flow'):.2f} at m = {m}" for m in _MACHINES[effort])
     return "The paper's rounding over its certified bound, on random shops: " + ", ".join(figures)
 
 
 def ratio_by_objective(effort: Effort) -> str:
     """Report the worst certified ratio of the paper's rounding, for each objective."""
-    worst = {o: max(certified_ratios(m, o)[0] for m in _MACHINES[effort]) for o in OBJECTIVES}
+    worst = {o: max(certified_ratio(m, o) for m in _MACHINES[effort]) for o in OBJECTIVES}
     figures = (f"{ratio:.2f} for {objective}" for objective, ratio in worst.items())
     return "The paper's rounding over its certified bound, at worst: " + ", ".join(figures)
 
@@ -106,7 +102,7 @@ def ratio_by_objective(effort: Effort) -> str:
 def ratio_plot() -> Plot:
     """Draw both roundings' certified ratios against the number of machines."""
     curves = [
-        Curve(label, [(m, certified_ratios(m, "flow")[which]) for m in _MACHINES["full"]])
-        for which, label in enumerate(("the paper's rounding", "the practical rounding"))
+        Curve(label, [(m, certified_ratio(m, "flow", name)) for m in _MACHINES["full"]])
+        for name, label in [("paper", "the paper's rounding"), ("practical", "the practical one")]
     ]
     return Plot("machines", "cost over the certified bound", curves, log_x=True)

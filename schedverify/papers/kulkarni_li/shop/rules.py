@@ -1,20 +1,31 @@
-"""The lemmas of section 2, as comparisons on a run or on a small instance."""
+"""The lemmas of section 2, as comparisons on a run or a small instance, and their controls."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
 from itertools import pairwise, starmap
-from typing import TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
-from schedverify import Piece
-from schedverify.claims.algorithm import Run
-from schedverify.claims.claim import Comparison, none_of
-from schedverify.claims.ties import Ties
+from schedverify import (
+    Comparison,
+    ConcurrentShop,
+    Piece,
+    Property,
+    Run,
+    Ties,
+    instead,
+    tightened,
+    weakened,
+)
+from schedverify.claims.claim import none_of
 from schedverify.exact.numbers import Number
 from schedverify.papers.kulkarni_li.shop.cover_lp import BETA, nearly_bought, supply
 from schedverify.papers.kulkarni_li.shop.deterministic import logarithm
-from schedverify.papers.kulkarni_li.shop.geometric_cover import CoverDetails, total_cost
+from schedverify.papers.kulkarni_li.shop.geometric_cover import CoverDetails, edf_ends, total_cost
 from schedverify.papers.kulkarni_li.shop.heavy_light import BoxCover, Rounding, large_share
 from schedverify.papers.kulkarni_li.shop.rectangles import Point, to_covering
+from schedverify.papers.kulkarni_li.shop.sampling import Sample
 from schedverify.problems.concurrent_shop.deadlines import (
     by_deadline,
     edf_succeeds,
@@ -22,7 +33,6 @@ from schedverify.problems.concurrent_shop.deadlines import (
     run_in_order,
     uncovered_intervals,
 )
-from schedverify.problems.concurrent_shop.instance import ConcurrentShop
 from schedverify.problems.shared.preemptive.steps import WholeShop
 
 CoverRun: TypeAlias = Run[ConcurrentShop, CoverDetails]
@@ -238,3 +248,118 @@ def _demand_met(point: Point, bought: frozenset[int]) -> Comparison:
 
 def _name(point: Point) -> str:
     return f"machine {point.machine}, steps {point.t1} to {point.t2}"
+
+
+class Fault(NamedTuple):
+    """A fault in the rounding, to plant in a run or in a made-up cover."""
+
+    description: str
+    spoil: Callable[[Rounding], Rounding]
+
+
+def with_details(run: CoverRun, **changes: Any) -> CoverRun:
+    """Return the run with other stages."""
+    return replace(run, details=replace(run.details, **changes))
+
+
+def _from_the_first_release(instance: ConcurrentShop, ties: Ties) -> Iterator[Comparison]:
+    return excess_test(instance, ties, latest_start=min(instance.releases))
+
+
+def _first_come_first_served(run: CoverRun) -> CoverRun:
+    shop = run.details.covering.shop
+    return with_details(run, paper_ends=edf_ends(shop, shop.releases))
+
+
+def _last_job_earlier(run: CoverRun) -> CoverRun:
+    ends, releases = list(run.details.ends), run.details.covering.shop.releases
+    last = ends.index(max(ends))
+    ends[last] = (ends[last] + releases[last]) // 2
+    return with_details(run, ends=ends)
+
+
+def _smaller_shares(run: CoverRun) -> CoverRun:
+    fractional = run.details.fractional
+    return with_details(
+        run, fractional=replace(fractional, x=[Fraction(9, 10) * x for x in fractional.x])
+    )
+
+
+def _without_the_dearest(run: CoverRun) -> CoverRun:
+    rounding, boxes = run.details.rounding, run.details.covering.rectangles
+    dearest = {max(rounding.bought, key=lambda r: boxes[r].cost, default=0)}
+    return with_details(run, rounding=replace(rounding, bought=rounding.bought - dearest))
+
+
+def _without_samples(run: CoverRun) -> CoverRun:
+    nothing = Sample(frozenset(), 0)
+    rounding = replace(run.details.rounding, heavy_sample=nothing, light_sample=nothing)
+    return with_details(run, rounding=rounding)
+
+
+def _without_the_sweep(run: CoverRun) -> CoverRun:
+    ours = run.details.deterministic
+    return with_details(
+        run, deterministic=ours and replace(ours, cover=run.details.rounding.bought)
+    )
+
+
+def _halved(sample: Sample) -> Sample:
+    return Sample(frozenset(sorted(sample.bought)[1::2]), sample.rounds)
+
+
+def _missing_a_site(sample: Sample, cover: BoxCover) -> Sample:
+    lost = {r for element in cover.elements()[:1] for r in element.sets}
+    return Sample(sample.bought - lost, sample.rounds)
+
+
+def _with_axis(
+    cover: BoxCover, axis: int, change: Callable[[int, int], tuple[int, int]]
+) -> BoxCover:
+    objects = {
+        r: {
+            level: (*box[:axis], change(*box[axis]), *box[axis + 1 :]) for level, box in own.items()
+        }
+        for r, own in cover.objects.items()
+    }
+    return replace(cover, objects=objects)
+
+
+def _heavy_boxes(
+    axis: int, change: Callable[[int, int], tuple[int, int]]
+) -> Callable[[Rounding], Rounding]:
+    return lambda old: replace(old, heavy_instance=_with_axis(old.heavy_instance, axis, change))
+
+
+FIRST_RELEASE = instead(
+    "a test of only the intervals from the first release", Property(_from_the_first_release)
+)
+FACTOR_THREE = tightened("the factor 3", Fraction(3, 4))
+NO_EDF = weakened("first come, first served in place of EDF", _first_come_first_served)
+EARLY_END = weakened("the last job said to end in half its time", _last_job_earlier)
+SMALLER_SHARES = weakened("the program's shares cut by a tenth", _smaller_shares)
+LOST_RECTANGLE = weakened("the dearest rectangle left out", _without_the_dearest)
+NO_SAMPLES = weakened("the rounding's last two steps left out", _without_samples)
+NO_ROUNDS = weakened("the deterministic rounding's rounds left out", _without_the_sweep)
+THIRD_OF_THE_COVER = tightened("a third of the cover's price", Fraction(1, 3))
+
+LESS_SCALING = Fault(
+    "scaling by 2 in place of 12",
+    lambda old: replace(old, scaled={r: Fraction(x, 6) for r, x in old.scaled.items()}),
+)
+LOWER_BOXES = Fault("boxes that end below their capacity", _heavy_boxes(3, lambda a, b: (a, b - 1)))
+TOUCHING_LEVELS = Fault("boxes that reach the next level", _heavy_boxes(0, lambda a, b: (a, b + 1)))
+MISSED_SITE = Fault(
+    "a sample that misses the first site",
+    lambda old: replace(old, heavy_sample=_missing_a_site(old.heavy_sample, old.heavy_instance)),
+)
+HALF_LIGHT = Fault(
+    "half of the sample left out", lambda old: replace(old, light_sample=_halved(old.light_sample))
+)
+NO_LIGHT = Fault(
+    "the sample left out", lambda old: replace(old, light_sample=Sample(frozenset(), 0))
+)
+OFF_THE_AXIS = Fault(
+    "boxes that start at release 1",
+    lambda old: replace(old, light_instance=_with_axis(old.light_instance, 1, lambda _, b: (1, b))),
+)

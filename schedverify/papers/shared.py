@@ -1,0 +1,39 @@
+"""What the code of several papers needs."""
+
+from collections.abc import Callable
+from contextvars import ContextVar
+from functools import lru_cache, wraps
+from typing import Any, TypeVar, cast
+
+from schedverify.core.validation import suggestion
+from schedverify.errors import InputError
+from schedverify.exact.numbers import brief
+
+Solver = TypeVar("Solver", bound=Callable[..., object])
+
+AUDITING_OURS = ContextVar("whether one of our own claims is being audited", default=False)
+
+
+def solved_once(solve: Solver) -> Solver:
+    """Let an audit solve a relaxation once for all of its algorithms and tie-breaks.
+
+    Any other caller gets a solution of its own, which it is free to change.
+    """
+    remembered = lru_cache(maxsize=1024)(solve)
+
+    @wraps(solve)
+    def either(*arguments: Any) -> object:
+        return (remembered if AUDITING_OURS.get() else solve)(*arguments)
+
+    return cast("Solver", either)
+
+
+def one_of(*options: str) -> Callable[[object, str], str]:
+    """Return the reader of a setting that is one of these words."""
+
+    def read(value: object, where: str) -> str:
+        if value not in options:
+            raise InputError(f"{where}: unknown value {brief(value)}; {suggestion(value, options)}")
+        return str(value)
+
+    return read
