@@ -12,7 +12,9 @@ from schedverify.exact.numbers import Number
 from schedverify.problems.bin_packing.bounds import fewest_bins
 from schedverify.problems.bin_packing.instance import BinPacking, bins_of, packing
 from schedverify.problems.makespan.instance import Makespan
-from schedverify.problems.makespan.optimum import Packer, find_schedule
+from schedverify.problems.makespan.optimum import Packer
+from schedverify.problems.shared.parallel.encoding import within_makespan
+from schedverify.problems.shared.priorities import climb
 
 Bins = list[list[int]]
 # A step empties a few bins. These limits keep a step's work, and a search's, apart from the size.
@@ -50,23 +52,17 @@ def improve(instance: BinPacking, start: Schedule | None, steps: int, random: Ra
     def score(groups: Bins) -> tuple[int, int]:
         return len(groups), -sum(load(group) ** 2 for group in groups)
 
-    best, recent = bins, [score(bins)] * 10
-    for step in range(min(steps, _MOST_VISITS // (len(sizes) + 1))):
-        if len(best) <= fewest:
-            break
-        kept = [list(group) for group in bins]
+    def moved(groups: Bins) -> Bins:
+        kept = [list(group) for group in groups]
         random.shuffle(kept)
         loose = kept.pop(min(range(len(kept)), key=lambda b: load(kept[b])))
         for _ in range(min(random.randint(1, 3), len(kept))):
             loose += kept.pop()
         _trade(sizes, capacity, kept, loose)
-        trial = best_fit(sizes, capacity, loose, kept)
-        if (found := score(trial)) <= max(recent[step % 10], recent[step % 10 - 1]):
-            bins, best = trial, min(best, trial, key=len)
-        else:
-            found = recent[step % 10 - 1]
-        recent[step % 10] = found
-    return packing(best)
+        return best_fit(sizes, capacity, loose, kept)
+
+    moves = min(steps, _MOST_VISITS // (len(sizes) + 1))
+    return packing(climb(bins, score, moved, moves, goal=(fewest, 0)))
 
 
 def _trade(sizes: list[int], capacity: int, bins: Bins, loose: list[int]) -> None:
@@ -121,5 +117,5 @@ def find_packing(instance: BinPacking, ceiling: Ceiling) -> Schedule | None:
     if count < 1:
         return packing([]) if count == instance.tasks else None
     jobs = Makespan(count, tuple((size,) * count for size in instance.p))
-    schedule = find_schedule(jobs, Ceiling(instance.capacity, strict=False))
+    schedule = within_makespan(jobs, Ceiling(instance.capacity, strict=False))
     return schedule and packing(bins_of(schedule))

@@ -10,9 +10,9 @@ from schedverify.core.layout import Field, Layout, Sketch
 from schedverify.core.problem import Problem
 from schedverify.core.schedule import Schedule
 from schedverify.problems.concurrent_shop import optimum
-from schedverify.problems.concurrent_shop.bounds import BOUNDS, order_and_prices
 from schedverify.problems.concurrent_shop.instance import ConcurrentShop, ShopSchedules
 from schedverify.problems.shared.enumerations import Job, JobEnumeration
+from schedverify.problems.shared.preemptive.bounds import OF_SHOPS, order_and_prices
 from schedverify.problems.shared.preemptive.delay_costs import (
     DelayCost,
     delay_cost_of,
@@ -77,7 +77,7 @@ PROBLEM = Problem(
     solution=ShopSchedules(),
     cost=ConcurrentShop.total_delay_cost,
     families=FAMILIES,
-    bounds=BOUNDS,
+    bounds=OF_SHOPS,
     optimum=optimum.solve,
     encoding=optimum.find_schedule,
     improve=_improve,

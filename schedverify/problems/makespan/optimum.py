@@ -1,17 +1,15 @@
-"""The least makespan: two exact searches, and the encoding by which Z3 confirms them."""
+"""The least makespan: an exact search for identical machines, and one for all others."""
 
 from collections.abc import Sequence
 from heapq import heapreplace
 from itertools import accumulate
 from typing import cast
 
-from schedverify.core.optimum import MAX_REMEMBERED, Budget, Ceiling, Optimum, require_small
+from schedverify.core.optimum import MAX_REMEMBERED, Budget, Optimum, require_small
 from schedverify.core.schedule import Piece, Schedule
 from schedverify.exact.numbers import Number, unscaled, whole, whole_limit
 from schedverify.problems.makespan.instance import Makespan
-from schedverify.problems.shared.parallel.optimum import assign, assigned_schedule, whole_times
 from schedverify.problems.shared.parallel.schedules import from_assignment
-from schedverify.solvers.formula import Formula, negation
 
 _COUNTING_BOUNDS = 16
 Bins = list[list[int]]
@@ -286,25 +284,3 @@ def _assign(
 
     place(0, steps[0][1], 0, 0)
     return None if best is None else (capacity + 1, best)
-
-
-def find_schedule(instance: Makespan, ceiling: Ceiling) -> Schedule | None:
-    """Bound each machine's load."""
-    capacity = ceiling.scaled(instance.time_scale)
-    times = whole_times(instance)
-    formula = Formula()
-    runs = assign(formula, instance, instance.times)
-    spare = instance.machines * capacity
-    wasted = []
-    for row, on, copies in zip(times, runs, instance.copies, strict=True):
-        fastest = sorted(row.values())[:copies]
-        spare -= sum(fastest)
-        wasted += [(max(time - fastest[-1], 0), on[machine]) for machine, time in row.items()]
-    # Redundant: time lost to slow machines, or to idleness, comes out of the spare capacity.
-    formula.at_most(wasted, spare)
-    for machine in range(instance.machines):
-        load = [(times[job][machine], on[machine]) for job, on in enumerate(runs) if machine in on]
-        formula.at_most(load, capacity)
-        offered = sum(time for time, _ in load)
-        formula.at_most([(time, negation(on)) for time, on in load], offered - capacity + spare)
-    return assigned_schedule(formula, instance, runs)

@@ -18,10 +18,12 @@ from schedverify.core.problem import Problem
 from schedverify.core.schedule import Schedule
 from schedverify.core.tracing import Tracing, Value, with_numbers
 from schedverify.exact.numbers import Number
-from schedverify.problems.makespan import local_search, optimum
+from schedverify.problems.makespan import optimum
 from schedverify.problems.makespan.bounds import BOUNDS
 from schedverify.problems.makespan.instance import Makespan
 from schedverify.problems.shared.enumerations import Job, JobEnumeration
+from schedverify.problems.shared.parallel.encoding import within_makespan
+from schedverify.problems.shared.parallel.local_search import improve_makespan
 from schedverify.problems.shared.parallel.machines import barred
 from schedverify.problems.shared.parallel.schedules import AssignedSchedules
 from schedverify.problems.three_field.named import ANSWERS, OF_MAKESPAN
@@ -221,8 +223,8 @@ PROBLEM = Problem(
     families=FAMILIES,
     bounds=BOUNDS,
     optimum=_optimum,
-    encoding=optimum.find_schedule,
-    improve=local_search.improve,
+    encoding=within_makespan,
+    improve=improve_makespan,
     reductions=OF_MAKESPAN,
     secondary_score=_imbalance,
     tracing=Tracing(_traced, names_family=True),

@@ -1,5 +1,6 @@
 """The declaration of jobs with predecessors, and the family that searches range over."""
 
+import math
 from collections.abc import Iterator
 from itertools import product
 from random import Random
@@ -13,9 +14,9 @@ from schedverify.core.problem import Problem
 from schedverify.core.schedule import Schedule
 from schedverify.exact.numbers import Number
 from schedverify.problems.precedence import encoding, optimum
-from schedverify.problems.precedence.bounds import BOUNDS
 from schedverify.problems.precedence.instance import Precedence, PrecedenceSchedules
 from schedverify.problems.shared import enumerations
+from schedverify.problems.shared.preemptive.bounds import OF_PRECEDENCE, smith_rates
 from schedverify.problems.shared.preemptive.delay_costs import (
     DelayCost,
     delay_cost_of,
@@ -81,6 +82,8 @@ def _optimum(instance: Precedence, cutoff: Number | None, budget: Budget) -> Opt
 
 def _improve(instance: Precedence, given: Schedule | None, steps: int, rng: Random) -> Schedule:
     orders = first_orders(instance, instance.times, given)
+    rates = smith_rates(instance)[0]
+    orders.append(sorted(instance.jobs, key=lambda job: -rates.get(job, math.inf)))
     orders += [_with_inherited_priority(instance, order) for order in orders]
     operations = instance.tasks + sum(map(len, instance.after))
     return search_job_orders(instance, orders, operations, steps, rng)
@@ -102,7 +105,7 @@ PROBLEM = Problem(
     solution=PrecedenceSchedules(),
     cost=Precedence.total_delay_cost,
     families=FAMILIES,
-    bounds=BOUNDS,
+    bounds=OF_PRECEDENCE,
     optimum=_optimum,
     encoding=encoding.find_schedule,
     improve=_improve,

@@ -14,7 +14,7 @@ from schedverify.exact.numbers import Number
 from schedverify.problems.three_field import rules
 from schedverify.problems.three_field.answers import ThreeFieldSchedules
 from schedverify.problems.three_field.bounds.sources import bounds
-from schedverify.problems.three_field.encoding.question import find_schedule
+from schedverify.problems.three_field.encoding import find_schedule
 from schedverify.problems.three_field.enumeration import ThreeFieldEnumeration
 from schedverify.problems.three_field.exact import methods
 from schedverify.problems.three_field.heuristics import default

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, ClassVar, Self, cast
 
 from schedverify.core.instance import named
@@ -38,7 +39,7 @@ class WeightedCompletion(ParallelMachines):
         for job, row in enumerate(self.weights):
             self._require_row(row, f"job {job}: weight")
 
-    @property
+    @cached_property
     def copies(self) -> tuple[int, ...]:
         """All 1, so that code for `makespan` serves here too."""
         return (1,) * len(self.times)

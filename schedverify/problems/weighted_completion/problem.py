@@ -15,6 +15,8 @@ from schedverify.core.schedule import Schedule
 from schedverify.errors import AmbiguousAnswerError
 from schedverify.exact.numbers import Number, brief
 from schedverify.problems.shared.enumerations import Job, JobEnumeration
+from schedverify.problems.shared.parallel.encoding import within_weighted_sum
+from schedverify.problems.shared.parallel.local_search import improve_weighted_sum
 from schedverify.problems.shared.parallel.machines import ParallelMachines, barred
 from schedverify.problems.shared.parallel.schedules import (
     SMITH,
@@ -22,7 +24,7 @@ from schedverify.problems.shared.parallel.schedules import (
     read_assignment,
 )
 from schedverify.problems.three_field.named import ANSWERS, OF_WEIGHTED_COMPLETION
-from schedverify.problems.weighted_completion import local_search, optimum
+from schedverify.problems.weighted_completion import optimum
 from schedverify.problems.weighted_completion.bounds import BOUNDS
 from schedverify.problems.weighted_completion.instance import WeightedCompletion
 
@@ -165,7 +167,7 @@ PROBLEM = Problem(
     families=FAMILIES,
     bounds=BOUNDS,
     optimum=_optimum,
-    encoding=optimum.find_schedule,
-    improve=local_search.improve,
+    encoding=within_weighted_sum,
+    improve=improve_weighted_sum,
     reductions=OF_WEIGHTED_COMPLETION,
 )

@@ -8,7 +8,7 @@ import pytest
 from schedverify.core.judging import cost, infeasibilities
 from schedverify.core.optimum import Ceiling
 from schedverify.errors import LimitError, NotApplicableError
-from schedverify.problems.three_field.encoding.question import find_schedule
+from schedverify.problems.three_field.encoding import find_schedule
 from schedverify.problems.three_field.exact import methods, parallel, permutations, shops
 from schedverify.problems.three_field.instance import ThreeField
 from schedverify.problems.three_field.notation import parse

@@ -15,7 +15,7 @@ from schedverify.core.judging import cost
 from schedverify.errors import InputError, LimitError, NotApplicableError
 from schedverify.exact.numbers import to_json
 from schedverify.problems.three_field.heuristics import cp_sat, default
-from schedverify.problems.three_field.heuristics.model import ScaledInstance
+from schedverify.problems.three_field.scaled import ScaledInstance
 from schedverify.solvers.optimum import improve, optimum
 from tests.checker import tiny
 
@@ -127,7 +127,7 @@ def test_cp_sat_finds_the_optimum_of_each_piece(scale):
         if best is not None and model.operations:
             worst = max(default._first_schedules(model, None), key=lambda placed: placed.score)
             found = cp_sat.search(model, worst._replace(score=(1, 0)))
-            assert checked_cost(instance, model.schedule(found)) == best, document
+            assert checked_cost(instance, found.schedule(model)) == best, document
 
 
 def test_a_wrong_answer_of_cp_sat_does_no_harm(monkeypatch):

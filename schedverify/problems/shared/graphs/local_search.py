@@ -9,7 +9,7 @@ from schedverify.core.schedule import Schedule
 from schedverify.exact.numbers import Number, scaled, unscaled, whole
 from schedverify.problems.shared.graphs.graph import Graph
 from schedverify.problems.shared.graphs.schedules import from_starts
-from schedverify.problems.shared.priorities import climb, moves_for
+from schedverify.problems.shared.priorities import best_order
 
 # An edge that finds no gap soon goes last, or a busy vertex would take quadratic time.
 _MAX_LOOKS = 100
@@ -73,7 +73,7 @@ def search_edge_orders(
     if given is not None:
         by_end = sorted(range(instance.tasks), key=instance.completion_times(given).__getitem__)
         orders = [*orders, by_end]
-    best = climb(orders, cost_of, groups, moves_for(steps, instance.tasks), rng)
+    best = best_order(orders, cost_of, instance.tasks, steps, rng, groups)
     return from_starts(instance, [unscaled(start, grid) for start in starts_of(best)])
 
 

@@ -57,6 +57,12 @@ class ParallelMachines(JobsOnMachines):
         )
 
     @cached_property
+    def whole_times(self) -> list[dict[int, int]]:
+        """`allowed`, multiplied by `time_scale`."""
+        scale = self.time_scale
+        return [{i: int(time * scale) for i, time in row.items()} for row in self.allowed]
+
+    @cached_property
     def sizes(self) -> tuple[Number, ...] | None:
         """Each job's one time where the machines are identical and none is barred, else None."""
         sizes = []

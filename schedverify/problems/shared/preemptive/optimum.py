@@ -8,7 +8,7 @@ from schedverify.core.schedule import Schedule
 from schedverify.exact.numbers import Number, common_denominator, scaled, whole
 from schedverify.problems.shared.preemptive.delay_costs import DelayCost
 from schedverify.problems.shared.preemptive.jobs import Preemptive
-from schedverify.problems.shared.priorities import climb, moves_for, per_weight
+from schedverify.problems.shared.priorities import best_order, per_weight
 
 WholeCost = Callable[[int], int]
 
@@ -85,4 +85,4 @@ def search_job_orders(
     def cost_of(order: list[int]) -> Number:
         return instance.total_delay_cost(instance.by_priority(order))
 
-    return instance.by_priority(climb(orders, cost_of, [], moves_for(steps, 2 * operations), rng))
+    return instance.by_priority(best_order(orders, cost_of, 2 * operations, steps, rng))

@@ -1,23 +1,17 @@
-"""Both preemptive problems with time counted in whole steps, and what their bounds share."""
+"""Both preemptive problems with time counted in whole steps."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
-from schedverify.claims.algorithm import AnyRun
 from schedverify.core.schedule import Piece, Schedule
 from schedverify.errors import InputError
 from schedverify.exact.numbers import Number, divide
 from schedverify.problems.concurrent_shop.instance import ConcurrentShop
 from schedverify.problems.precedence.instance import Precedence
-from schedverify.problems.shared.preemptive.jobs import Preemptive
 
 HORIZON_DIGITS = 21
 _MOST_JOBS_FOR_HEADS = 3000  # the search is quadratic
-# Multipliers are whole, over a scale at which rounding them down loses nothing that shows.
-SCALE = 10**40
-MAX_PRICED_JOBS = 2500
-_EXACT_IN_FLOATS = 2**52
 
 
 class Period(NamedTuple):
@@ -195,21 +189,3 @@ def raise_heads(dag: WholeDag) -> tuple[list[int], list[list[int]]]:
         if start is not None:
             proofs.append([job, start])
     return heads, proofs
-
-
-def slopes(instance: Preemptive) -> list[Number]:
-    """Return the most that each job's cost is sure to rise, in the end, for each step of delay."""
-    return [
-        0 if cost.kind == "steps" else divide(cost.weight, instance.time_scale)
-        for cost in instance.costs
-    ]
-
-
-def is_priceable(instance: Preemptive, horizon: int) -> bool:
-    """Whether the linear program of prices is quick here, and floats can hold its times."""
-    return 1 < instance.tasks <= MAX_PRICED_JOBS and horizon <= _EXACT_IN_FLOATS
-
-
-def order_of_ends(run: AnyRun) -> list[int]:
-    """List the jobs as they end in a run."""
-    return sorted(run.instance.jobs, key=run.instance.completion_times(run.schedule).__getitem__)

@@ -2,19 +2,21 @@
 
 from fractions import Fraction
 from itertools import pairwise
+from typing import Any
 
 from schedverify.checker.three_field.relaxation import Pool
 from schedverify.checker.three_field.time_prices import offers, one_piece_runs
-from schedverify.core.schedule import Schedule
+from schedverify.claims.algorithm import AnyRun
 from schedverify.core.validation import Document
 from schedverify.exact.numbers import Number, common_denominator, divide, to_json
-from schedverify.problems.three_field.bounds.pricing import best_prices
+from schedverify.problems.shared.priorities import lend_weights
 from schedverify.problems.three_field.bounds.view import View, balancing_weights
 
 _MOST_OFFERS = 100_000
 _FEWEST_PRICES, _MOST_PRICES = 3, 150
 _LINK_STEPS = 10_000
 _FINEST = 10**9
+_ROUNDS = 300
 
 
 def shortest_first(view: View) -> Document | None:
@@ -31,22 +33,18 @@ def busy_times(view: View) -> Document | None:
 
 
 def _links(view: View, pool: Pool) -> list[list[object]]:
-    """Move weight along each arc in turn, until no job has more for its work than a predecessor."""
     jobs = view.instance.jobs
     unit = _LINK_STEPS * common_denominator(job.weight for job in jobs)
     weights, works = [int(job.weight * unit) for job in jobs], [task.work for task in pool.tasks]
-    order = reversed(view.instance.order)
-    moved = {(j, k): 0 for k in order for j in jobs[k].after if works[j] + works[k]}
-    for _ in range(min(100, 3 + _MOST_OFFERS * 5 // (len(moved) + 1))):
-        for (j, k), y in moved.items():
-            more = max((weights[k] * works[j] - weights[j] * works[k]) // (works[j] + works[k]), -y)
-            weights[j], weights[k], moved[j, k] = weights[j] + more, weights[k] - more, y + more
-    return [[j, k, to_json(divide(y, unit))] for (j, k), y in moved.items() if y]
+    arcs = [(j, k) for k in view.instance.order for j in jobs[k].after]
+    return [
+        [*arc, to_json(divide(y, unit))] for arc, y in lend_weights(weights, works, arcs).items()
+    ]
 
 
-def time_prices(view: View, schedule: Schedule, cost: Number) -> Document | None:
+def time_prices(view: View, run: AnyRun) -> Document | None:
     """Return prices over the time that a good schedule takes."""
-    horizon = max((piece.end for piece in schedule.pieces), default=0)
+    horizon, cost = max((piece.end for piece in run.schedule.pieces), default=0), run.cost
     pools = [{"weights": balancing_weights(view)}] if view.has_rows else view.pools(2)
     found = [_prices(view, keys, horizon, cost) for keys in pools] if horizon and cost else []
     return view.strongest(witness for witness in found if witness)
@@ -65,7 +63,7 @@ def _prices(view: View, keys: Document, horizon: Number, cost: Number) -> Docume
         for j, parts in enumerate(zip(instance.jobs, view.spans, pool.tasks, strict=True))
         for offer in offers(instance, pool, times, *parts)
     ]
-    prices = best_prices(table, times, [pool.capacity(*step) for step in pairwise(times)], cost)
+    prices = _best_prices(table, times, [pool.capacity(*step) for step in pairwise(times)], cost)
     if not (top := max(prices)):
         return None
     return {
@@ -89,3 +87,41 @@ def _grid(view: View, pool: Pool, horizon: Number, count: int) -> list[Number]:
     dues = {job.due - job.tail - task.rest + slack for job, task in pairs}
     dates = sorted(t for t in {*dues, *(task.head for task in pool.tasks), horizon} if t > 0)
     return [0, *dates[:: -1 - len(dates) // count][::-1]]
+
+
+def _best_prices(
+    table: list[tuple[Any, ...]], times: list[Number], capacities: list[Number], cost: Number
+) -> list[float]:
+    """Return a price for each step between `times`. No bound passes `cost`.
+
+    A row of the table is a job, then one of its offers as the checker lists them. At any prices,
+    the bound is what the jobs pay for their cheapest offers, less the worth of the capacity. With
+    a soft minimum that is smooth, and a price rises where the pool is overfilled, by the steps of
+    the Adam method. The softness and the stride both fall as the rounds go on.
+    """
+    import numpy as np
+
+    jobs, costs, starts, ends, rates = np.array(table, dtype=float).T
+    grid, room = np.array(times, dtype=float), np.array(capacities, dtype=float)
+    owners, firsts = jobs.astype(int), np.flatnonzero(np.diff(jobs, prepend=-1))
+    moments, places = np.unique(np.concatenate([starts, ends]), return_inverse=True)
+    begun, ended = np.split(places, 2)
+    # Money is counted in the mean cost of a job, and prices in that for a job's share of the room.
+    unit, work = float(cost) / len(firsts), room.sum() / len(firsts)
+    best_bound = 0.0
+    best = prices = drift = spread = np.zeros(len(room))
+    for step in range(_ROUNDS):
+        softness, stride = 0.3 * 0.003 ** (step / _ROUNDS), 4 * 0.001 ** (step / _ROUNDS)
+        paid = np.interp(moments, grid, np.append(0, np.cumsum(prices * np.diff(grid)))) / work
+        totals = costs / unit + rates * (paid[ended] - paid[begun])
+        least = np.minimum.reduceat(totals, firsts)
+        if (bound := least.sum() - prices @ room / work) > best_bound:
+            best_bound, best = bound, prices
+        odds = np.exp(np.maximum((least[owners] - totals) / softness, -40))
+        used = rates * odds / np.add.reduceat(odds, firsts)[owners]
+        changes = np.bincount(begun, used, len(moments)) - np.bincount(ended, used, len(moments))
+        done = np.append(0, np.cumsum(np.cumsum(changes)[:-1] * np.diff(moments)))
+        excess = (np.diff(np.interp(grid, moments, done)) - room) / work
+        drift, spread = 0.7 * drift + 0.3 * excess, 0.9 * spread + 0.1 * excess**2
+        prices = np.maximum(prices + stride * drift / np.sqrt(spread + 1e-12), 0)
+    return [float(price * unit / work) for price in best]

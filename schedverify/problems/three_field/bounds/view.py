@@ -1,9 +1,9 @@
 """An instance as the checker reads it, with what the searches for witnesses share."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
-from functools import cached_property
+from functools import cache, cached_property
 
 from schedverify.checker import InvalidCertificateError
 from schedverify.checker.shops import SHOPS, Everywhere, read_shop
@@ -31,6 +31,17 @@ class View:
         )
         self.sign = -1 if instance.objective == "Cmin" else 1
         self._values: dict[str, Number | None] = {}
+        self.unguided = cache(self.within_floats)  # The local search and `check` both ask.
+
+    def within_floats(
+        self, search: Callable[..., Document | None], *run: object
+    ) -> Document | None:
+        """Return a search's witness, or None where floats cannot hold the numbers."""
+        import numpy as np
+
+        with suppress(OverflowError, FloatingPointError), np.errstate(all="raise", under="ignore"):
+            return search(self, *run)
+        return None
 
     @cached_property
     def spans(self) -> list[relaxation.Span]:

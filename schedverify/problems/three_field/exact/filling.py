@@ -8,7 +8,7 @@ the search is over such orders, and cuts only at whole times.
 from copy import copy
 
 from schedverify.core.optimum import MAX_REMEMBERED
-from schedverify.problems.three_field.exact.model import Run, SearchState
+from schedverify.problems.three_field.exact.state import Run, SearchState
 
 Gaps = tuple[tuple[int, int, int], ...]  # From when to when how many machines are idle, in order.
 
@@ -107,8 +107,7 @@ class _Search:
                 self._visit(rest, done, then, later_heads, end, cost)
             else:
                 del rest[job]
-                for later in model.successors[job]:
-                    later_heads[later] = max(later_heads[later], end)
+                later_heads = model.heads_after(later_heads, job, end)
                 total = model.add(cost, job, end)
                 self._visit(rest, done | 1 << job, then, later_heads, end, total)
             del self.path[depth:]

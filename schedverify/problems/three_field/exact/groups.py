@@ -4,8 +4,9 @@ from collections.abc import Callable
 from copy import copy
 
 from schedverify.problems.three_field.exact import parallel
-from schedverify.problems.three_field.exact.model import Run, SearchState, Step
+from schedverify.problems.three_field.exact.state import Run, SearchState
 from schedverify.problems.three_field.notation import TIMING
+from schedverify.problems.three_field.scaled import Step
 
 
 def search(model: SearchState) -> None:
@@ -15,16 +16,14 @@ def search(model: SearchState) -> None:
 
 class _Search:
     def __init__(self, model: SearchState) -> None:
-        instance = model.instance
-        has, objective = instance.notation.constraints, instance.notation.objective
+        has, objective = model.has, model.objective
         self.model = model
         self.is_contiguous, self.is_timed = "contiguous" in has, bool(has & TIMING)
         self.order = list(model.jobs)
         if not self.is_contiguous:
             self.order.sort(key=lambda job: -model.lengths[job])
-        self.slots = instance.slots or instance.tasks
         self.loads, self.counts = list(model.ready), [0] * model.machines
-        self.chosen: list[Step] = [(0, 0)] * instance.tasks
+        self.chosen: list[Step] = [(0, 0)] * len(model.jobs)
         times = [dict(steps) for steps in model.steps]
         columns = [(ready, *[row.get(i) for row in times]) for i, ready in enumerate(model.ready)]
         self.kinds = [columns.index(column) for column in columns]
@@ -54,7 +53,7 @@ class _Search:
         current = self.chosen[job - 1][0] if self.is_contiguous and place else None
         for machine, time in sorted(model.steps[job], key=lambda step: loads[step[0]] + step[1]):
             count = counts[machine]
-            if count >= self.slots or (self.is_contiguous and count and machine != current):
+            if count >= model.slots or (self.is_contiguous and count and machine != current):
                 continue
             if self.is_plain or not count:
                 state = self.kinds[machine], loads[machine], count if model.instance.slots else 0

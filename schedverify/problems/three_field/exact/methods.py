@@ -18,7 +18,7 @@ from schedverify.problems.three_field.exact import (
     permutations,
     shops,
 )
-from schedverify.problems.three_field.exact.model import SearchState
+from schedverify.problems.three_field.exact.state import SearchState
 from schedverify.problems.three_field.instance import ThreeField
 from schedverify.problems.three_field.notation import Notation
 from schedverify.problems.three_field.rules import cost

@@ -8,12 +8,14 @@ on which job that is. It may well leave the machine idle until a release.
 from collections.abc import Sequence
 
 from schedverify.core.optimum import MAX_REMEMBERED
-from schedverify.problems.three_field.exact.model import Run, SearchState, Step
+from schedverify.problems.three_field.exact.state import Run, SearchState
+from schedverify.problems.three_field.scaled import Step
 
 
 def search(model: SearchState, steps: Sequence[Sequence[Step]] | None = None) -> None:
     """Find the cheapest schedule below the model's limit, with these choices if they are given."""
-    _Search(model, steps or model.steps).run()
+    tree = _Search(model, steps or model.steps)
+    tree.visit(model.urgency_order(tree.lengths), 0, model.ready, model.releases, model.no_cost)
 
 
 class _Search:
@@ -34,12 +36,6 @@ class _Search:
         self.seen: dict[object, int] = {}
         self.path: list[Run] = []
 
-    def run(self) -> None:
-        model = self.model
-        self._visit(
-            model.urgency_order(self.lengths), 0, model.ready, model.releases, model.no_cost
-        )
-
     def _twins(self) -> list[int]:
         """For each job, the mask of an earlier one that is just like it, and so goes first."""
         model, twins = self.model, []
@@ -52,7 +48,7 @@ class _Search:
             last[kind] = 1 << job
         return twins
 
-    def _visit(
+    def visit(
         self, left: list[int], done: int, free: list[int], heads: list[int], cost: int
     ) -> None:
         model = self.model
@@ -92,16 +88,12 @@ class _Search:
             end = start + time
             if (start >= soonest and job != first) or end > model.latest[job]:
                 continue
-            then, later_heads = free.copy(), heads
+            then, later_heads = free.copy(), model.heads_after(heads, job, end)
             if time:
                 then[machine] = end
-            if model.successors[job]:
-                later_heads = heads.copy()
-                for later in model.successors[job]:
-                    later_heads[later] = max(later_heads[later], end)
             self.path.append((job, start, end, machine))
             rest = [other for other in left if other != job]
-            self._visit(rest, done | 1 << job, then, later_heads, model.add(cost, job, end))
+            self.visit(rest, done | 1 << job, then, later_heads, model.add(cost, job, end))
             self.path.pop()
             if bound >= model.limit:
                 return

@@ -5,34 +5,21 @@ from itertools import permutations
 from operator import le
 from typing import Any
 
-from schedverify.core.judging import cost as cost_of
-from schedverify.core.judging import infeasibilities
 from schedverify.core.optimum import MAX_REMEMBERED
-from schedverify.problems.three_field.exact.model import Run, SearchState
-from schedverify.problems.three_field.exact.shop_bounds import ShopBound
+from schedverify.problems.three_field.exact.shops import ShopBound
+from schedverify.problems.three_field.exact.state import Run, SearchState
 from schedverify.problems.three_field.sequences import from_groups
 
 
 def search(model: SearchState) -> None:
     """Find the cheapest schedule below the model's limit."""
     if model.has_precedences and any(len(steps) < model.machines for steps in model.steps):
-        _try_every_order(model)
+        # A job that skips machines may stand before its predecessor in the one order.
+        for order in permutations(model.jobs):
+            model.tick()
+            model.offer(from_groups(model.instance, [order] * model.machines))
     else:
         _Search(model).run()
-
-
-def _try_every_order(model: SearchState) -> None:
-    """A job that skips machines may stand before its predecessor in the one order."""
-    instance, scale = model.instance, model.scale
-    for order in permutations(model.jobs):
-        model.tick()
-        schedule = from_groups(instance, [order] * model.machines)
-        if not infeasibilities(instance, schedule):
-            cost = int(cost_of(instance, schedule) * model.unit) if any(model.weights) else 0
-            if cost < model.limit:
-                pieces = schedule.pieces
-                runs = [(j, int(a * scale), int(b * scale), i or 0) for j, a, b, i in pieces]
-                model.keep(cost, runs)
 
 
 class _Search:
@@ -73,11 +60,7 @@ class _Search:
                 self._visit(bound, bounded[0], done | 1 << job, then, *bounded[1:])
                 self.order.pop()
                 continue
-            later_heads, total = heads, model.add(cost, job, now)
-            if model.successors[job]:
-                later_heads = heads.copy()
-                for later in model.successors[job]:
-                    later_heads[later] = max(later_heads[later], now)
+            later_heads, total = model.heads_after(heads, job, now), model.add(cost, job, now)
             rest = [other for other in left if other != job]
             waits = [later_heads[other] for other in rest] if model.has_precedences else ()
             if not self._is_beaten(done | 1 << job, (total, *then, *waits)):
@@ -103,6 +86,5 @@ class _Search:
                 start = max(now, free[machine])
                 now = free[machine] = start + time
                 runs.append((job, start, now, machine))
-            for later in model.successors[job]:
-                heads[later] = max(heads[later], now)
+            heads = model.heads_after(heads, job, now)
         return runs

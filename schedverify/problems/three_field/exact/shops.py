@@ -5,13 +5,16 @@ machine, or in an open shop in its job, it could go first, and nothing would end
 search branches only on which operation that is (Giffler and Thompson's active schedules).
 """
 
+from collections.abc import Mapping, Sequence
 from typing import TypeAlias
 
 from schedverify.core.optimum import MAX_REMEMBERED
-from schedverify.problems.three_field.exact.model import Run, SearchState, Step
-from schedverify.problems.three_field.exact.shop_bounds import ShopBound
+from schedverify.problems.three_field.exact.state import Run, SearchState
+from schedverify.problems.three_field.scaled import Step
 
 Left: TypeAlias = dict[int, tuple[Step, ...]]  # The jobs that have not left, and what they need.
+# An operation's earliest start, its time, the work that must follow it, and its job.
+Visit: TypeAlias = tuple[int, int, int, int]
 
 
 def search(model: SearchState) -> None:
@@ -22,24 +25,29 @@ def search(model: SearchState) -> None:
 class _Search:
     def __init__(self, model: SearchState) -> None:
         self.model, self.bound = model, ShopBound(model)
-        self.is_open = model.instance.notation.environment == "O"
+        self.is_open = model.notation.environment == "O"
         self.seen: dict[object, int] = {}
         self.path: list[Run] = []
         self.floor = 0  # No schedule is cheaper.
 
     def run(self) -> None:
-        model = self.model
+        """Raise the limit from just above a lower bound until a schedule is found.
+
+        A largest cost is seldom far above its bound, and a search under a tight limit is short.
+        """
+        model, final, gap = self.model, self.model.limit, 1
         left = {job: tuple(model.steps[job]) for job in model.urgency_order(model.lengths)}
-        least = self.bound(left, model.ready, model.releases, model.no_cost)
-        for floor in model.rising_limits(least):
-            self.floor = floor
+        self.floor = self.bound(left, model.ready, model.releases, model.no_cost)
+        while self.floor < final and model.best is None:
+            model.limit = tried = final if model.is_sum else min(final, self.floor + gap)
             self.seen.clear()
-            self._visit(left.copy(), 0, model.ready, list(model.releases), model.no_cost, True)
+            self._visit(left.copy(), 0, model.ready, model.releases, model.no_cost, True)
+            self.floor, gap = tried, max(3 * gap, max(model.lengths) // 16)
 
     def _visit(
         self, left: Left, done: int, free: list[int], heads: list[int], cost: int, leaving: bool
     ) -> None:
-        """`left` and `heads` are this call's own. With `leaving`, a job may have no step left."""
+        """`left` is this call's own. With `leaving`, a job may have no step left."""
         model, needs = self.model, self.model.needs
         for job in model.instance.topological_order if leaving else ():
             if left.get(job) == () and not needs[job] & ~done:
@@ -47,8 +55,7 @@ class _Search:
                     return
                 del left[job]
                 done, cost = done | 1 << job, model.add(cost, job, heads[job])
-                for later in model.successors[job]:
-                    heads[later] = max(heads[later], heads[job])
+                heads = model.heads_after(heads, job, heads[job])
         if not left:
             if cost < model.limit:
                 model.keep(cost, self.path)
@@ -103,3 +110,85 @@ class _Search:
         if self.model.is_sum:
             return start, 0
         return start, time - sum([each for _, each in left[job]]) - self.model.offsets[job]
+
+
+class ShopBound:
+    """A lower bound on every way to finish a partial schedule: each job or machine alone.
+
+    It holds with preemption too. Where a deadline cannot be met, it is the model's limit.
+    """
+
+    def __init__(self, model: SearchState) -> None:
+        self.model = model
+        self.is_open = model.notation.environment == "O"
+
+    def __call__(
+        self, left: Mapping[int, Sequence[Step]], free: list[int], heads: list[int], cost: int
+    ) -> int:
+        model = self.model
+        visits: list[list[Visit]] = [[] for _ in free]
+        leaves, bound = {}, cost
+        for job, steps in left.items():
+            now = heads[job]
+            if self.is_open:
+                for start, machine, time in sorted([(free[i], i, time) for i, time in steps]):
+                    visits[machine].append((max(start, heads[job]), time, 0, job))
+                    now = (start if start > now else now) + time
+            else:
+                work = 0
+                for _, time in steps:
+                    work += time
+                for machine, time in steps:
+                    if free[machine] > now:
+                        now = free[machine]
+                    work -= time
+                    visits[machine].append((now, time, work, job))
+                    now += time
+            if now > model.latest[job]:
+                return model.limit
+            leaves[job], bound = now, model.add(bound, job, now)
+        if bound >= model.limit:
+            return bound
+        shared = [here for here in visits if len(here) > 1]
+        if model.is_sum:
+            return bound + max([self._delay(here, leaves) for here in shared], default=0)
+        offsets = model.offsets
+        for here in shared:
+            # Any operations need their earliest start, their work and their shortest tail.
+            # Try those that start latest, and those with the longest tails.
+            by_start = sorted([(a, time, follows + offsets[job]) for a, time, follows, job in here])
+            for runs in by_start, sorted([(c, time, a) for a, time, c in by_start]):
+                work, least = 0, runs[-1][2]
+                for one_side, time, other_side in reversed(runs):
+                    work += time
+                    if other_side < least:
+                        least = other_side
+                    if one_side + work + least > bound:
+                        bound = one_side + work + least
+                if bound >= model.limit:
+                    return bound
+        return bound
+
+    def _delay(self, here: list[Visit], leaves: dict[int, int]) -> int:
+        """Return how much more than alone the jobs must cost, for sharing one machine."""
+        model, weights = self.model, self.model.weights
+        start = min(here)[0]
+        end = start + sum([time for _, time, _, _ in here])
+        # Some job is the last there.
+        delay = min(
+            [
+                model.add(0, job, max(end + follows, leaves[job])) - model.add(0, job, leaves[job])
+                for _, _, follows, job in here
+            ]
+        )
+        if not model.is_linear or len({job for _, _, _, job in here}) < len(here):
+            return delay
+        # Smith's order: each two jobs delay each other by the less of two products.
+        smith = 0
+        for at, (_, time, follows, job) in enumerate(here):
+            weight = weights[job]
+            smith += weight * (start + time + follows - leaves[job])
+            for _, other_time, _, other in here[:at]:
+                one, two = weight * other_time, weights[other] * time
+                smith += one if one < two else two
+        return max(delay, smith)

@@ -7,8 +7,8 @@ from typing import Any
 from schedverify.core.judging import infeasibilities
 from schedverify.errors import LimitError
 from schedverify.isolation.child import run_in_child
-from schedverify.problems.three_field.heuristics.model import Placed, ScaledInstance
-from schedverify.problems.three_field.heuristics.placing import place, plan_of
+from schedverify.problems.three_field.heuristics.placing import Placed, place, plan_of
+from schedverify.problems.three_field.scaled import ScaledInstance
 
 _MOST_INTERVALS = 450
 _LARGEST_NUMBER = 2**50
@@ -19,10 +19,10 @@ _SECONDS = 20
 
 def is_worth_a_try(model: ScaledInstance) -> bool:
     """Whether OR-Tools is there, and the model small enough for it to gain in a few seconds."""
-    size = model.operations * (1 if model.routes else len(model.machines))
-    size += len(model.jobs) ** 2 * len(model.machines) // 4 if "prmu" in model.has else 0
-    top = _horizon(model) + max(map(abs, model.dates))
-    largest = len(model.machines) * top**model.objective.degree * max(sum(model.weights), top)
+    size = model.operations * (1 if model.routes else model.machines)
+    size += len(model.jobs) ** 2 * model.machines // 4 if "prmu" in model.has else 0
+    top = _horizon(model) + max(map(abs, model.dues))
+    largest = model.machines * top**model.objective.degree * max(sum(model.weights), top)
     return size <= _MOST_INTERVALS and largest < _LARGEST_NUMBER and bool(find_spec("ortools"))
 
 
@@ -36,7 +36,7 @@ def search(model: ScaledInstance, start: Placed) -> Placed:
         return start
     whole = not model.routes or "prmu" in model.has
     found = place(model, plan_of(model, runs, whole))
-    if found.score >= start.score or infeasibilities(model.instance, model.schedule(found)):
+    if found.score >= start.score or infeasibilities(model.instance, found.schedule(model)):
         return start
     return found
 
@@ -68,7 +68,7 @@ class _Program:
     def __init__(self, model: ScaledInstance, cp: Any, hint: Placed) -> None:
         self.model, self.cp, self.horizon = model, cp, _horizon(model)
         self.operations: list[tuple[int, int, int, Any, Any]] = []
-        self.intervals: list[list[Any]] = [[] for _ in model.machines]
+        self.intervals: list[list[Any]] = [[] for _ in range(model.machines)]
         self.hints: dict[tuple[int, int], list[int]] = {}
         for start, _, job, machine in sorted(hint.runs, reverse=True):
             self.hints.setdefault((job, machine), []).append(start)
@@ -136,7 +136,7 @@ class _Program:
                 self.cp.add(other + q <= start).only_enforce_if(~ahead[j, k])
 
     def _groups(self) -> None:
-        for machine in self.model.machines:
+        for machine in range(self.model.machines):
             on = {job: runs for job, i, _, _, runs in self.operations if i == machine}
             self.cp.add(sum(on.values()) <= min(self.model.slots, len(on)))
             if "contiguous" in self.model.has:
@@ -147,7 +147,7 @@ class _Program:
 
     def _cost(self) -> Any:
         model, cp = self.model, self.cp
-        top = self.horizon + max(map(abs, model.dates))
+        top = self.horizon + max(map(abs, model.dues))
         loads = [
             ready + sum(time * runs for _, i, time, _, runs in self.operations if i == machine)
             for machine, ready in enumerate(model.ready)
@@ -158,7 +158,7 @@ class _Program:
                 cp.add((level := self._moment(0)) == load)
                 cp.add_multiplication_equality(square, [level, level])
             return sum(squares)
-        late = [self.leaves[job] + model.tails[job] - model.dates[job] for job in model.jobs]
+        late = [self.leaves[job] - model.dues[job] for job in model.jobs]
         if not model.objective.is_sum:
             worst = cp.new_int_var(-top, top, "")
             for term in [-load for load in loads] if model.objective.maximise else late:

@@ -15,15 +15,19 @@ from schedverify.problems.three_field.exact.methods import feasible_schedule, no
 from schedverify.problems.three_field.heuristics import (
     assignments,
     cp_sat,
-    insertion,
     list_search,
-    preemption,
-    tabu_search,
+    shops,
 )
 from schedverify.problems.three_field.heuristics.dispatching import dispatch, priorities
-from schedverify.problems.three_field.heuristics.model import Placed, ScaledInstance
-from schedverify.problems.three_field.heuristics.placing import WHOLE_JOB, Plan, place, plan_of
+from schedverify.problems.three_field.heuristics.placing import (
+    WHOLE_JOB,
+    Placed,
+    Plan,
+    place,
+    plan_of,
+)
 from schedverify.problems.three_field.instance import ThreeField
+from schedverify.problems.three_field.scaled import ScaledInstance
 
 # A visit is about the work of placing one operation.
 _MOST_VISITS = 2_500_000
@@ -66,9 +70,9 @@ def good_schedule(
     found = [] if start is None else [start]
     if "pmtn" in model.has and not model.is_settled(best.score):
         visits //= 2
-        cut = preemption.schedule(model, best, visits, random)
+        cut = list_search.with_preemption(model, best, visits, random)
         if cut is not None and not infeasibilities(instance, cut):
-            if cost(instance, cut) == model.bound:
+            if model.is_settled((0, cost(instance, cut) * model.unit)):
                 return cut
             found.append(cut)
     if model.operations and visits and not model.is_settled(best.score):
@@ -76,7 +80,7 @@ def good_schedule(
     is_open = not model.is_settled(best.score) and model.operations >= _FEWEST_FOR_OR_TOOLS
     if or_tools and is_open and cp_sat.is_worth_a_try(model):
         best = cp_sat.search(model, best)
-    found += [] if best.score[0] else [model.schedule(best)]
+    found += [] if best.score[0] else [best.schedule(model)]
     if len(found) > 1:
         return min(found, key=lambda schedule: model.sign * cost(instance, schedule))
     return found[0] if found else _any_schedule(instance)
@@ -106,32 +110,32 @@ def _first_schedules(model: ScaledInstance, start: Schedule | None) -> Iterator[
 def _searched(model: ScaledInstance, best: Placed, visits: int, random: Random) -> Placed:
     has, environment = model.has, model.notation.environment
     if not model.routes:
-        by_loads = model.notation.is_order_free and len(model.machines) > 1
+        by_loads = model.notation.is_order_free and model.machines > 1
         if not by_loads or "contiguous" in has or best.score[0]:
             return list_search.search(model, best, visits, random, whole=True)
         plan = plan_of(model, best.runs, whole=True)
         machines = assignments.balance(model, plan.machines, visits // 3, random)
-        return place(model, plan._replace(machines=machines))
+        return min(best, place(model, plan._replace(machines=machines)), key=lambda one: one.score)
     if model.objective.is_sum or has & {"prec", "deadline"}:
         if "prmu" in has:
             return list_search.search(model, best, visits, random, whole=True)
         best = list_search.search(model, best, visits // 2, random, whole=True)
         return list_search.search(model, best, visits // 2, random, whole=False)
     if environment == "F":
-        best = insertion.search(model, best, visits // (1 if "prmu" in has else 2), random)
+        best = shops.reinsert_jobs(model, best, visits // (1 if "prmu" in has else 2), random)
         if "prmu" in has:
             return best
         visits //= 2
     if environment == "O":
         best = _redispatched(model, best, visits // 2, random)
         visits //= 2
-    return tabu_search.search(model, best, 2 * visits, random)
+    return shops.tabu_search(model, best, 2 * visits, random)
 
 
 def _redispatched(model: ScaledInstance, best: Placed, visits: int, random: Random) -> Placed:
     """An open shop has so many ways not to idle that dispatching with noise finds good ones."""
     keys = next(priorities(model))
-    for _ in range(visits // (model.operations * (6 + len(model.machines) // 4) + 50)):
+    for _ in range(visits // (model.operations * (6 + model.machines // 4) + 50)):
         if model.is_settled(best.score):
             break
         noise = 1 + max(model.lengths) // random.choice((1, 4, 16, 64))

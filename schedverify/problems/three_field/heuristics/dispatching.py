@@ -3,8 +3,14 @@
 from collections.abc import Iterator, Sequence
 from heapq import heapify, heappop, heappush, heapreplace
 
-from schedverify.problems.three_field.heuristics.model import Placed, ScaledInstance
-from schedverify.problems.three_field.heuristics.placing import WHOLE_JOB, Plan, place, plan_of
+from schedverify.problems.three_field.heuristics.placing import (
+    WHOLE_JOB,
+    Placed,
+    Plan,
+    place,
+    plan_of,
+)
+from schedverify.problems.three_field.scaled import ScaledInstance
 
 _MOST_PAIRS = 3_000_000
 _FINE = 2**20
@@ -12,8 +18,7 @@ _FINE = 2**20
 
 def priorities(model: ScaledInstance) -> Iterator[list[int]]:
     """Yield a key a job for each rule that suits the objective, the likeliest first."""
-    objective, lengths = model.objective, model.lengths
-    dues = [date - tail for date, tail in zip(model.dates, model.tails, strict=True)]
+    objective, lengths, dues = model.objective, model.lengths, model.dues
     longest = max(lengths) + 1
     never = max(model.releases + model.ready) + sum(lengths) * max(model.slowness) + 1
     ratios = [
@@ -27,7 +32,7 @@ def priorities(model: ScaledInstance) -> Iterator[list[int]]:
         yield [by - p for by, p in zip(_passed_back(model, limits), lengths, strict=True)]
     if not objective.is_sum:
         latest = _passed_back(model, dues)
-        if len(model.machines) > 1:
+        if model.machines > 1:
             yield [by - p for by, p in zip(latest, lengths, strict=True)]
         yield [by * longest - p for by, p in zip(latest, lengths, strict=True)]
         return
@@ -84,10 +89,10 @@ def _on_parallel_machines(model: ScaledInstance, keys: Sequence[int], thrift: in
     after, successors = model.instance.after, model.instance.successors
     blockers, heads = list(map(len, after)), list(model.releases)
     coming = sorted((heads[job], job) for job in model.jobs if not blockers[job])
-    free, room = list(model.ready), [model.slots] * len(model.machines)
+    free, room = list(model.ready), [model.slots] * model.machines
     is_alike = len(set(model.slowness)) == 1 or len(keys) * len(free) > _MOST_PAIRS
     typical = sum(model.sizes) // len(keys)
-    queue = [(free[i] + typical * model.slowness[i], i) for i in model.machines]
+    queue = [(free[i] + typical * model.slowness[i], i) for i in range(model.machines)]
     heapify(queue)
     waiting: list[tuple[int, int]] = []
     plan, now = Plan([], [0] * len(keys)), 0
@@ -134,7 +139,7 @@ def _in_a_shop(model: ScaledInstance, keys: Sequence[int]) -> list[tuple[int, in
     events = [(model.releases[job], job, -1) for job in model.jobs if not blockers[job]]
     events = sorted(events + [(time, -1, i) for i, time in enumerate(model.ready)])
     # A queue's entry is stale once its job has started something else: `left` has then shrunk.
-    queues: list[list[tuple[int, int, int, int]]] = [[] for _ in model.machines]
+    queues: list[list[tuple[int, int, int, int]]] = [[] for _ in range(model.machines)]
     loads = [0] * len(queues)
     for route in left:
         for machine, time in route:

@@ -1,15 +1,30 @@
-"""The search that serves every combination: late acceptance over lists and machines."""
+"""The searches that serve every combination: over lists and machines, and with preemption."""
 
 from collections.abc import Callable
+from heapq import heappop, heappush
 from random import Random
 from typing import TypeVar
 
-from schedverify.problems.three_field.heuristics.model import Placed, ScaledInstance, Score
-from schedverify.problems.three_field.heuristics.placing import ANY_MACHINE, Plan, place, plan_of
+from schedverify.core.schedule import Piece, Schedule
+from schedverify.exact.numbers import divide, simplest
+from schedverify.problems.shared.priorities import climb, shifted, two_places
+from schedverify.problems.three_field.dispatch import from_priority
+from schedverify.problems.three_field.heuristics.dispatching import priorities
+from schedverify.problems.three_field.heuristics.placing import (
+    ANY_MACHINE,
+    Placed,
+    Plan,
+    place,
+    plan_of,
+)
+from schedverify.problems.three_field.rules import leaving_times, loads
+from schedverify.problems.three_field.scaled import ScaledInstance, Score
+from schedverify.problems.three_field.sharing import wrap_around
 
 T = TypeVar("T")
 
 _MOST_MACHINES_TO_TRY = 12
+_MOST_VISITS = 600_000
 
 
 def search(
@@ -17,14 +32,14 @@ def search(
 ) -> Placed:
     """Move whole jobs, or else single operations, for about so many placings of an operation."""
     plan = plan_of(model, start.runs, whole)
-    cost = model.operations + len(model.machines) + 10
-    chooses = len(model.machines) > 1 and not model.routes
+    cost = model.operations + model.machines + 10
+    chooses = model.machines > 1 and not model.routes
     # Where jobs wait for each other, a move pays only if the jobs after it choose again.
     lets_choose = chooses and "prec" in model.has and not model.has & {"slots", "contiguous"}
-    lets_choose &= len(model.machines) <= _MOST_MACHINES_TO_TRY
+    lets_choose &= model.machines <= _MOST_MACHINES_TO_TRY
     if lets_choose:
         plan = plan._replace(machines=[ANY_MACHINE] * len(model.jobs))
-        cost *= 1 + len(model.machines) // 2
+        cost *= 1 + model.machines // 2
 
     def moved(plan: Plan) -> Plan:
         if chooses and random.random() < (0.1 if lets_choose else 0.6):
@@ -34,54 +49,24 @@ def search(
     # Too few moves for a long list would take time and change nothing that shows.
     if (steps := visits // cost) <= len(plan.entries) // 4:
         return start
-    best = climb(model, plan, lambda plan: place(model, plan).score, moved, steps)
+    best = _climb(model, plan, lambda plan: place(model, plan).score, moved, steps)
     return min(start, place(model, best), key=lambda placed: placed.score)
 
 
-def climb(
+def _climb(
     model: ScaledInstance,
     start: T,
     score: Callable[[T], Score],
     moved: Callable[[T], T],
     steps: int,
 ) -> T:
-    """Accept a move that is no worse than the present, or than the state of some steps ago."""
-    best = state = start
-    best_score = now = score(start)
-    recent = [now] * (1 + steps // (20 * model.operations + 200))
-    for step in range(steps):
-        if model.is_settled(best_score):
-            break
-        tried = score(other := moved(state))
-        if tried <= now or tried <= recent[step % len(recent)]:
-            state, now = other, tried
-            if now < best_score:
-                best, best_score = state, now
-        recent[step % len(recent)] = now
-    return best
-
-
-def shifted(entries: list[T], random: Random) -> list[T]:
-    """Return the list with one entry moved, or two swapped."""
-    entries = list(entries)
-    first, second = _two_places(len(entries), random)
-    if random.random() < 0.6:
-        entries.insert(second, entries.pop(first))
-    else:
-        entries[first], entries[second] = entries[second], entries[first]
-    return entries
-
-
-def _two_places(count: int, random: Random) -> tuple[int, int]:
-    """Near places are likelier than far ones."""
-    first = random.randrange(count)
-    return first, (first + random.choice((-1, 1)) * int(count ** random.random())) % count
+    return climb(start, score, moved, steps, 1 + steps // (20 * model.operations + 200), model.goal)
 
 
 def _reassigned(model: ScaledInstance, plan: Plan, random: Random, lets_choose: bool) -> Plan:
     """Give a job another machine, or let two jobs or two machines trade places."""
     entries, machines = list(plan.entries), list(plan.machines)
-    first, second = _two_places(len(entries), random)
+    first, second = two_places(len(entries), random)
     job, other = entries[first][0], entries[second][0]
     way = random.random()
     if "contiguous" in model.has and way < 0.9:
@@ -91,7 +76,9 @@ def _reassigned(model: ScaledInstance, plan: Plan, random: Random, lets_choose: 
             job, other = (cut, cut - 1) if step > 0 else (cut - 1, cut)
             changes = {job: machines[other]}
         else:
-            trade = dict(zip(pair := random.sample(model.machines, 2), pair[::-1], strict=True))
+            trade = dict(
+                zip(pair := random.sample(range(model.machines), 2), pair[::-1], strict=True)
+            )
             changes = {j: trade[i] for j, i in enumerate(machines) if i in trade}
     elif way < 0.5 and machines[job] != machines[other]:
         changes = {job: machines[other], other: machines[job]}
@@ -99,7 +86,7 @@ def _reassigned(model: ScaledInstance, plan: Plan, random: Random, lets_choose: 
     elif lets_choose and way < 0.8:
         changes = {job: ANY_MACHINE}
     else:
-        options = random.choices(list(model.choices(job)), k=3 if model.rows else 1)
+        options = random.choices(model.choices(job), k=3 if model.rows else 1)
         changes = {job: min(options, key=lambda option: option[1])[0]}
         if random.random() < 0.5:
             entries.insert(second, entries.pop(first))
@@ -107,3 +94,74 @@ def _reassigned(model: ScaledInstance, plan: Plan, random: Random, lets_choose: 
         for j, i in changes.items():
             machines[j] = i
     return Plan(entries, machines)
+
+
+def with_preemption(
+    model: ScaledInstance, best: Placed, visits: int, random: Random
+) -> Schedule | None:
+    """Return a schedule that may beat one that cuts no job. It may miss deadlines."""
+    instance, count = model.instance, len(model.jobs)
+    is_plain = model.has <= {"pmtn", "p=1"} and not model.rows and len(set(model.slowness)) == 1
+    if is_plain and model.notation.is_order_free:
+        return _wrapped(model)
+    # At each event every machine chooses again, and fractions are slow.
+    cost = 8 * (model.operations + 5) * min(model.machines, count)
+    cost *= model.machines if model.notation.environment in "QR" or model.rows else 1
+    if model.has & {"contiguous", "prmu", "slots"} or cost > 8 * _MOST_VISITS:
+        return None
+
+    def score(order: list[int]) -> Score:
+        schedule = from_priority(instance, order)
+        parts = leaving_times(instance, schedule), loads(instance, schedule)
+        return model.score(*([x * model.scale for x in times] for times in parts))
+
+    ends = [0] * count
+    for _, end, job, _ in sorted(best.runs):
+        ends[job] = end
+    rules = [*priorities(model), ends]
+    if model.objective.is_sum and model.objective.date != "dues":
+        rules.insert(0, _ends_by_remaining_time(model))
+    orders = [sorted(model.jobs, key=keys.__getitem__) for keys in rules]
+    order = min(orders[: 1 + _MOST_VISITS // cost], key=score)
+    if (steps := visits // cost) > count // 4:
+        order = _climb(model, order, score, lambda order: shifted(order, random), steps)
+    return from_priority(instance, order)
+
+
+def _wrapped(model: ScaledInstance) -> Schedule:
+    """McNaughton's rule: fill each machine in turn to one load, and cut the job that overflows."""
+    instance = model.instance
+    times = [instance.time(job, 0) or 0 for job in model.jobs]
+    length = divide(sum(times), instance.machines)
+    if not model.objective.of_loads:
+        length = max(length, *times)
+    # Loads allow a job longer than that. Its pieces would overlap, so the machines take turns.
+    delay = length if max(times) > length else 0
+    pieces = (
+        Piece(job, simplest(start + (i or 0) * delay), simplest(end + (i or 0) * delay), i)
+        for job, start, end, i in wrap_around(enumerate(times), range(model.machines), 0, length)
+    )
+    return Schedule(tuple(pieces))
+
+
+def _ends_by_remaining_time(model: ScaledInstance) -> list[int]:
+    """When each job ends under least remaining time over weight, with all machines as one."""
+    rate, ends = model.machines, [0] * len(model.jobs)
+    coming = sorted(((model.releases[job] * rate, job) for job in model.jobs), reverse=True)
+    left, now = list(model.lengths), 0
+    waiting: list[tuple[int, int]] = []
+
+    def wait(job: int) -> None:
+        heappush(waiting, ((left[job] << 40) // (model.weights[job] << 20 or 1), job))
+
+    while coming or waiting:
+        now = now if waiting else max(now, coming[-1][0])
+        while coming and coming[-1][0] <= now:
+            wait(coming.pop()[1])
+        job = heappop(waiting)[1]
+        run = min(left[job], coming[-1][0] - now) if coming else left[job]
+        left[job], ends[job] = left[job] - run, now + run
+        now += run
+        if left[job]:
+            wait(job)
+    return ends

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-from schedverify.problems.three_field.heuristics.model import Placed, ScaledInstance
+from schedverify.core.schedule import Schedule
+from schedverify.problems.three_field.scaled import ScaledInstance, Score
 
 # An entry is a job, and in an open shop which of its operations. In the other shops it stands for
 # the job's next operation.
@@ -14,6 +15,17 @@ WHOLE_JOB = -1
 ANY_MACHINE = -1
 
 _MOST_GAPS = 200
+
+
+class Placed(NamedTuple):
+    """A schedule without preemption: (start, end, job, machine) for each operation."""
+
+    score: Score
+    runs: list[tuple[int, int, int, int]]
+
+    def schedule(self, model: ScaledInstance) -> Schedule:
+        """Return it in the instance's own unit of time."""
+        return model.schedule((job, start, end, i) for start, end, job, i in sorted(self.runs))
 
 
 class Plan(NamedTuple):

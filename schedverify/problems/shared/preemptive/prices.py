@@ -1,57 +1,117 @@
-"""Prices for the checker's rows, from a linear program that grows in both directions.
+"""The strong bound of both problems: prices from a linear program that grows in both directions.
 
 A column is one job ending at one time. Broken rows and attractive columns are added in turn. Any
 prices give a true bound, so the search may stop when its budget ends, and keep the best so far.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from fractions import Fraction
+from functools import partial
+from operator import add
 from typing import Any, TypeAlias
 
 import highspy
 import numpy as np
 
-from schedverify.problems.shared.preemptive.prices.model import (
+from schedverify.core.validation import Document
+from schedverify.exact.numbers import Number, divide, scaled
+from schedverify.problems.concurrent_shop.instance import ConcurrentShop
+from schedverify.problems.precedence.instance import Precedence
+from schedverify.problems.shared.preemptive.rows import (
+    Curve,
     Floats,
     Indices,
     Mix,
     Name,
     PricingProblem,
     Row,
+    Workload,
+    mean_rows,
+    timed_rows,
 )
-from schedverify.problems.shared.preemptive.prices.separation import mean_rows, timed_rows
+from schedverify.problems.shared.preemptive.steps import WholeDag, WholeShop, raise_heads
 
+_FLOAT_RANGE = 10**100
+_EXACT_IN_FLOATS = 2**52
+_DIGITS = 13
 Prices: TypeAlias = dict[Name, float]
 Finder: TypeAlias = Callable[[PricingProblem, Mix], Iterator[Row]]
 
 # Work is pivots times the entries of the matrix. The wider the gap, the more of it is worth doing.
-_LEAST_WORK, _MOST_WORK, _WORK_PER_GAP = 1.5e8, 1e10, 3e10
+_LEAST_WORK, _MOST_WORK, _WORK_PER_GAP = 1.5e8, 5e9, 3e10
 _ROUNDS = 150
 _SEARCH = 10**8  # pairs of a job and a time looked at for broken rows, over all rounds
-_PATIENCE = 12  # rounds without a gain
+_PATIENCE = 8  # rounds without a gain
 _STALE = 4  # rounds after which an unused row or column goes
 _SMOOTHING = 0.5
 
 
-def best_prices(model: PricingProblem, ends: Floats) -> Prices:
-    """Return multipliers of rows. `ends` are those of any schedule that the bound must respect."""
-    upper = sum(float(c.at(ends[j : j + 1])[0]) for j, c in enumerate(model.curves))
-    if not upper:
-        return {}
-    master = _Master(model, ends, upper)
-    linear = all(c.power == 1 and len(c.corners) <= 2 and not c.stepped for c in model.curves)
-    if linear:
-        master.improve([mean_rows], _MOST_WORK / 2)
-    master.improve([mean_rows, timed_rows], _LEAST_WORK)
-    return master.prices
+def priced_witness(
+    instance: ConcurrentShop | Precedence, order: Sequence[int], known: Number
+) -> Document | None:
+    """Return a witness, or None where floats cannot hold the instance.
+
+    The program starts from the priority list `order`. The bound `known` needs no proof again.
+    """
+    pools, arcs, extra = [], [], {}
+    if isinstance(instance, ConcurrentShop):
+        shop = WholeShop(instance)
+        pools = [((machine,), 1, *work) for machine, *work in shop.periods if len(work[0]) > 1]
+        earliest = [r + max(row) for r, row in zip(shop.releases, shop.times, strict=True)]
+        ends = [period.end for period in shop.periods]
+        latest = [
+            max([first, *(ends[index] for index in own)])
+            for first, own in zip(earliest, shop.periods_of, strict=True)
+        ]
+    else:
+        dag = WholeDag(instance)
+        (heads, extra["heads"]), times = raise_heads(dag), dag.times
+        if jobs := sorted((job for job in instance.jobs if times[job]), key=heads.__getitem__):
+            work = [jobs, [heads[j] for j in jobs], [times[j] for j in jobs]]
+            pools = [((), instance.machines, *work)]
+        earliest, busy = list(map(add, heads, times)), sum(times) // instance.machines
+        latest, arcs = [end + busy for end in earliest], [(j, k, times[k]) for j, k in dag.arcs]
+    grid = instance.time_scale
+    figures = [grid, *(instance.delay_cost(j, divide(end, grid)) for j, end in enumerate(latest))]
+    for cost in instance.costs:
+        figures += [cost.weight, abs(cost.due), *(value for pair in cost.points for value in pair)]
+    if max(latest) > _EXACT_IN_FLOATS or not all(
+        1 / _FLOAT_RANGE < figure < _FLOAT_RANGE for figure in figures if figure
+    ):
+        return None
+    model = PricingProblem(
+        list(map(partial(Curve, grid), instance.costs, instance.releases, earliest, latest)),
+        [Workload(*pool[:2], np.array(pool[2]), *np.array(pool[3:], float)) for pool in pools],
+        arcs,
+        *np.array([earliest, latest], float),
+    )
+    first = scaled(instance.completion_times(instance.by_priority(order)), grid)
+    return _witness(_Master(model, np.array(first, float), float(known)).best_prices()) | extra
+
+
+def _witness(prices: Prices) -> Document:
+    """Write the prices as whole numbers over one power of ten."""
+    middle = sorted(prices.values())[len(prices) // 2] if prices else 1
+    scale = 10 ** max(0, _DIGITS - math.floor(math.log10(middle)))
+    witness: Document = {"kind": "priced-ends", "scale": scale}
+    for (key, entry), price in prices.items():
+        if multiplier := round(Fraction(price) * scale):
+            parts = [list(part) if isinstance(part, tuple) else part for part in entry]
+            witness.setdefault(key, []).append([*parts, multiplier])
+    return witness
 
 
 class _Master:
-    def __init__(self, model: PricingProblem, ends: Floats, upper: float) -> None:
-        self.model, self.count, self.upper = model, len(model.curves), upper
+    """`ends` are those of any schedule that the bound must respect, and `upper` is their cost."""
+
+    def __init__(self, model: PricingProblem, ends: Floats, floor: float) -> None:
+        self.model, self.count, self.floor = model, len(model.curves), floor
+        self.upper = sum(float(c.at(ends[j : j + 1])[0]) for j, c in enumerate(model.curves))
         self.known: dict[Name, Row] = {}
         self.prices: Prices = {}
         self.bound = self._evaluate({})[0]
-        self.unit = max(self.upper - self.bound, 1e-9 * self.upper) / (100 * self.count)
+        self.unit = max(self.upper - self.bound, 1e-9 * self.upper) / (100 * self.count) or 1
         self.spent = 0.0
         self.highs = highspy.Highs()
         for option, value in (("output_flag", False), ("threads", 1), ("presolve", "off")):
@@ -70,7 +130,15 @@ class _Master:
             if cost <= 100 * self.upper
         )
 
-    def improve(self, finders: list[Finder], least_work: float) -> None:
+    def best_prices(self) -> Prices:
+        """Return multipliers of rows. Linear costs begin with the rows that are quick to settle."""
+        curves = self.model.curves
+        if all(c.power == 1 and len(c.corners) <= 2 and not c.stepped for c in curves):
+            self._improve([mean_rows], _LEAST_WORK)
+        self._improve([mean_rows, timed_rows], _LEAST_WORK)
+        return self.prices
+
+    def _improve(self, finders: list[Finder], least_work: float) -> None:
         """Solve, price and cut until nothing changes, the bound stalls or the budget ends."""
         mark, waited = self.bound, 0
         sizes = (len(pool.jobs) for pool in self.model.pools)
@@ -78,7 +146,7 @@ class _Master:
         for _ in range(min(_ROUNDS, max(10, _SEARCH // search))):
             if self.bound >= self.upper * (1 - 1e-9):
                 return
-            worth = _WORK_PER_GAP * (1 - self.bound / self.upper)
+            worth = _WORK_PER_GAP * (1 - max(self.bound, self.floor) / self.upper)
             if not self._solve(min(max(worth, least_work), _MOST_WORK)):
                 return
             solution = self.highs.getSolution()

@@ -1,20 +1,22 @@
-"""An instance in whole numbers, and the best schedule that a search has found of it."""
+"""The state that every exact search shares."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, TypeAlias
 
+from schedverify.core.judging import cost as cost_of
+from schedverify.core.judging import infeasibilities
 from schedverify.core.optimum import Budget, Optimum
-from schedverify.core.schedule import Piece, Schedule
-from schedverify.exact.numbers import Number, common_denominator, scaled, unscaled, whole
+from schedverify.core.schedule import Schedule
+from schedverify.exact.numbers import Number, unscaled
 from schedverify.problems.three_field.instance import ThreeField
+from schedverify.problems.three_field.scaled import ScaledInstance
 
-Step: TypeAlias = tuple[int, int]  # A machine, and the time there.
 Run: TypeAlias = tuple[int, int, int, int]  # A job, its start, its end and its machine.
 
 
-class SearchState:
-    """Times are multiplied by `scale`. A cost is multiplied by `unit`, and negated if maximised.
+class SearchState(ScaledInstance):
+    """What an exact search knows of an instance, and the best schedule that it has found.
 
     `steps[job]` are its operations in a shop, and elsewhere its choices. A job that leaves at t
     costs `weights[job] * of_job(t + offsets[job], 0)`, and must leave by `latest[job]`. A search
@@ -25,35 +27,23 @@ class SearchState:
     def __init__(
         self, instance: ThreeField, cutoff: Number | None, budget: Budget, any_will_do: bool = False
     ) -> None:
-        notation, objective = instance.notation, instance.notation.objective
-        self.instance, self.budget, self.tick = instance, budget, budget.tick
-        self.jobs, self.machines = instance.jobs, instance.machines
-        self.scale = scale = _time_scale(instance)
-        self.steps = _steps(instance, scale)
-        self.ready = scaled(instance.ready, scale)
-        self.releases = scaled(instance.releases, scale)
-        tails, dates = scaled(instance.tails, scale), scaled(instance.dates, scale)
-        self.offsets = [tail - date for tail, date in zip(tails, dates, strict=True)]
-        self.weights, weight_scale = whole(instance.weights)
+        super().__init__(instance)
+        self.budget, self.tick, objective = budget, budget.tick, self.objective
+        self.steps = self.routes or list(map(self.choices, self.jobs))
+        self.offsets = [-due for due in self.dues]
         self.of_job: Any = objective.of_job
         self.is_sum, self.of_loads = objective.is_sum, objective.of_loads
         self.is_linear = objective.is_sum and objective.date != "dues"
-        self.unit = scale**objective.degree * weight_scale * (-1 if objective.maximise else 1)
         if any_will_do:
             self.ignore_costs()
-
-        times = [[time for _, time in steps] for steps in self.steps]
-        self.lengths: list[int] = list(map(sum if notation.is_shop else min, times))
         # Later than any job leaves, and in the last case dearer than any schedule.
-        self.never = max(self.releases + self.ready) + sum(map(sum, times)) + 1
+        work = sum([time for steps in self.steps for _, time in steps])
+        self.never = max(self.releases + self.ready) + work + 1
         dearest = (self.never + max(map(abs, self.offsets), default=0)) ** 2
         dearest *= sum(self.weights) + self.machines
         self.exact_limit = dearest if cutoff is None else min(dearest, cutoff * self.unit)
         self.limit = math.ceil(self.exact_limit)
-        self.latest = [
-            self.never if deadline is None else int(deadline * scale) - tail
-            for deadline, tail in zip(instance.deadlines, tails, strict=True)
-        ]
+        self.latest = [self.limits.get(job, self.never) for job in self.jobs]
         self.needs = [sum(1 << other for other in set(earlier)) for earlier in instance.after]
         self.successors = instance.successors
         self.has_precedences = any(self.needs)
@@ -79,6 +69,14 @@ class SearchState:
             return total
         return cost if cost > excess else excess
 
+    def heads_after(self, heads: list[int], job: int, leaves: int) -> list[int]:
+        """Return the earliest starts once `job` has left: a new list, if any job waits for it."""
+        if self.successors[job]:
+            heads = heads.copy()
+            for later in self.successors[job]:
+                heads[later] = max(heads[later], leaves)
+        return heads
+
     def urgency_order(self, lengths: Sequence[int]) -> list[int]:
         """Return the jobs in an order that tends to be cheap: Smith's, where the cost is linear."""
         if self.is_linear:
@@ -88,34 +86,25 @@ class SearchState:
             return weighty + [job for job in self.jobs if not weights[job]]
         return sorted(self.jobs, key=lambda j: (-self.offsets[j], self.latest[j], -lengths[j]))
 
-    def rising_limits(self, floor: int) -> Iterator[int]:
-        """Raise the limit from just above a lower bound until a schedule is kept; yield each floor.
-
-        A largest cost is seldom far above its bound, and a search under a tight limit is short.
-        """
-        final, best, gap = self.limit, self.best, 1
-        while floor < final and self.best is best:
-            self.limit = final if self.is_sum else min(final, floor + gap)
-            tried = self.limit
-            yield floor
-            floor, gap = tried, max(3 * gap, max(self.lengths) // 16)
-        if self.best is best:
-            self.limit = final
-
     def keep(self, cost: Any, runs: Iterable[Any]) -> None:
         """Record a schedule that is below the limit. Only a linear program's has fractions."""
         self.limit, self.best = cost, list(runs)
+
+    def offer(self, schedule: Schedule) -> None:
+        """Record a schedule in the user's units, if it is feasible and below the limit."""
+        if not infeasibilities(self.instance, schedule):
+            value, scale = (
+                cost_of(self.instance, schedule) * self.unit * any(self.weights),
+                self.scale,
+            )
+            if value < self.limit:
+                self.keep(value, [(j, a * scale, b * scale, i) for j, a, b, i in schedule.pieces])
 
     def result(self) -> Optimum | None:
         """Return the best schedule in the user's units."""
         if self.best is None:
             return None
-        scale = self.scale
-        pieces = tuple(
-            Piece(job, unscaled(start, scale), unscaled(end, scale), machine)
-            for job, start, end, machine in self.best
-        )
-        return Optimum(unscaled(self.limit, self.unit), Schedule(pieces))
+        return Optimum(unscaled(self.limit, self.unit), self.schedule(self.best))
 
     def _pass_along_precedences(self) -> None:
         """Tighten each job's dates by its neighbours'. No schedule's cost changes."""
@@ -128,21 +117,3 @@ class SearchState:
                 self.latest[job] = min(self.latest[job], self.latest[later] - lengths[later])
                 if not self.is_sum:
                     self.offsets[job] = max(self.offsets[job], self.offsets[later] + lengths[later])
-
-
-def _time_scale(instance: ThreeField) -> int:
-    """Return a factor that makes every time whole, on every machine."""
-    sizes = [p for row in instance.p for p in row] if instance.notation.has_rows else instance.p
-    dates = instance.releases + instance.tails + instance.dues + instance.deadlines + instance.ready
-    scale = common_denominator([value for value in (*sizes, *dates) if value is not None])
-    return scale * math.lcm(*[speed.numerator for speed in instance.speeds])
-
-
-def _steps(instance: ThreeField, scale: int) -> list[list[Step]]:
-    if instance.notation.is_shop:
-        return [[(i, int(time * scale)) for i, time in steps] for steps in instance.operations]
-    factors = [scale // speed.numerator * speed.denominator for speed in instance.speeds]
-    return [
-        [(i, int(size * factors[i])) for i, size in enumerate(row) if size is not None]
-        for row in instance.times
-    ]

@@ -1,23 +1,125 @@
-"""Finding the rows that a fractional solution breaks. `checker/shop_bounds.py` defines them."""
+"""The rows of a `priced-ends` witness, and how to find those that a fractional solution breaks.
 
+`checker/shop_bounds.py` defines them. It is all floats here: the checker has the last word.
+"""
+
+import math
 from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from schedverify.problems.shared.preemptive.prices.model import (
-    Floats,
-    Indices,
-    Mix,
-    PricingProblem,
-    Row,
-    Workload,
-)
+from schedverify.exact.numbers import Number
+from schedverify.problems.shared.preemptive.delay_costs import DelayCost
 
+Floats: TypeAlias = NDArray[np.float64]
+Indices: TypeAlias = NDArray[np.intp]
+Name: TypeAlias = tuple[str, tuple[Any, ...]]
 _TOLERANCE = 1e-6
 _MOST_STARTS = 48
 _MOST_LEVELS = 400
 _MOST_ROWS = 80  # of one kind in one round
+
+
+class Workload(NamedTuple):
+    """Work that `width` machines share, by release. `name` begins its rows in a witness."""
+
+    name: tuple[int, ...]
+    width: int
+    jobs: Indices
+    releases: Floats
+    times: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Row:
+    """Sum over `jobs` of height * min(length, (C - start)+) >= need, where C is the job's end.
+
+    `entry` is the row in the witness's list `key`, without its multiplier.
+    """
+
+    key: str
+    entry: tuple[Any, ...]
+    jobs: Indices
+    heights: Floats
+    starts: Floats
+    lengths: Floats
+    need: float
+
+    @property
+    def name(self) -> Name:
+        """What tells this row from others."""
+        return self.key, self.entry
+
+    @cached_property
+    def size(self) -> float:
+        """A factor that brings the row's coefficients near 1."""
+        return float(np.max(np.abs(self.heights) * np.maximum(self.lengths, 1)))
+
+
+class Mix(NamedTuple):
+    """A fractional solution: job `jobs[c]` ends at `ends[c]` with weight `shares[c]`."""
+
+    jobs: Indices
+    ends: Floats
+    shares: Floats
+
+
+class Curve:
+    """One job's cost on the steps from `first` to `last`."""
+
+    def __init__(self, grid: int, cost: DelayCost, release: Number, first: int, last: int) -> None:
+        self.first, self.last = float(first), float(last)
+        self.power = cost.power if cost.kind == "flow" else 1
+        self.weight = float(cost.weight)
+        self.grid = float(grid)
+        self.onset = float({"flow": release, "tardiness": cost.due}.get(cost.kind, 0) * grid)
+        self.stepped = cost.kind == "steps"
+        self.jumps = np.array([math.floor(time * grid) for time, _ in cost.points], float)
+        self.levels = np.array([0, *(value for _, value in cost.points)], float)
+        bends = [math.floor(self.onset), math.ceil(self.onset), *self.jumps]
+        self.corners = np.unique(np.clip([first, last, *bends], first, last)).astype(float)
+
+    def at(self, ends: Floats) -> Floats:
+        """Return the cost of each end."""
+        if self.stepped:
+            costs = self.levels[np.searchsorted(self.jumps, ends)]
+        else:
+            costs = (np.maximum(ends - self.onset, 0) / self.grid) ** self.power
+        return np.asarray(self.weight * costs, float)
+
+    def cheapest(self, bends: Floats, slopes: Floats) -> tuple[float, float]:
+        """Return the least of cost(C) - sum of slope * (C - bend)+, and the C that gives it."""
+        order = np.argsort(bends)
+        bends, rates = bends[order], np.cumsum(slopes[order])
+        ends = np.concatenate((self.corners, bends))
+        if self.power > 1 and self.weight:
+            flow = (rates[rates > 0] * self.grid / (self.weight * self.power)) ** (
+                1 / (self.power - 1)
+            )
+            turning = np.floor(self.onset + flow * self.grid)
+            ends = np.concatenate((ends, turning, turning + 1))
+        ends = np.clip(ends, self.first, self.last)
+        values = self.at(ends)
+        if len(bends):
+            rewards = np.concatenate(([0], np.cumsum(rates[:-1] * np.diff(bends))))
+            values -= np.interp(ends, bends, rewards)
+        best = int(np.argmin(values))
+        return float(values[best]), float(ends[best])
+
+
+@dataclass(frozen=True)
+class PricingProblem:
+    """The jobs' costs, the pools of work, and for each arc (earlier, later, the later's time)."""
+
+    curves: list[Curve]
+    pools: list[Workload]
+    arcs: list[tuple[int, int, int]]
+    earliest: Floats
+    latest: Floats
 
 
 def mean_rows(model: PricingProblem, mix: Mix) -> Iterator[Row]:
@@ -32,10 +134,9 @@ def mean_rows(model: PricingProblem, mix: Mix) -> Iterator[Row]:
 
 
 def timed_rows(model: PricingProblem, mix: Mix) -> Iterator[Row]:
-    """Yield broken windows, covers and lags. They speak of what has ended by a certain time."""
+    """Yield broken windows and covers. They speak of what has ended by a certain time."""
     for pool in model.pools:
         yield from _windows_and_covers(model, pool, mix, _share(model))
-    yield from _lags(model, mix)
 
 
 def _share(model: PricingProblem) -> int:
@@ -140,22 +241,3 @@ def _covers(
         heights = np.minimum(pool.times[inside], need)
         ones = np.ones(len(heights))
         yield Row("covers", entry, pool.jobs[inside], heights, end * ones, ones, need)
-
-
-def _lags(model: PricingProblem, mix: Mix) -> Iterator[Row]:
-    support: list[list[tuple[float, float]]] = [[] for _ in model.curves]
-    for job, end, share in zip(*(part.tolist() for part in mix), strict=True):
-        support[job].append((end, share))
-    found = []
-    for j, k, time in model.arcs:
-        starts = [(end - time, share) for end, share in support[k]]
-        gap, t = max((_share_by(starts, at) - _share_by(support[j], at), at) for at, _ in starts)
-        if gap > 0.01 and t >= 0:
-            found.append((gap, j, k, t, time))
-    for _, j, k, t, time in sorted(found, reverse=True)[:_MOST_ROWS]:
-        heights, times = np.array([-1.0, 1.0]), np.array([t, t + time])
-        yield Row("lags", (j, k, int(t)), np.array([j, k]), heights, times, np.ones(2), 0)
-
-
-def _share_by(times: list[tuple[float, float]], level: float) -> float:
-    return sum(share for time, share in times if time <= level)

@@ -1,15 +1,83 @@
-"""`Cmax` and `Lmax` in a shop: a tabu search that swaps neighbours on a critical path."""
+"""The local searches for `Cmax` and `Lmax` in a shop."""
 
+import math
 from random import Random
 
-from schedverify.problems.three_field.heuristics.model import Placed, ScaledInstance
-from schedverify.problems.three_field.heuristics.placing import place, plan_of
+from schedverify.problems.three_field.heuristics.placing import (
+    WHOLE_JOB,
+    Placed,
+    Plan,
+    place,
+    plan_of,
+)
+from schedverify.problems.three_field.scaled import ScaledInstance
 
+_REINSERTED = 4
 _MACHINE, _JOB = 0, 1
 
 
-def search(model: ScaledInstance, start: Placed, visits: int, random: Random) -> Placed:
-    """Return the best schedule of a search that goes back to it whenever it stalls."""
+def reinsert_jobs(model: ScaledInstance, start: Placed, visits: int, random: Random) -> Placed:
+    """Search over one order for all machines of a flow shop.
+
+    Each job is inserted where it does least harm, the longest first, which may take three times the
+    visits. Then a few at a time are taken out and inserted again.
+    """
+    count = len(model.jobs)
+    if count * count * model.machines > 6 * visits:
+        return start
+    rows = [[dict(route).get(i, 0) for i in range(model.machines)] for route in model.routes]
+    order: list[int] = []
+    value = 0
+    for job in sorted(model.jobs, key=lambda job: model.dues[job] - model.lengths[job]):
+        value = _insert(model, rows, order, job, random)
+    best, best_value = order, value
+    typical = sum(model.lengths) // (model.operations + 1) + 1
+    for _ in range(visits // (_REINSERTED * count * (model.machines + 3))):
+        if model.is_settled((0, best_value)):
+            break
+        jobs = random.sample(order, min(random.randint(2, _REINSERTED + 2), count))
+        other = [job for job in order if job not in jobs]
+        tried = [_insert(model, rows, other, job, random) for job in jobs][-1]
+        if (tried - value) / typical <= -0.05 * math.log(1 - random.random()):
+            order, value = other, tried
+            if value < best_value:
+                best, best_value = order, value
+    found = place(model, Plan([(job, WHOLE_JOB) for job in best], []))
+    return min(start, found, key=lambda placed: placed.score)
+
+
+def _insert(
+    model: ScaledInstance, rows: list[list[int]], order: list[int], job: int, random: Random
+) -> int:
+    """Put a job at its best place, and return the objective. All places take three passes."""
+    releases, dues, least = model.releases, model.dues, -max(model.dues)
+
+    def through(edge: list[int], row: list[int], now: int) -> list[int]:
+        return [now := (now if now > time else time) + p for time, p in zip(edge, row, strict=True)]
+
+    # For each place: when the machines are free, and the longest path that ends before it.
+    fronts, closed = [model.ready], [least]
+    for other in order:
+        fronts.append(through(fronts[-1], rows[other], releases[other]))
+        closed.append(max(closed[-1], fronts[-1][-1] - dues[other]))
+    back, opened = [least] * len(model.ready), least
+    options = []
+    for at in range(len(order), -1, -1):
+        if at < len(order):
+            other = order[at]
+            back = through(back, rows[other][::-1], -dues[other])
+            opened = max(opened, releases[other] + back[-1])
+        ends = through(fronts[at], rows[job], releases[job])
+        crossing = max(map(int.__add__, ends, reversed(back)))
+        value = max(crossing, opened, closed[at], ends[-1] - dues[job])
+        options.append((value, random.random(), at))
+    value, _, at = min(options)
+    order.insert(at, job)
+    return value
+
+
+def tabu_search(model: ScaledInstance, start: Placed, visits: int, random: Random) -> Placed:
+    """Swap neighbours on a critical path, and go back to the best schedule on stalling."""
     graph = _Graph(model, start)
     best, since = start, 0
     tabu: dict[tuple[int, int], int] = {}
@@ -43,7 +111,7 @@ class _Graph:
         self.owners = [(machine, job) for _, _, job, machine in runs]
         self.times = [*(end - start for start, end, _, _ in runs), 0]
         self.releases = [max(model.releases[job], model.ready[i]) for i, job in self.owners]
-        self.finals = [model.tails[job] - model.dates[job] for _, job in self.owners]
+        self.finals = [-model.dues[job] for _, job in self.owners]
         self.before = [[none] * (none + 1), [none] * (none + 1)]
         self.after = [[none] * (none + 1), [none] * (none + 1)]
         for kind in (_MACHINE, _JOB):

@@ -1,1 +1,0 @@
-"""Witnesses of lower bounds, for any schedule of either problem."""

@@ -1,1 +1,0 @@
-"""Three-field problems for Z3, apart from the searches that it confirms."""
