@@ -1,7 +1,8 @@
 """The incremental exact linear program. The package's docstring is its manual."""
 
 from collections.abc import Mapping
-from numbers import Integral, Real
+from fractions import Fraction
+from numbers import Integral
 
 from schedverify.errors import InputError, LimitError
 from schedverify.exact.numbers import Number, brief
@@ -33,7 +34,7 @@ class LinearProgram:
     """
 
     def __init__(self, seconds: float = 600) -> None:
-        if not isinstance(seconds, Real) or not float(seconds) >= 0:
+        if not isinstance(seconds, int | float | Fraction) or not seconds >= 0:
             raise InputError(f"seconds: expected a number from 0 up, found {brief(seconds)}")
         self._model = Model()
         self._deadline = Deadline(float(seconds))

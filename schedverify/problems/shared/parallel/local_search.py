@@ -194,9 +194,8 @@ def _improved(
     starts += [] if given is None else [_assignment_of(instance, given)]
     sizes = scaled(instance.sizes or (), instance.time_scale)
     rows = [] if sizes else instance.whole_times
-    choices = [sorted(row, key=row.__getitem__) for row in rows] or [
-        range(instance.machines)
-    ] * len(sizes)
+    choices: list[Sequence[int]] = [sorted(row, key=row.__getitem__) for row in rows]
+    choices += [range(instance.machines)] * len(sizes)
 
     def time(job: int, machine: int) -> int | None:
         return sizes[job] if sizes else rows[job].get(machine)

@@ -54,10 +54,11 @@ def priced_witness(
 
     The program starts from the priority list `order`. The bound `known` needs no proof again.
     """
-    pools, arcs, extra = [], [], {}
+    pools: list[Workload] = []
+    arcs, extra = [], {}
     if isinstance(instance, ConcurrentShop):
         shop = WholeShop(instance)
-        pools = [((machine,), 1, *work) for machine, *work in shop.periods if len(work[0]) > 1]
+        pools = [_pool((one.machine,), 1, *one[1:]) for one in shop.periods if len(one.jobs) > 1]
         earliest = [r + max(row) for r, row in zip(shop.releases, shop.times, strict=True)]
         ends = [period.end for period in shop.periods]
         latest = [
@@ -68,26 +69,34 @@ def priced_witness(
         dag = WholeDag(instance)
         (heads, extra["heads"]), times = raise_heads(dag), dag.times
         if jobs := sorted((job for job in instance.jobs if times[job]), key=heads.__getitem__):
-            work = [jobs, [heads[j] for j in jobs], [times[j] for j in jobs]]
-            pools = [((), instance.machines, *work)]
+            work = [heads[j] for j in jobs], [times[j] for j in jobs]
+            pools = [_pool((), instance.machines, jobs, *work)]
         earliest, busy = list(map(add, heads, times)), sum(times) // instance.machines
         latest, arcs = [end + busy for end in earliest], [(j, k, times[k]) for j, k in dag.arcs]
     grid = instance.time_scale
     figures = [grid, *(instance.delay_cost(j, divide(end, grid)) for j, end in enumerate(latest))]
     for cost in instance.costs:
-        figures += [cost.weight, abs(cost.due), *(value for pair in cost.points for value in pair)]
+        figures += [
+            cost.weight,
+            max(cost.due, -cost.due),
+            *(value for pair in cost.points for value in pair),
+        ]
     if max(latest) > _EXACT_IN_FLOATS or not all(
         1 / _FLOAT_RANGE < figure < _FLOAT_RANGE for figure in figures if figure
     ):
         return None
     model = PricingProblem(
         list(map(partial(Curve, grid), instance.costs, instance.releases, earliest, latest)),
-        [Workload(*pool[:2], np.array(pool[2]), *np.array(pool[3:], float)) for pool in pools],
+        pools,
         arcs,
         *np.array([earliest, latest], float),
     )
     first = scaled(instance.completion_times(instance.by_priority(order)), grid)
     return _witness(_Master(model, np.array(first, float), float(known)).best_prices()) | extra
+
+
+def _pool(name: tuple[int, ...], width: int, jobs: list[int], *work: list[int]) -> Workload:
+    return Workload(name, width, np.array(jobs), *np.array(work, float))
 
 
 def _witness(prices: Prices) -> Document:

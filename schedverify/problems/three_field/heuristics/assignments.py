@@ -4,6 +4,7 @@ from bisect import bisect_right
 from collections.abc import Iterator
 from itertools import accumulate
 from random import Random
+from typing import Any
 
 from schedverify.problems.shared.parallel.local_search import Annealer
 from schedverify.problems.three_field.scaled import ScaledInstance
@@ -78,7 +79,7 @@ def _runs(model: ScaledInstance) -> Iterator[list[int]]:
 def balance(model: ScaledInstance, start: list[int], moves: int, random: Random) -> list[int]:
     """Improve each job's machine, for an objective of the loads alone."""
     best_first = [sorted(row, key=row.__getitem__, reverse=model.sign < 0) for row in model.rows]
-    choices = best_first or [range(model.machines)] * len(start)
+    choices: list[Any] = best_first or [range(model.machines)] * len(start)
     annealer = Annealer([[i] for i in start], model.time, choices, model.ready, model.slots)
     objective = (lambda _, load, __: load * load) if model.objective.degree == 2 else model.sign
     return [i for (i,) in annealer.run(objective, moves, random, model.goal and model.goal[1])]
