@@ -1,5 +1,8 @@
 """Hypothesis strategies, for property tests of your own."""
 
-from schedverify.search.strategies import instances
+from schedverify.core.arguments import public
+from schedverify.search import strategies
 
 __all__ = ["instances"]
+
+instances = public(strategies.instances)

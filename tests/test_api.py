@@ -1,9 +1,11 @@
 """What the API page promises."""
 
+import ast
 import inspect
 import json
 import re
 from dataclasses import is_dataclass
+from pathlib import Path
 
 import pytest
 
@@ -66,3 +68,45 @@ def test_an_undocumented_parameter_is_noticed():
         """Only `first` is explained, and the second is not."""
 
     assert undocumented(function) == ["second"]
+
+
+def test_type_checkers_see_the_same_names():
+    stub = ast.parse(Path(sv.__file__).with_suffix(".pyi").read_text())
+    lines = [line for line in stub.body if isinstance(line, ast.ImportFrom)]
+    listed = {name.asname: line.module for line in lines for name in line.names}
+    assert listed == {name: f"schedverify.{module}" for name, module in sv._MODULE_OF.items()}
+
+
+def problem(**parts):
+    return sv.Problem("p", jobs=["p"], solution="order", cost=lambda instance, order: 0, **parts)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: problem(bounds=len), "bounds: expected a list, found"),
+        (lambda: problem(moves=[3]), "moves[0]: expected a Move or a function, found 3"),
+        (lambda: sv.Paper("p").tight("t", "lpt", 1, len, sizes=3), "sizes: expected a list"),
+        (lambda: sv.Paper("p").witness("t", 3, 1, JOBS), "algorithm: expected an Algorithm or"),
+        (lambda: sv.Paper("p").claim("t", examples={"x": 3}), "examples['x']: expected a function"),
+        (lambda: sv.Paper("p").claim("t", samples=sv.Samples("x", 3, len)), "samples.strategy:"),
+        (lambda: sv.Migration.build(3), "edges: expected a list, found 3"),
+        (lambda: sv.Migration.build([[1]]), "edges[0]: expected 2 entries, found 1"),
+        (lambda: sv.check(JOBS, "lpt", settings={1: 1}), "a key of settings: expected text"),
+        (lambda: sv.hunt("lpt", SPACE, trials=3, progress=3), "progress: expected a function"),
+        (lambda: sv.worst("lpt", SPACE, seconds="x"), "seconds: expected a number, found 'x'"),
+        (lambda: instances("makespan"), "space: expected a Space, found 'makespan'"),
+    ],
+)
+def test_a_bad_argument_is_named_with_its_cause(call, message):
+    with pytest.raises(sv.InputError, match=re.escape(message)):
+        call()
+
+
+def test_an_error_in_a_callback_is_not_blamed_on_an_argument():
+    with pytest.raises(ZeroDivisionError):
+        sv.audit_claims("textbook/next-fit-witness", jobs=1, progress=lambda _: 1 / 0)
+
+
+def test_a_users_paper_is_not_taken_for_one_of_ours():
+    assert sv.Paper("p").guarantee("t", "lpt", 2, SPACE).origin.file.endswith("test_api.py")

@@ -6,26 +6,25 @@ paper's file: bad input, and never a refutation.
 
 import inspect
 from collections.abc import Callable, Mapping
-from dataclasses import fields, replace
 from functools import partial, update_wrapper
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
+from schedverify.authoring.keywords import Function
 from schedverify.claims.algorithm import Algorithm, Run
-from schedverify.claims.checks import Comparison
+from schedverify.claims.checks import Check
 from schedverify.claims.ties import Ties
 from schedverify.core.instance import Instance
 from schedverify.errors import InputError
 from schedverify.exact.numbers import brief
 from schedverify.functions import statements
 from schedverify.functions.answers import PlainFunction, settings_of
-from schedverify.functions.binder import Given, call, place_of
+from schedverify.functions.binder import Given, place_of
 from schedverify.functions.serving import SubjectError
 from schedverify.functions.subjects import FunctionSubject
 
 CALL_SECONDS = 20.0
 
 T = TypeVar("T")
-Function = Callable[..., Any]
 
 
 class DeclaredCode:
@@ -46,23 +45,17 @@ class DeclaredCode:
         summary = (inspect.getdoc(function) or "a paper's algorithm").partition("\n")[0]
         return self.caller(function).as_algorithm(name, problem, summary)
 
-    def comparisons(
-        self, statement: Function, settings: Mapping[str, object] = {}
-    ) -> Callable[..., list[Comparison]]:
-        """Return `compare(run)` or `compare(instance, ties)` for a statement about either."""
-        return self._asking(statement, statements.comparisons_of, settings)
+    def asking(
+        self,
+        function: Function,
+        task: Callable[[Function, Given], T],
+        settings: Mapping[str, object],
+    ) -> Callable[..., T]:
+        """Return `task` as a function of a run, or of an instance and its ties.
 
-    def hypothesis(
-        self, function: Function, settings: Mapping[str, object] = {}
-    ) -> Callable[[Any], bool]:
-        """Return `applies(run)` for a function that takes what a statement takes."""
-        return self._asking(function, statements.holds, settings)
-
-    def term(
-        self, function: Function, settings: Mapping[str, object] = {}
-    ) -> Callable[[Instance], object]:
-        """Return a ratio or an additive term, for a function that takes what a statement takes."""
-        return update_wrapper(self._asking(function, call, settings), function, ["__name__"], ())
+        It calls a statement, a hypothesis or a ratio, which all take the same names.
+        """
+        return partial(_ask, self.caller(function), task, settings_of(function, settings))
 
     def function(self, function: Function) -> Function:
         """Return a function that gives the same values, with a list in place of an iterator."""
@@ -70,16 +63,14 @@ class DeclaredCode:
             return function
         return update_wrapper(partial(self.caller(function).apply, _value), function, (), ())
 
-    def within(self, part: T) -> T:
-        """Return a check or a piece of evidence whose functions are isolated."""
-        # A Hypothesis strategy cannot leave its process.
-        values = {field.name: getattr(part, field.name) for field in fields(part)}  # type: ignore[arg-type]
+    def within(self, part: Check) -> Check:
+        """Return a check whose functions are isolated."""
         changes = {
             name: self.function(value)
-            for name, value in values.items()
-            if inspect.isfunction(value) and name != "strategy" and not _is_ours(value)
+            for name, value in vars(part).items()
+            if inspect.isfunction(value) and not value.__module__.startswith("schedverify.")
         }
-        return replace(part, **changes) if changes else part  # type: ignore[type-var]
+        return cast("Check", part.changed(**changes))
 
     def caller(self, function: Function) -> PlainFunction:
         """Return what calls a function: here if the paper is ours, and else in its own process."""
@@ -89,14 +80,6 @@ class DeclaredCode:
             return PlainFunction(function)
         self._subjects.append(_Isolated(function, CALL_SECONDS))
         return self._subjects[-1]
-
-    def _asking(
-        self,
-        function: Function,
-        task: Callable[[Function, Given], T],
-        settings: Mapping[str, object],
-    ) -> Callable[..., T]:
-        return partial(_ask, self.caller(function), task, settings_of(function, settings))
 
 
 class _Isolated(FunctionSubject):
@@ -132,7 +115,3 @@ def _keeping_ties(function: Function, task: Function, given: Given) -> tuple[Any
 
 def _value(function: Function, *arguments: object) -> object:
     return statements.listed(function, function(*arguments))
-
-
-def _is_ours(function: Function) -> bool:
-    return function.__module__.startswith("schedverify.")

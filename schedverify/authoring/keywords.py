@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeAlias, TypedDict
 
-from schedverify.claims.claim import Evidence, Fidelity, Finding
+from schedverify.claims.algorithm import Algorithm
+from schedverify.claims.claim import Fidelity, Finding
 from schedverify.core.instance import Instance
 from schedverify.core.layout import Sketch
 from schedverify.core.space import Space
@@ -14,7 +15,10 @@ from schedverify.core.validation import Document
 DEFAULT_TRIALS = 2000
 
 Function: TypeAlias = Callable[..., Any]
+AnyAlgorithm: TypeAlias = Algorithm | str | Function
 Spaces: TypeAlias = Space | Sequence[Space]
+Files: TypeAlias = str | Path | Sequence[str | Path]
+Instances: TypeAlias = Instance | Document | Sequence[Instance | Document]
 
 
 @dataclass(frozen=True)
@@ -46,14 +50,14 @@ class Keywords(TypedDict, total=False):
     fidelity: Fidelity
     expect: str | None
     finding: Finding | None
-    depends_on: Sequence[str]
+    depends_on: str | Sequence[str]
     applies: Function | None
     also_each_run: Function | Sequence[Function]
     also_each_instance: Function | Sequence[Function]
-    lemmas: Sequence[str | Path]
-    steps: Sequence[str | Path]
+    lemmas: Files
+    steps: Files
     examples: Mapping[str, Function]
-    instances: Sequence[Instance | Document]
+    instances: Instances
     given: Mapping[str, Function]
     enumerate: Spaces
     larger: Mapping[str, int]
@@ -64,7 +68,6 @@ class Keywords(TypedDict, total=False):
     samples: Samples | Sequence[Samples]
     cites: str
     measure: Function | None
-    evidence: Sequence[Evidence]
     control: object
     control_on: Mapping[Any, object]
     decides: Function | None

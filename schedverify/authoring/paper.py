@@ -8,38 +8,33 @@ from functools import partial
 from pathlib import Path
 from typing import Self, Unpack
 
-from schedverify.authoring import declaring
+from schedverify.authoring import computed
 from schedverify.authoring.arguments import (
-    AnyAlgorithm,
     Arguments,
     as_typed,
     caller,
     first_line,
+    name_of,
     read_name,
-    read_parts,
-    require_among,
     several,
 )
+from schedverify.authoring.declaration import Declaration, joined, with_conditions
 from schedverify.authoring.declared_code import DeclaredCode
-from schedverify.authoring.keywords import Function, Keywords, Spaces
-from schedverify.authoring.rows import Row, joined, stating
-from schedverify.claims import claim as claims
+from schedverify.authoring.keywords import AnyAlgorithm, Function, Instances, Keywords, Spaces
 from schedverify.claims.algorithm import Algorithm, Bound
 from schedverify.claims.checks import Check, Property, Rule
-from schedverify.claims.claim import Claim, Publication, Verdict
+from schedverify.claims.claim import Claim, Origin, Publication, Source, Verdict
 from schedverify.claims.figures import Figure
-from schedverify.claims.sources import Source
 from schedverify.claims.theorem import Theorem
+from schedverify.core.arguments import require_types
 from schedverify.core.instance import Instance
 from schedverify.core.problem import Problem
 from schedverify.core.space import Space
-from schedverify.core.validation import Document
+from schedverify.core.validation import Document, require_among
 from schedverify.errors import InputError
-from schedverify.exact.numbers import brief
 from schedverify.search.sweeps import points
 
 _PACKAGE = Path(__file__).parents[1]
-_GAME_SECONDS = {"quick": 30, "full": 600}
 
 
 class Paper(Publication):
@@ -67,16 +62,13 @@ class Paper(Publication):
             bounds: Its sources of lower bounds.
             figures: Plots to show beside its claims in the HTML report.
         """
-        self.id = read_name(id, "a paper's id")
-        self.title, self.authors = str(title), str(authors)
-        self.sources = Source.read(source)
+        self.id, self.title, self.authors = read_name(id, "a paper's id"), title, authors
+        self.sources = tuple(Source(text) for text in several(source) if text)
         self._is_ours = caller()[0].is_relative_to(_PACKAGE)
         self.file = None if self._is_ours else as_typed(caller()[0])
         self._read = Arguments(self.id, DeclaredCode(isolated=not self._is_ours))
-        self.algorithms = tuple(read_parts(algorithms, Algorithm, "algorithms"))
-        self.bounds = tuple(read_parts(bounds, Bound, "bounds"))
-        plots = read_parts(figures, Figure, "figures")
-        self.figures = tuple(replace(f, claim=self._read.qualified(f.claim)) for f in plots)
+        self.algorithms, self.bounds = tuple(algorithms), tuple(bounds)
+        self.figures = tuple(replace(f, claim=self._read.qualified(f.claim)) for f in figures)
         self.claims = []
         self._whole, self._defaults = self, Keywords()
 
@@ -113,15 +105,9 @@ class Paper(Publication):
             plus: An additive term, written like the ratio.
             **about: See `claim`.
         """
-
-        def checks(row: Row) -> list[Check]:
-            algorithms = row.read.algorithms(algorithm, row.spaces)
-            check = declaring.guarantee_of(
-                row, algorithms, row.about.pop("against", None), ratio, plus
-            )
-            return declaring.about_runs(row, check)
-
-        return self._declare(name, checks, space, about)
+        return self._declare(
+            name, space, about, lambda to: to.add_guarantee(algorithm, ratio, plus)
+        )
 
     def gap(
         self,
@@ -140,11 +126,7 @@ class Paper(Publication):
             space: The instances to enumerate and hunt in, or a list of spaces.
             **about: See `claim`. A `control` is a smaller ratio or a weaker bound.
         """
-        if not callable(bound):
-            raise InputError(f"a bound is a function that returns a number, found {brief(bound)}")
-        return self._declare(
-            name, lambda row: [declaring.guarantee_of(row, (), bound, ratio)], space, about
-        )
+        return self._declare(name, space, about, lambda to: to.add_gap(bound, ratio))
 
     def growth(
         self,
@@ -166,10 +148,16 @@ class Paper(Publication):
             tasks: The most jobs, for each row. With `over`, machines or parameters vary too.
             **about: See `claim`.
         """
-        from schedverify.authoring.growth import growth_row
-
-        row, words = growth_row(self._read, algorithm, order, space, tasks, self._completed(about))
-        self.claims.append(stating(self._claim(name, row, []), words))
+        about = self._completed(about)
+        over = ({} if tasks is None else {"tasks": tasks}) | dict(about.pop("over", {}))
+        if not over:
+            raise InputError("growth needs `tasks` or `over` to say what grows")
+        grid = points(over)
+        over = {key: list(dict.fromkeys(point[key] for point in grid)) for key in over}
+        rows = {str(point): Declaration(self._read, point, space, about) for point in grid}
+        whole = Declaration(self._read, grid[-1], (), about)
+        words = computed.add_growth(algorithm, order, over, rows, whole)
+        self.claims.append(with_conditions(self._claim(name, whole), words))
         return self.claims[-1]
 
     def each_run(
@@ -192,11 +180,10 @@ class Paper(Publication):
         """
         about.setdefault("statement", first_line(holds))
 
-        def checks(row: Row) -> list[Check]:
-            algorithms = row.read.algorithms(algorithm, row.spaces)
-            return declaring.about_runs(row, Rule(algorithms, row.read.statement(holds)))
+        def add(to: Declaration) -> None:
+            to.add_on_runs(Rule(to.algorithms(algorithm), to.statement(holds)))
 
-        return self._declare(name, checks, space, about)
+        return self._declare(name, space, about, add)
 
     def each_instance(
         self, name: str, holds: Function, space: Spaces = (), **about: Unpack[Keywords]
@@ -211,7 +198,9 @@ class Paper(Publication):
             **about: See `claim`.
         """
         about.setdefault("statement", first_line(holds))
-        return self._declare(name, lambda row: [Property(row.read.statement(holds))], space, about)
+        return self._declare(
+            name, space, about, lambda to: to.checks.append(Property(to.statement(holds)))
+        )
 
     def tight(
         self,
@@ -236,11 +225,12 @@ class Paper(Publication):
             **about: See `claim`.
         """
         member, read = self._read.code.function(family), self._read.reader(problem)
-        members: declaring.Members = {
+        members = {
             f"size {size}": (partial(lambda k: read(member(k)), size), _at_size(ratio, size))
             for size in sizes
         }
-        return self._reaches(name, algorithm, ratio, "the family", members, about)
+        add = partial(computed.add_reached_ratio, algorithm, ratio, "the family", members)
+        return self._declare(name, (), about, add)
 
     def witness(
         self,
@@ -263,8 +253,9 @@ class Paper(Publication):
             **about: See `claim`.
         """
         stored = self._read.reader(problem)(instance)
-        members: declaring.Members = {"the instance": (lambda: stored, ratio)}
-        return self._reaches(name, algorithm, ratio, "a stored witness", members, about)
+        members = {"the instance": (lambda: stored, ratio)}
+        add = partial(computed.add_reached_ratio, algorithm, ratio, "a stored witness", members)
+        return self._declare(name, (), about, add)
 
     def lower_bound(
         self,
@@ -294,26 +285,22 @@ class Paper(Publication):
             capacity: The size of a bin.
             **about: See `claim`.
         """
-        if not isinstance(space, Space) or (space.leaves_open("machines") and not speeds):
+        if space.leaves_open("machines") and not speeds:
             raise InputError("a lower bound needs one Space, with its number of machines")
-        from schedverify.games.play import game
-
-        listed = list(sizes) if isinstance(sizes, Iterator) else sizes
-        play = partial(game, space, ratio=ratio, sizes=listed, speeds=speeds, capacity=capacity)
-        play = partial(play, adversary=adversary, known_optimum=known_optimum)
-
-        def decide(effort: claims.Effort) -> tuple[Verdict, str, Document]:
-            result = play(randomised=randomised, seconds=_GAME_SECONDS[effort])
-            facts = "; ".join(f"{label}: {text}" for label, text in result.facts())
-            return Verdict(result.verdict), f"{result.reason}; {facts}", result.to_json()
-
-        kind = "randomised" if randomised else "deterministic"
-        where = space.problem + (
-            f" with the known optimum {known_optimum}" if known_optimum else ""
+        played = computed.game(
+            space,
+            ratio=ratio,
+            sizes=list(sizes) if isinstance(sizes, Iterator) else sizes,
+            speeds=speeds,
+            capacity=capacity,
+            adversary=adversary,
+            known_optimum=known_optimum,
+            randomised=randomised,
         )
+        kind = "randomised" if randomised else "deterministic"
+        where = space.problem + f" with the known optimum {known_optimum}" * bool(known_optimum)
         about.setdefault("statement", f"No {kind} online algorithm beats {ratio} on {where}.")
-        about["evidence"] = [claims.Computed("G", decide), *about.get("evidence", ())]
-        return self.claim(name, **about)
+        return self._declare(name, (), about, lambda to: to.evidence.append(played))
 
     def lemma(self, name: str, *files: str | Path, **about: Unpack[Keywords]) -> Claim:
         """Claim that lemma files hold.
@@ -338,9 +325,9 @@ class Paper(Publication):
         file: str | Path,
         describe: Function | None = None,
         *,
-        instances: Sequence[Instance | Document] | Function = (),
-        beside: Sequence[Function] = (),
-        hypotheses: Sequence[str] = (),
+        instances: Instances | Function = (),
+        beside: Function | Sequence[Function] = (),
+        hypotheses: str | Sequence[str] = (),
         hunt: Spaces = (),
     ) -> Claim:
         """Give a guarantee or a statement about each run a proof for all sizes.
@@ -370,7 +357,7 @@ class Paper(Publication):
             read.instances(instances),
             [form for each in beside for form in (each, read.statement(each), read.example(each))],
             lemma.path,
-            [getattr(each, "__name__", "a statement").strip("<>_") for each in beside],
+            [name_of(each).strip("_") for each in beside],
             several(hypotheses),
             read.spaces(hunt),
         )
@@ -382,7 +369,11 @@ class Paper(Publication):
         return claim
 
     def claim(
-        self, name: str, checks: Sequence[Check] = (), space: Spaces = (), **about: Unpack[Keywords]
+        self,
+        name: str,
+        checks: Check | Sequence[Check] = (),
+        space: Spaces = (),
+        **about: Unpack[Keywords],
     ) -> Claim:
         """Declare any claim, such as one that examples settle. The other methods are short ways.
 
@@ -418,7 +409,6 @@ class Paper(Publication):
             samples: `Samples`, for statements about values that are not instances.
             cites: The part of the claim that no machine can check, in words. It is then `cited`.
             measure: Returns a sentence on what can be measured of that part.
-            evidence: Further evidence, made of the parts in `schedverify.claims.claim`.
             control: What its searches must refute, in place of the automatic control: a weaker
                 algorithm, a smaller ratio, a false property, a `Control`, or a list of these.
             control_on: Further controls for one search, by its space or its description.
@@ -432,8 +422,8 @@ class Paper(Publication):
             non_clairvoyant: Whether it may not look at the length of a job that has not ended.
             against: Another algorithm, or a function that gives a bound, in place of the optimum.
         """
-        listed = list(map(self._read.code.within, read_parts(checks, Check, "checks")))
-        return self._declare(name, lambda _: listed, space, about)
+        listed = list(map(self._read.code.within, several(checks)))
+        return self._declare(name, space, about, lambda to: to.checks.extend(listed))
 
     def close(self) -> None:
         """Stop the processes that run the paper's functions. They start again when needed."""
@@ -442,49 +432,31 @@ class Paper(Publication):
     def _completed(self, about: Keywords) -> Keywords:
         for keyword in about:
             require_among(keyword, list(Keywords.__annotations__), "a claim's keyword")
+        require_types(Keywords.__annotations__, about)
+        require_among(about.get("expect") or Verdict.TESTED, list(map(str, Verdict)), "expect")
         return {**self._defaults, **about}
 
     def _declare(
-        self, name: str, checks_at: Callable[[Row], list[Check]], space: Spaces, about: Keywords
+        self, name: str, space: Spaces, about: Keywords, add: Callable[[Declaration], None]
     ) -> Claim:
+        """Declare a claim. `add` gives it its checks or its evidence, at each point of `over`."""
         about = self._completed(about)
         grid, rows = points(about.get("over", {})), []
         for point in grid:
-            row = Row.at(point, self._read, space, about)
-            checks = list(map(row.read.check, checks_at(row)))
-            claim = self._claim(name, row, checks)
-            row.read.settings.require_all_taken()
-            rows.append(replace(claim, conditions=row.read.conditions_in_words()))
+            add(declared := Declaration(self._read, point, space, about))
+            claim = self._claim(name, declared)
+            declared.settings.require_all_taken()
+            rows.append(replace(claim, conditions=declared.conditions_in_words()))
         self.claims.append(joined(grid, rows))
         return self.claims[-1]
 
-    def _claim(self, name: str, row: Row, checks: list[Check]) -> Claim:
+    def _claim(self, name: str, declared: Declaration) -> Claim:
         claim_id = f"{self.id}/{read_name(name, 'the name of a claim')}"
         if any(claim.id == claim_id for claim in self.claims):
             raise InputError(f"{claim_id} is declared twice")
         file, line = caller()
-        origin = None if self._is_ours else claims.Origin(as_typed(file), line)
-        return replace(declaring.claim_of(claim_id, row, checks), paper=self._whole, origin=origin)
-
-    def _reaches(
-        self,
-        name: str,
-        given: AnyAlgorithm,
-        ratio: object,
-        description: str,
-        members: declaring.Members,
-        about: Keywords,
-    ) -> Claim:
-        named = getattr(ratio, "__name__", "f").strip("<>")
-        ratio = f"{named}(instance)" if callable(ratio) else ratio
-        subject = getattr(given, "name", getattr(given, "__name__", given))
-        about.setdefault("statement", f"{subject} reaches the ratio {ratio}.")
-
-        def no_checks(row: Row) -> list[Check]:
-            declaring.add_reached_ratio(row, given, ratio, description, members)
-            return []
-
-        return self._declare(name, no_checks, (), about)
+        origin = None if self._is_ours else Origin(as_typed(file), line)
+        return replace(declared.claim(claim_id), paper=self._whole, origin=origin)
 
 
 def _at_size(ratio: object, size: object) -> object:

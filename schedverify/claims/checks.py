@@ -8,8 +8,7 @@ from typing import Any, ClassVar, Literal, NamedTuple, TypeAlias
 
 from schedverify.claims.algorithm import Algorithm, AnyRun
 from schedverify.claims.ties import Ties
-from schedverify.core.instance import Instance
-from schedverify.core.ratio_claim import Allowance, RatioClaim, Term
+from schedverify.core.ratio_claim import RatioClaim, Term
 from schedverify.exact.numbers import Number
 from schedverify.exact.surds import Exact, Surd, quotient, readable
 
@@ -81,6 +80,11 @@ class _Check:
         """The ratio that it claims. One that claims none makes `comparisons`."""
         return None
 
+    @property
+    def is_gap(self: Any) -> bool:
+        """Whether it is about the optimum over a bound, and so runs no algorithm."""
+        return bool(self.against and not self.algorithms)
+
     def comparisons(self, instance: Any, run: AnyRun | None, ties: Ties) -> Iterable[Comparison]:
         """Return what it states of an instance, or of a run on that."""
         return ()
@@ -89,10 +93,11 @@ class _Check:
         """Return it with these fields, leaving out those that its kind does not have."""
         return type(self)(**{name: fields.get(name, old) for name, old in vars(self).items()})
 
-    def algorithms_on(self, problem: str) -> list[Algorithm | None]:
-        """Return what it runs on a problem. None stands for the instance alone."""
-        algorithms: tuple[Algorithm, ...] = getattr(self, "algorithms", ())
-        return [algorithm for algorithm in algorithms if algorithm.problem == problem]
+    def algorithms_on(self: Any, problem: str) -> list[Algorithm | None]:
+        """Return what it runs on a problem. None stands for the instance, or the bound, alone."""
+        if isinstance(self, Property) or (self.is_gap and self.against.problem == problem):
+            return [None]
+        return [algorithm for algorithm in self.algorithms if algorithm.problem == problem]
 
 
 @dataclass(frozen=True)
@@ -130,20 +135,6 @@ class Guarantee(_Check):
         """The ratio and the additive term."""
         return RatioClaim(self.ratio, self.plus, self.values)
 
-    def algorithms_on(self, problem: str) -> list[Algorithm | None]:
-        """Return what it runs on a problem: for a gap, nothing but the bound."""
-        if self.against and not self.algorithms:
-            return [None] * (self.against.problem == problem)
-        return super().algorithms_on(problem)
-
-    def on(self, instance: Instance) -> Allowance:
-        """Return what is claimed of this instance."""
-        return self.claimed.on(instance)
-
-    def ratio_on(self, instance: Instance) -> Exact:
-        """Return the claimed ratio for this instance."""
-        return self.on(instance).ratio
-
 
 @dataclass(frozen=True)
 class Property(_Check):
@@ -160,10 +151,6 @@ class Property(_Check):
     def comparisons(self, instance: Any, run: AnyRun | None, ties: Ties) -> Iterable[Comparison]:
         """Return what it states of an instance."""
         return self.compare(instance, ties)
-
-    def algorithms_on(self, problem: str) -> list[Algorithm | None]:
-        """It runs no algorithm, and is tried once."""
-        return [None]
 
 
 Check: TypeAlias = Rule | Guarantee | Property

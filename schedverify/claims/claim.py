@@ -1,10 +1,12 @@
 """What a claim is: a statement, the checks that express it, and the evidence to gather."""
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from pathlib import Path
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
+from urllib.parse import quote
 
 from schedverify.claims.algorithm import Algorithm, Bound
 from schedverify.claims.checks import Check as Check
@@ -15,7 +17,6 @@ from schedverify.claims.checks import Property as Property
 from schedverify.claims.checks import Rule as Rule
 from schedverify.claims.checks import none_of as none_of
 from schedverify.claims.figures import Figure
-from schedverify.claims.sources import Source
 from schedverify.claims.theorem import Theorem
 from schedverify.core.instance import Instance
 from schedverify.core.layout import Sketch
@@ -28,6 +29,12 @@ Fidelity: TypeAlias = Literal["printed", "reconstructed", "ours"]
 # Full effort takes so many times the trials of quick effort.
 FULL_EFFORT = 20
 
+_IDENTIFIER = re.compile(
+    r"(?:doi:\s*|doi\.org/)(?P<doi>10\.\d+/\S*[^\s.,;])"
+    r"|(?:arxiv:\s*|arxiv\.org/abs/)(?P<arxiv>\d{4}\.\d{4,5}(?:v\d+)?|[a-z.-]+/\d{7})",
+    re.IGNORECASE,
+)
+
 
 class Verdict(StrEnum):
     """How much is known of a claim. After `REFUTED`, they go from the weakest up."""
@@ -38,6 +45,10 @@ class Verdict(StrEnum):
     TESTED = "tested"
     VERIFIED = "verified"
     PROVED = "proved"
+
+
+# A verdict, a summary, and details as JSON.
+Decided: TypeAlias = tuple[Verdict, str, Document]
 
 
 @dataclass(frozen=True)
@@ -139,12 +150,11 @@ class Cited:
 class Computed:
     """Evidence that a method of `Paper` decides in its own way, such as by playing a game.
 
-    `kind` is its letter in the result. `decide(effort)` returns the verdict, a summary, and details
-    as JSON; a `LimitError` makes it `unknown`.
+    `kind` is its letter in the result. A `LimitError` in `decide` makes it `unknown`.
     """
 
     kind: str
-    decide: Callable[[Effort], tuple[Verdict, str, Document]]
+    decide: Callable[[Effort], Decided]
 
 
 Search: TypeAlias = OnInstances | Exhaustive | Hunted | Sampled
@@ -210,6 +220,20 @@ class Claim:
         return list(dict.fromkeys([*hunted, *listed]))
 
 
+class Source(NamedTuple):
+    """A citation in words, such as "Algorithmica 54(1), 2009, doi:10.1007/s00453-007-9118-2"."""
+
+    text: str
+
+    @property
+    def link(self) -> str | None:
+        """The address of the first DOI or arXiv id in the text."""
+        found = _IDENTIFIER.search(self.text)
+        if found and found["doi"]:
+            return f"https://doi.org/{quote(found['doi'], safe='/()')}"
+        return f"https://arxiv.org/abs/{found['arxiv']}" if found else None
+
+
 class Publication:
     """What a `Paper` has declared. `file` is what to give to `audit`; None where the id will do."""
 
@@ -225,7 +249,7 @@ class Publication:
 
     def to_json(self) -> Document:
         """Return the entry of `papers` in a result."""
-        sources = [source.to_json() for source in self.sources]
+        sources = [{"text": source.text, "link": source.link} for source in self.sources]
         return {"id": self.id, "authors": self.authors, "title": self.title, "sources": sources}
 
     def close(self) -> None:

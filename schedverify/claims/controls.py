@@ -5,17 +5,11 @@ import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from typing import Any
 
 from schedverify.claims.algorithm import Algorithm, AnyRun, Run
-from schedverify.claims.claim import (
-    Check,
-    Comparison,
-    Control,
-    Guarantee,
-    Property,
-    Rule,
-    algorithms_in,
-)
+from schedverify.claims.checks import Check, Comparison, Control, Guarantee, Property, Rule
+from schedverify.claims.claim import algorithms_in
 from schedverify.claims.ties import Ties
 from schedverify.claims.worse_answers import other_runs, worse_runs
 from schedverify.core.instance import Instance
@@ -51,21 +45,13 @@ def weakened(
 
 def other_algorithm(description: str, algorithms: Sequence[Algorithm]) -> Control:
     """The claim about other algorithms, for which it is false."""
-
-    def change(check: Check) -> Check | None:
-        if isinstance(check, Property):
-            return None
-        return replace(check, algorithms=tuple(algorithms))
-
-    return Control(description, change)
+    others = tuple(algorithms)
+    return Control(description, lambda c: c.changed(algorithms=others) if c.applies else None)
 
 
 def smaller_ratio(description: str, ratio: Term) -> Control:
     """The claim's guarantees with another `ratio`, under a `description`."""
-    return Control(
-        description,
-        lambda check: replace(check, ratio=ratio) if isinstance(check, Guarantee) else None,
-    )
+    return Control(description, lambda c: c.changed(ratio=ratio) if c.claimed else None)
 
 
 def tightened(description: str, factor: Number, where: str = "") -> Control:
@@ -80,12 +66,10 @@ def tightened(description: str, factor: Number, where: str = "") -> Control:
                 size = max(comparison.right, -comparison.right)
                 yield comparison._replace(right=comparison.right - (1 - factor) * size)
 
-    def change(check: Check) -> Check | None:
+    def change(check: Check) -> Any:
         if isinstance(check, Guarantee):
             return None
-        if isinstance(check, Rule):
-            return replace(check, compare=lambda run: tighten(check.compare(run)))
-        return Property(lambda instance, ties: tighten(check.compare(instance, ties)))
+        return check.changed(compare=lambda *about: tighten(check.compare(*about)))
 
     return Control(description, change)
 
@@ -98,15 +82,15 @@ def instead(description: str, false: Check) -> Control:
 def automatic(checks: Sequence[Check]) -> Control:
     """Return the control of a claim that declares none."""
     worst = weakened("the worst of a few other answers", _worst_answer)
-    if any(check.against and not check.algorithms for check in checks):
+    if any(check.is_gap for check in checks):
         # Where the bound is always the optimum, the space says nothing of its gap.
         exact = smaller_ratio("no gap at all", 1)
         return Control("a gap half as far from 1, or a hundredth below it", _halfway, exact)
-    if all(one.speed == 1 for one in algorithms_in(checks)) and any(
-        isinstance(check, Guarantee) and (check.ratio, check.plus) == (1, 0) for check in checks
-    ):
+    claims = [check.claimed for check in checks if check.claimed]
+    is_optimal = any((claim.ratio, claim.plus) == (1, 0) for claim in claims)
+    if is_optimal and all(one.speed == 1 for one in algorithms_in(checks)):
         return weakened(f"a slightly worse answer on one instance in {_ONE_SLIP_IN}", _rare_slip)
-    if any(isinstance(check, Guarantee) for check in checks):
+    if claims:
         # Where even a bad answer meets the ratio, the space says nothing of the algorithm.
         return Control("a guarantee half as far from the optimum", _halfway, worst, needs_both=True)
     if not any(isinstance(check, Rule) for check in checks):
@@ -120,12 +104,10 @@ def planted(control: Control, checks: Sequence[Check]) -> list[Check]:
     return [_on_larger_instances(one if control is PEEK else _offline(one)) for one in changed]
 
 
-def _offline(check: Check) -> Check:
+def _offline(check: Check) -> Any:
     """A control of a ratio or a statement must fail by that, and not by looking ahead."""
-    if isinstance(check, Property):
-        return check
     free = (replace(one, online=False, non_clairvoyant=False) for one in check.algorithms)
-    return replace(check, algorithms=tuple(free))
+    return check.changed(algorithms=tuple(free))
 
 
 def _peeking(check: Check) -> Check | None:
@@ -158,7 +140,7 @@ def _on_larger_instances(check: Check) -> Check:
         def ratio(instance: Instance) -> Exact:
             if instance.tasks < FEWEST_TASKS:
                 raise NotApplicableError("too few tasks for a control")
-            return check.ratio_on(instance)
+            return check.claimed.on(instance).ratio
 
         return replace(check, ratio=ratio)
     return replace(
@@ -176,18 +158,18 @@ def _spoiled(algorithm: Algorithm, spoil: Callable[[AnyRun], AnyRun]) -> Algorit
     return replace(algorithm, function=function, symmetric=False, takes_speed=True)
 
 
-def _halfway(check: Check) -> Check | None:
-    if not isinstance(check, Guarantee):
+def _halfway(check: Check) -> Any:
+    if (claim := check.claimed) is None:
         return None
     best = Fraction(1) / max([1, *(one.speed for one in check.algorithms)])
 
     def ratio(instance: Instance) -> Exact:
-        claimed = check.on(instance)
+        claimed = claim.on(instance)
         if claimed.ratio > best or claimed.plus:
             return quotient(best + claimed.ratio, 2)
         return claimed.ratio * Fraction(99, 100)
 
-    return replace(check, ratio=ratio, plus=lambda instance: quotient(check.on(instance).plus, 2))
+    return check.changed(ratio=ratio, plus=lambda instance: quotient(claim.on(instance).plus, 2))
 
 
 def _worst_answer(run: AnyRun) -> AnyRun:

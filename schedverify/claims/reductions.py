@@ -6,7 +6,8 @@ from functools import partial
 from typing import Any, cast
 
 from schedverify.claims.algorithm import Algorithm, AnyRun, Bound
-from schedverify.claims.claim import Check, Claim, Guarantee, Rule
+from schedverify.claims.checks import Check, Property, Rule
+from schedverify.claims.claim import Claim
 from schedverify.claims.ties import Ties
 from schedverify.core.catalogue import find_problem
 from schedverify.core.instance import Instance
@@ -87,7 +88,7 @@ def claim_on(claim: Claim, problem: str) -> Claim:
 
 
 def _check_on(check: Check, problem: str, reduction: Reduction) -> Check | None:
-    if not isinstance(check, Rule | Guarantee) or check.against:
+    if isinstance(check, Property) or check.against:
         return None
     at_target = [one for one in check.algorithms if one.problem == reduction.target]
     algorithms = tuple(filter(None, (algorithm_on(one, problem) for one in at_target)))
@@ -95,9 +96,7 @@ def _check_on(check: Check, problem: str, reduction: Reduction) -> Check | None:
         return None
 
     def applies(run: AnyRun) -> bool:
-        if not reduction.there(run.instance):
-            return False
-        return check.applies is None or check.applies(_run_there(run, reduction))
+        return bool(reduction.there(run.instance)) and check.applies(_run_there(run, reduction))
 
     carried = replace(check, algorithms=algorithms, applies=applies)
     if isinstance(carried, Rule):

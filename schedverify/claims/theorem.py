@@ -6,19 +6,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
-from schedverify.claims.algorithm import Algorithm, AnyRun
-from schedverify.claims.checks import Check, Comparison, Guarantee, Rule
-from schedverify.claims.ties import Ties
+from schedverify.claims.algorithm import AnyRun
+from schedverify.claims.checks import Check, Guarantee
 from schedverify.core.instance import Instance
-from schedverify.core.ratio_claim import RatioClaim
 from schedverify.core.schedule import Schedule
 from schedverify.core.space import Space
 
 Description: TypeAlias = Mapping[str, Any]
-
-
-def _none(_: object) -> Iterable[Instance]:
-    return ()
 
 
 @dataclass(frozen=True)
@@ -46,7 +40,7 @@ class Theorem:
 
     id: str
     describe: Callable[[AnyRun, Schedule], Description | Iterable[Description]] | None
-    instances: Callable[[Literal["quick", "full"]], Iterable[Instance]] = _none
+    instances: Callable[[Literal["quick", "full"]], Iterable[Instance]] = lambda _: ()
     beside: Sequence[Callable[..., object]] = ()
     path: Path | None = None
     aside: Sequence[str] = ()
@@ -57,28 +51,6 @@ class Theorem:
         """Whether `beside` lists this function, which may since have been isolated."""
         return inspect.unwrap(compare, stop=self.beside.__contains__) in self.beside
 
-
-@dataclass(frozen=True)
-class Obligation:
-    """What a goal must state of the runs that a check `applies` to: a `ratio`, or comparisons.
-
-    One with no `algorithms` is about each instance.
-    """
-
-    algorithms: tuple[Algorithm, ...]
-    applies: Callable[[AnyRun], bool] = lambda _: True
-    compare: Callable[[AnyRun], Iterable[Comparison]] = lambda _: ()
-    ratio: RatioClaim | None = None
-
-
-def obligations(checks: Sequence[Check], theorem: Theorem) -> list[Obligation]:
-    """Return what the theorem must state: each check that is not beside it."""
-
-    def of(check: Check) -> Obligation:
-        if isinstance(check, Guarantee):
-            return Obligation(check.algorithms, check.applies, ratio=check.claimed)
-        if isinstance(check, Rule):
-            return Obligation(check.algorithms, check.applies, check.compare)
-        return Obligation((), compare=lambda run: check.compare(run.instance, Ties()))
-
-    return [of(c) for c in checks if isinstance(c, Guarantee) or not theorem.is_beside(c.compare)]
+    def must_state(self, check: Check) -> bool:
+        """Whether the goal must state a check: each must, but for those that are beside it."""
+        return isinstance(check, Guarantee) or not self.is_beside(check.compare)

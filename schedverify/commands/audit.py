@@ -16,10 +16,10 @@ from schedverify.claims.theorem import Theorem
 from schedverify.commands.bracket import Progress, silent
 from schedverify.commands.evidence import Gathered, gather
 from schedverify.commands.verdicts import AuditedClaim
+from schedverify.core.arguments import require_types
 from schedverify.core.blame import describe_error, users_line
 from schedverify.core.validation import Document
 from schedverify.errors import InputError, Interrupted
-from schedverify.exact.numbers import brief
 from schedverify.isolation.pool import cores, share_out
 from schedverify.papers import catalogue
 
@@ -91,15 +91,9 @@ def audit_claims(
         progress: Called with a line of text after each claim.
     """
     names = list(names) if isinstance(names, Iterable) and not isinstance(names, str) else [names]
-    for name in names:
-        if not isinstance(name, str | os.PathLike | Publication):
-            raise InputError(f"names: expected papers, ids or files, found {brief(name)}")
-    if effort not in ("quick", "full"):
-        raise InputError(f"the effort is quick or full, not {brief(effort)}")
-    if jobs is not None and (type(jobs) is not int or jobs < 1):
-        raise InputError(f"jobs: expected a whole number from 1 up, found {brief(jobs)}")
-    if not callable(progress) or not isinstance(coq, str | os.PathLike | None):
-        raise InputError("`progress` is a function of a line of text, and `coq` a folder")
+    require_types(audit_claims.__annotations__, locals())
+    if jobs is not None and jobs < 1:
+        raise InputError(f"jobs: expected a whole number from 1 up, found {jobs}")
     claims = catalogue.find_claims(names) if names else catalogue.claims()
     if coq is not None:
         from schedverify.commands import coq_audit

@@ -11,8 +11,9 @@ from operator import itemgetter
 from typing import Any, NamedTuple
 
 from schedverify.claims.algorithm import AnyRun
-from schedverify.claims.checks import Comparison
-from schedverify.claims.theorem import Obligation, Theorem
+from schedverify.claims.checks import Check, Comparison
+from schedverify.claims.theorem import Theorem
+from schedverify.claims.ties import Ties
 from schedverify.commands.library_runs import library_descriptions
 from schedverify.commands.theorem_runs import at_speed_one, best_run
 from schedverify.core.ratio_claim import RatioClaim
@@ -157,17 +158,20 @@ class _Reading(NamedTuple):
 class Link:
     """What in the goal stands for one check of the claim. Each run leaves fewer ways to read it."""
 
-    def __init__(self, described: Described, obligation: Obligation, maximise: bool) -> None:
-        self.described, self.obligation, self._maximise = described, obligation, maximise
-        self.places = [p for p in goals.places(described.lemma.goal) if _compares(p)]
+    def __init__(self, described: Described, check: Check, maximise: bool) -> None:
+        self.described, self.check, self._maximise = described, check, maximise
+        self.ratio, self.applies = check.claimed, check.applies or (lambda _: True)
+        self.places = [
+            p for p in goals.places(described.lemma.goal) if p.statement.op in COMPARISONS
+        ]
         self.matched: set[int] = set()
         self.follows_other = self._negative = False
         self._readings: list[_Reading] = []
         self._rows = []
         for k, (comparison, within) in enumerate(self.places):
             left, right = comparison.args
-            lows = list(goals.terms(left, _LOW)) if obligation.ratio else []
-            highs = list(goals.terms(right, _HIGH)) if obligation.ratio else []
+            lows = list(goals.terms(left, _LOW)) if self.ratio else []
+            highs = list(goals.terms(right, _HIGH)) if self.ratio else []
             self._rows.append(compiled((left, right, *(t for t, _ in (*lows, *highs))), within))
             self._readings += [
                 _Reading(k, i, j, comparison._replace(args=(low, high)))
@@ -179,14 +183,18 @@ class Link:
         """Return the comparisons of the goal that stand for the check."""
         return [self.places[k] for k in sorted(self.matched)]
 
+    def stated(self, run: AnyRun) -> list[Comparison]:
+        """Return the comparisons that the check makes of a run, unless it claims a ratio."""
+        return list(self.check.comparisons(run.instance, run, Ties()))
+
     def examine(self, run: AnyRun, with_optimum: bool) -> list[Values]:
         """Require that the theorem is about this run, and return the run's descriptions."""
-        wanted = [] if self.obligation.ratio else list(self.obligation.compare(run))
+        wanted = self.stated(run)
         found: list[Values] = []
         for is_own in (True, False):
             if not is_own and not (with_optimum or wanted or not found):
                 break
-            own = at_speed_one(run) if self.obligation.ratio else run
+            own = at_speed_one(run) if self.ratio else run
             other = own if is_own else best_run(run.instance)
             described = list(self.described.of(run, other))
             for values in described:
@@ -195,7 +203,7 @@ class Link:
             wanted = self.unstated(run, other, described, wanted)
         if wanted:
             raise MismatchError(f"its goal does not state {wanted[0]}")
-        if self.obligation.ratio and not found:
+        if self.ratio and not found:
             raise MismatchError("`describe` gives no description")
         return found
 
@@ -207,8 +215,8 @@ class Link:
             rows = [[row for values in described for row in at(values)] for at in self._rows]
         except UndefinedError as error:
             raise MismatchError(f"its goal has no value: {error}") from None
-        if self.obligation.ratio and described:
-            self._narrow(self.obligation.ratio, run, other, rows)
+        if self.ratio and described:
+            self._narrow(self.ratio, run, other, rows)
         sides_at = cache(lambda k: _Rows(rows[k], (0, 1)))
         return [comparison for comparison in wanted if not self._states(comparison, sides_at)]
 
@@ -238,7 +246,7 @@ class Link:
 
     def require_ratio(self, machines: int | None, seconds: float) -> None:
         """Prove that the goal's ratio is at most the claim's, for all m, n and parameters."""
-        if not (claim := self.obligation.ratio):
+        if not (claim := self.ratio):
             return
         doubts = []
         for reading in self._readings:
@@ -276,10 +284,6 @@ def speaks_of_machines(claim: RatioClaim | None) -> bool:
     """Say whether a claim's ratio is a formula in m, and so is about every m."""
     terms = (claim.ratio, claim.plus) if claim else ()
     return any(callable(term) or re.search(r"(?<![a-z])m\b", str(term)) for term in terms)
-
-
-def _compares(place: goals.Place) -> bool:
-    return place.statement.op in COMPARISONS
 
 
 def _is_computed(claim: RatioClaim) -> bool:

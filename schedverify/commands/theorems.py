@@ -17,7 +17,7 @@ from itertools import filterfalse
 from schedverify.claims.algorithm import Algorithm, AnyRun
 from schedverify.claims.checks import Comparison, Rule
 from schedverify.claims.claim import FULL_EFFORT, Claim, Effort, Hunted, Verdict
-from schedverify.claims.theorem import Theorem, obligations
+from schedverify.claims.theorem import Theorem
 from schedverify.claims.worse_answers import worse_runs
 from schedverify.commands import theorem_runs
 from schedverify.commands.theorem_link import Described, Link, MismatchError, speaks_of_machines
@@ -104,14 +104,14 @@ class _OnRuns:
             raise MismatchError("the claim has no Space to say which instances it is about")
         if any(check.against for check in self.claim.checks):
             raise MismatchError("the claim is against a rival or a bound; state it with `each_run`")
-        needed = obligations(self.claim.checks, self.theorem)
+        needed = list(filter(self.theorem.must_state, self.claim.checks))
         if not needed or len({bool(each.algorithms) for each in needed}) > 1:
             cause = "has a property that is not about one run" if needed else "has nothing left"
             raise MismatchError(f"the claim {cause} for its goal to state")
         assumed = [a.name for a in self.lemma.assumptions if a.kind in ("lemma", "")]
         links = {}
-        for obligation in needed:
-            link = Link(self.described, obligation, spaces[0].definition.maximise)
+        for check in needed:
+            link = Link(self.described, check, spaces[0].definition.maximise)
             links[link] = self._try_algorithms(link, spaces)
             fixed = {space.kind.machines for space in spaces}
             link.require_ratio(fixed.pop() if len(fixed) == 1 else None, self.seconds)
@@ -125,7 +125,7 @@ class _OnRuns:
 
     def _conditions(self, link: Link) -> Iterator[str]:
         for place in link.stating_the_claim():
-            for condition in goals.open_conditions(self.lemma, place, not link.obligation.ratio):
+            for condition in goals.open_conditions(self.lemma, place, not link.ratio):
                 names = mentioned(condition) & self.described.largest.keys()
                 if not (names and names <= set(self.theorem.hypotheses)):
                     yield f"a condition on {' and '.join(sorted(names))} in its goal"
@@ -133,8 +133,8 @@ class _OnRuns:
     def _try_algorithms(self, link: Link, spaces: list[Space]) -> list[AnyRun]:
         """Sample and hunt the runs of each algorithm, and return the small ones."""
         problems = dict.fromkeys(space.problem for space in spaces)
-        algorithms = link.obligation.algorithms or tuple(map(theorem_runs.optimal, problems))
-        is_ratio = link.obligation.ratio is not None
+        algorithms = link.check.algorithms or tuple(map(theorem_runs.optimal, problems))
+        is_ratio = link.ratio is not None
         given, small = list(self.theorem.instances(self.effort)), []
         for algorithm in algorithms:
             own = [space for space in spaces if space.problem == algorithm.problem]
@@ -148,14 +148,14 @@ class _OnRuns:
             for space in own:
                 trials = self._trials() // (len(algorithms) * len(own))
                 self._hunt_beyond(link, algorithm, space, trials)
-            if not (runs and (link.obligation.ratio or link.matched)):
+            if not (runs and (link.ratio or link.matched)):
                 raise MismatchError(f"a check of the claim applied to no run of {algorithm.name}")
             link.matched |= matched
             small += runs
         return small
 
     def _hunt_beyond(self, link: Link, algorithm: Algorithm, own: Space, trials: int) -> None:
-        series = theorem_runs.beyond(own, speaks_of_machines(link.obligation.ratio))
+        series = theorem_runs.beyond(own, speaks_of_machines(link.ratio))
         each, usual = max(trials // sum(map(len, series)), 3), 0
         for growing in series:
             with suppress(LimitError):
@@ -177,7 +177,7 @@ class _OnRuns:
         self, link: Link, algorithm: Algorithm, instances: Iterable[Instance], with_optimum: bool
     ) -> Iterator[AnyRun]:
         for ties, run in theorem_runs.runs_of(algorithm, instances):
-            if link.obligation.applies(run):
+            if link.applies(run):
                 with _blaming(algorithm, ties, run):
                     self._examine(link, run, with_optimum)
                 yield run
@@ -209,7 +209,7 @@ class _OnRuns:
                 yield Comparison("the ranges that are filled", filled, filled + 1)
 
         hunted = algorithm if self.claim.origin else sharing_runs(algorithm)
-        tally, rule = Tally(), Rule((hunted,), compare, link.obligation.applies)
+        tally, rule = Tally(), Rule((hunted,), compare, link.applies)
         before = self.described.entries
         try:
             instances = theorem_runs.draw(space, _LARGE_DRAWS)
@@ -234,7 +234,7 @@ class _OnRuns:
 
     def _require_content(self, link: Link, runs: list[AnyRun]) -> None:
         """No comparison that stands for the claim may be a tautology, or an assumption."""
-        is_ratio = link.obligation.ratio is not None
+        is_ratio = link.ratio is not None
         if any(goals.is_restated(self.lemma, place) for place in link.stating_the_claim()) or (
             is_ratio and not self._can_fail(link, runs, [])
         ):
@@ -256,7 +256,7 @@ class _OnRuns:
         has_lines = len(kept) < len(self.lemma.assumptions)
         if has_lines and any(self._can_fail(*each, kept) for each in links.items()):
             return
-        about_runs = (each for each in links.items() if each[0].obligation.algorithms)
+        about_runs = (each for each in links.items() if each[0].check.algorithms)
         if not all(self._is_about_every_schedule(*each) for each in about_runs):
             raise MismatchError(
                 "its goal was not seen to fail without the lines of the algorithm, and it is not "
@@ -265,7 +265,7 @@ class _OnRuns:
 
     def _can_fail(self, link: Link, runs: list[AnyRun], premise: list[Node]) -> bool:
         largest = sorted(runs, key=lambda run: run.instance.tasks)[-_LARGE_DRAWS - 1 :]
-        values = [v for run in largest for v in link.examine(run, bool(link.obligation.ratio))[-1:]]
+        values = [v for run in largest for v in link.examine(run, bool(link.ratio))[-1:]]
         goal = both(*(place.alone() for place in link.stating_the_claim()))
         return goals.can_fail(self.lemma, both(*premise), goal, values, self.seconds)
 
@@ -277,7 +277,7 @@ class _OnRuns:
             if any(self.described.broken(values, but="algorithm") for values in described):
                 return False
             with suppress(MismatchError):  # A description need not tell of needless idle time.
-                wanted = list(link.obligation.compare(run))
+                wanted = link.stated(run)
                 is_stated |= not copy(link).unstated(run, run, described, wanted)
         return is_stated
 

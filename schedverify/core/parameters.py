@@ -2,15 +2,8 @@
 
 import functools
 import inspect
-import re
 from collections.abc import Callable, Mapping
-from types import UnionType
-from typing import Any, NamedTuple, TypeVar, Union, cast, get_args, get_origin
-
-from schedverify.errors import InputError
-from schedverify.exact.numbers import brief
-
-Public = TypeVar("Public", bound=Callable[..., Any])
+from typing import Any, NamedTuple
 
 
 class Parameters(NamedTuple):
@@ -71,29 +64,3 @@ def _read(function: Callable[..., Any]) -> Parameters:
 
 
 _remembered = functools.lru_cache(maxsize=512)(_read)
-
-
-def blaming_arguments(function: Public) -> Public:
-    """Make a public function raise `InputError` where it trips over an argument of a wrong type."""
-
-    @functools.wraps(function)
-    def public(*values: Any, **named: Any) -> Any:
-        __tracebackhide__ = True
-        try:
-            return function(*values, **named)
-        except (TypeError, AttributeError):
-            wanted = inspect.signature(function).parameters
-            for name, value in (dict(zip(wanted, values, strict=False)) | named).items():
-                if name in function.__annotations__ and not _fits(value, wanted[name].annotation):
-                    kind = re.sub(r"\w+\.", "", inspect.formatannotation(wanted[name].annotation))
-                    raise InputError(f"{name}: expected {kind}, found {brief(value)}") from None
-            raise
-
-    return cast("Public", public)
-
-
-def _fits(value: object, annotation: Any) -> bool:
-    if (kind := get_origin(annotation) or annotation) in (Union, UnionType):
-        return any(_fits(value, each) for each in get_args(annotation))
-    is_class = isinstance(kind, type) and kind is not Any
-    return not is_class or isinstance(value, (int, float) if kind is float else kind)

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, TypeAlias, cast
 from weakref import WeakValueDictionary
 
 from schedverify.checker import InvalidCertificateError
+from schedverify.core.arguments import require_types
 from schedverify.core.blame import located, require_arguments, takes
 from schedverify.core.built_in import built_in_problem, is_reserved
 from schedverify.core.family import Family
@@ -133,6 +134,8 @@ class Problem:
         if not self.is_built_in:
             if is_reserved(name) and "|" not in name:
                 raise InputError(f"the name {name!r} belongs to a built-in problem")
+            others = sorted(declared.keys() - {"jobs", "shared", "solution"})  # Those have hints.
+            require_types(Problem.__init__.__annotations__, {key: declared[key] for key in others})
             name, self._token = ProblemName(name), os.urandom(8)
             name.definition = _DECLARED[self._token] = self
         self.name: str = name

@@ -8,7 +8,6 @@ from schedverify.core.built_in import split_online
 from schedverify.core.catalogue import find_problem
 from schedverify.core.instance import SHORT_NAMES, counted
 from schedverify.core.layout import Layout, Sketch
-from schedverify.core.parameters import blaming_arguments
 from schedverify.core.problem import Problem
 from schedverify.core.validation import suggestion
 from schedverify.errors import InputError
@@ -90,7 +89,6 @@ class Space:
         return tuple(sorted(fixed.items()))
 
     @classmethod
-    @blaming_arguments
     def of(
         cls,
         problem: str | Problem,

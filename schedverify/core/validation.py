@@ -21,6 +21,12 @@ def suggestion(word: object, choices: Collection[str]) -> str:
     return f"did you mean {close[0]!r}?" if close else "expected one of " + ", ".join(choices)
 
 
+def require_among(value: object, choices: Collection[str], where: str) -> None:
+    """Refuse a word that is none of the choices."""
+    if value not in tuple(choices):
+        raise InputError(f"{where}: unknown value {brief(value)}; {suggestion(value, choices)}")
+
+
 def read_object(
     value: object, where: str, required: Sequence[str], optional: Sequence[str] = ()
 ) -> Mapping[str, Any]:

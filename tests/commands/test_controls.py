@@ -48,10 +48,8 @@ def test_three_edges_do_not_verify_the_ratio_3_and_the_audits_space_refutes_one_
     assert (piece.verdict, piece.counts) == ("unknown", False)
     serial = load_function(SERIAL)
     assert audited("guarantee", serial, 3, small).verdict == "tested"
-    audits = enumeration_of(theorem)
-    assert (
-        audited("guarantee", serial, 3, small, evidence=[audits]).evidence[0].verdict == "refuted"
-    )
+    claim = Paper("p").guarantee("t", serial, 3, small)
+    assert gather(claim, enumeration_of(theorem), "quick").verdict == "refuted"
 
 
 def test_the_enumeration_of_lists_has_every_order():

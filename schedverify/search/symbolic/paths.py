@@ -51,7 +51,7 @@ _LARGEST_SAMPLES = (2, 4, 10, 10, 30, 100)
 class Runner(NamedTuple):
     """`run` gives a `Run` or a bare answer. `code` is the user's functions among what it calls."""
 
-    run: Callable[[Instance], object]
+    run: Callable[[Instance], Any]
     code: tuple[object, ...] = ()
     patience: float | None = None
 
