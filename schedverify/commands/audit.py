@@ -22,6 +22,7 @@ from schedverify.core.validation import Document
 from schedverify.errors import InputError, Interrupted
 from schedverify.isolation.pool import cores, share_out
 from schedverify.papers import catalogue
+from schedverify.papers.shared import AUDITING_OURS
 
 if TYPE_CHECKING:
     from schedverify.lemmas.coq.result import CoqExport
@@ -156,6 +157,7 @@ def _middle_of_longest(numbers: set[int]) -> int:
 def _gather_claim(claim: Claim, effort: Effort) -> list[Gathered]:
     thresholds = gc.get_threshold()
     gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
+    outside = AUDITING_OURS.set(claim.origin is None)
     try:
         return [gather(claim, evidence, effort) for evidence in claim.evidence]
     except Exception as error:
@@ -166,5 +168,6 @@ def _gather_claim(claim: Claim, effort: Effort) -> list[Gathered]:
         raise
     finally:
         gc.set_threshold(*thresholds)
+        AUDITING_OURS.reset(outside)
         if claim.paper:
             claim.paper.close()
