@@ -17,12 +17,12 @@ from schedverify.core.instance import Instance
 from schedverify.core.judging import schedule_from_json
 from schedverify.core.optimum import Optimum
 from schedverify.core.problem import Problem
-from schedverify.core.ratio_claim import RatioClaim
+from schedverify.core.ratio_claim import RatioClaim, read_formula
 from schedverify.core.schedule import Schedule
 from schedverify.core.space import Space
 from schedverify.core.validation import Document
 from schedverify.errors import InputError
-from schedverify.exact.numbers import brief, read_number
+from schedverify.exact.numbers import brief
 from schedverify.functions.serving import SubjectError
 from schedverify.search.sweeps import Over, Sweep, sweepable
 from schedverify.search.worst_result import Worst
@@ -105,7 +105,8 @@ def check(
         if schedule is not None:
             if algorithm is not None:
                 raise InputError("give either a schedule or an algorithm, not both")
-            subject = schedule_from_json(instance, schedule, read_number(speed or 1, "speed"))
+            fast = read_formula(speed or 1, settings or {}, "the speed")
+            subject = schedule_from_json(instance, schedule, fast)
         elif algorithm is not None and algorithm != DEFAULT_NAME:
             subject = stack.enter_context(opened(algorithm, instance.problem))
         rival = None if against is None else stack.enter_context(opened(against, instance.problem))

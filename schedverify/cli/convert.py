@@ -3,13 +3,13 @@
 import argparse
 
 from schedverify.cli.output import ExitCode, notice, prepare_outputs, print_json, print_text
-from schedverify.cli.reading import add_file_options, read_from
+from schedverify.cli.reading import add_reading, read_from
 from schedverify.formats.files import json_lines, write_json
 from schedverify.formats.source import Purpose
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    add_file_options(parser)
+    add_reading(parser)
     parser.add_argument("--output", metavar="OUT", help="write the JSON to this file")
 
 

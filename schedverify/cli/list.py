@@ -1,7 +1,7 @@
 """`schedverify list`: the papers, claims, problems, algorithms and formats."""
 
 import argparse
-from collections.abc import Callable
+from collections.abc import Iterator
 
 from schedverify.cli.output import ExitCode, print_json, print_text
 from schedverify.core.catalogue import find_problem, problem_names
@@ -20,55 +20,40 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Print the catalogue. It holds no verdicts, because those are computed by `audit`."""
-    sections = {name: rows() for name, rows in _sections().items() if args.section in (None, name)}
+    sections = {name: [*_entries(name)] for name in _SECTIONS if args.section in (None, name)}
     if args.json:
-        print_json(sections)
+        print_json({name: [entry for entry, _ in pairs] for name, pairs in sections.items()})
     else:
-        blocks = [
-            f"{name.capitalize()}\n{columns(map(_row, rows))}" for name, rows in sections.items()
-        ]
-        print_text("\n\n".join(blocks))
+        tables = {name: columns(row for _, row in pairs) for name, pairs in sections.items()}
+        print_text("\n\n".join(f"{name.capitalize()}\n{table}" for name, table in tables.items()))
     return ExitCode.OK
 
 
-def _sections() -> dict[str, Callable[[], list[Document]]]:
-    return {
-        "papers": lambda: [paper.to_json() for paper in catalogue.papers()],
-        "claims": lambda: [
-            {"id": claim.id, "fidelity": claim.fidelity, "statement": claim.statement}
-            for claim in catalogue.claims()
-        ],
-        "problems": lambda: [
-            {
-                "name": problem.name,
-                "maximises" if problem.maximise else "minimises": problem.objective,
-                "families": list(problem.families),
-            }
-            for problem in map(find_problem, [*problem_names(), "FJ||Cmax"])
-        ],
-        "algorithms": lambda: [
-            {
-                "name": algorithm.name,
-                "problem": algorithm.problem,
-                "summary": algorithm.summary,
-                "parameters": {p.name: p.summary for p in algorithm.parameters},
-            }
-            for algorithm in catalogue.algorithms()
-        ],
-        "formats": lambda: [
-            {"name": name, "summary": summary} for name, summary in FORMATS.items()
-        ],
-    }
-
-
-def _row(entry: Document) -> list[str]:
-    if "title" in entry:
-        sources = [source["text"] for source in entry["sources"]]
-        return [entry["id"], "\n".join([f"{entry['authors']}: {entry['title']}", *sources])]
-    if "families" in entry:
-        goal = entry["minimises"] if "minimises" in entry else f"{entry['maximises']}, maximised"
-        return [entry["name"], f"{goal}\nfamilies: {', '.join(entry['families'])}"]
-    if "parameters" in entry:
-        settings = [f"--set {name}: {summary}" for name, summary in entry["parameters"].items()]
-        return [entry["name"], entry["problem"], "\n".join([entry["summary"], *settings])]
-    return [entry.get("id") or entry["name"], entry.get("statement") or entry["summary"]]
+def _entries(section: str) -> Iterator[tuple[Document, list[str]]]:
+    """Yield each entry as JSON, and as a row of text."""
+    if section == "papers":
+        for paper in catalogue.papers():
+            lines = [f"{paper.authors}: {paper.title}", *(one.text for one in paper.sources)]
+            yield paper.to_json(), [paper.id, "\n".join(lines)]
+    elif section == "claims":
+        for claim in catalogue.claims():
+            entry = {"id": claim.id, "fidelity": claim.fidelity, "statement": claim.statement}
+            yield entry, [claim.id, claim.statement]
+    elif section == "problems":
+        for problem in map(find_problem, [*problem_names(), "FJ||Cmax"]):
+            goal = {"maximises" if problem.maximise else "minimises": problem.objective}
+            families, words = (
+                [*problem.families],
+                problem.objective + ", maximised" * problem.maximise,
+            )
+            row = [problem.name, f"{words}\nfamilies: {', '.join(families)}"]
+            yield {"name": problem.name, **goal, "families": families}, row
+    elif section == "algorithms":
+        for one in catalogue.algorithms():
+            settings = {parameter.name: parameter.summary for parameter in one.parameters}
+            entry = {"name": one.name, "problem": one.problem, "summary": one.summary}
+            lines = [one.summary, *(f"--set {name}: {text}" for name, text in settings.items())]
+            yield {**entry, "parameters": settings}, [one.name, one.problem, "\n".join(lines)]
+    else:
+        for name, summary in FORMATS.items():
+            yield {"name": name, "summary": summary}, [name, summary]

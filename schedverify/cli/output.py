@@ -1,5 +1,6 @@
 """What commands print, the files that they write, and the codes that they exit with."""
 
+import argparse
 import json
 import mmap
 import os
@@ -12,11 +13,13 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import cache
-from typing import Any
+from typing import Any, TypeVar, cast
 
-from schedverify.errors import InputError
+from schedverify.errors import InputError, Interrupted
 from schedverify.formats import files
 from schedverify.formats.files import FilePath
+
+Result = TypeVar("Result")
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 # Another program may import or run these without our seeing it, and no output is of their kind.
@@ -33,11 +36,12 @@ class ExitCode(IntEnum):
     UNDECIDED = 3
 
 
-def exit_code(verdict: str) -> ExitCode:
-    """Return the code for the verdict of `check`, `hunt`, `worst` or `game`."""
-    if verdict in ("holds", "tested", "verified", "proved"):
+def answer(args: argparse.Namespace, result: Any, text: Callable[[Any], str]) -> ExitCode:
+    """Print a result as JSON or as its `text`, and return the code for its verdict."""
+    print(json.dumps(result.to_json()) if args.json else _harmless(text(result)))
+    if result.verdict in ("holds", "tested", "verified", "proved"):
         return ExitCode.OK
-    return ExitCode.VIOLATED if verdict in ("violated", "refuted") else ExitCode.UNDECIDED
+    return ExitCode.VIOLATED if result.verdict in ("violated", "refuted") else ExitCode.UNDECIDED
 
 
 def print_json(value: object) -> None:
@@ -50,9 +54,9 @@ def print_text(text: str) -> None:
     print(_harmless(text))
 
 
-def notice(text: str) -> None:
-    """Print a remark on standard error, which leaves standard output to the result."""
-    print(_harmless(text), file=sys.stderr)
+def notice(*remarks: str) -> None:
+    """Print remarks on standard error, which leaves standard output to the result."""
+    sys.stderr.writelines(f"{_harmless(text)}\n" for text in remarks)
 
 
 @contextmanager
@@ -81,6 +85,15 @@ def progress() -> Iterator[Callable[[str], None]]:
     finally:
         if terminal:
             print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+
+
+def so_far(work: Callable[..., Result], *arguments: Any, **keywords: Any) -> Result:
+    """Do long work that shows its `progress`. At Ctrl-C, return what it has found."""
+    try:
+        with progress() as show:
+            return work(*arguments, progress=show, **keywords)
+    except Interrupted as interrupted:
+        return cast(Result, interrupted.partial)
 
 
 @dataclass

@@ -1,50 +1,56 @@
-"""The files that `check`, `hunt` and `worst` write of a result."""
+"""The files that a command writes of its result."""
 
 import argparse
-from collections.abc import Callable
+import json
+from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any
 
+from schedverify.cli.flags import Add, group
 from schedverify.cli.output import notice
-from schedverify.formats.files import write_whole
+from schedverify.formats.files import json_lines, write_whole
 
-if TYPE_CHECKING:
-    from schedverify.report.exhibit import Result
-
-_REPORTS = {
+_FILES = {
+    "certificate": "write the certificate, for `schedverify verify`",
+    "proof": "write the proof of the ratio, for `schedverify verify`",
     "html": "write a page with the result and its charts",
-    "svg": "write the schedules as a chart",
+    "svg": "draw the schedules, or an adversary's strategy",
     "latex": "write the instance and the schedules as a table",
 }
+OF_SCHEDULES = ("certificate", "html", "svg", "latex")
 
 
-def add_report_options(add: Callable[..., object]) -> None:
-    """Add an option for each kind of report."""
-    for kind, effect in _REPORTS.items():
-        add(f"--{kind}", metavar="FILE", type=Path, help=effect)
+def add_files(parser: argparse.ArgumentParser, *kinds: str) -> Add:
+    """Add a flag for each kind of file, and return their group."""
+    add = group(parser, "the files")
+    for kind in kinds:
+        add(f"--{kind} OUT", _FILES[kind], Path)
+    return add
 
 
-def reports_from(args: argparse.Namespace) -> dict[str, Path]:
-    """Return the file of each kind of report that was asked for."""
-    return {kind: path for kind in _REPORTS if (path := getattr(args, kind))}
+def files_from(args: argparse.Namespace) -> dict[str, Path]:
+    """Return the path of each kind of file that was asked for."""
+    return {kind: path for kind in _FILES if (path := getattr(args, kind, None))}
 
 
-def write_reports(result: "Result", paths: dict[str, Path]) -> None:
-    """Write each report, or say why there is none."""
+def write_files(result: Any, paths: Mapping[str, Path], **causes: str) -> None:
+    """Write each file, or say why there is none. `causes` has the reason for each kind."""
     for kind, path in paths.items():
-        if text := _report(kind, result):
+        if text := _text(result, kind):
             write_whole(path, text)
-            notice(f"wrote the report to {path}")
+            notice(f"wrote {path}")
         else:
-            notice(f"{path} was not written, as there is no schedule to show")
+            notice(f"{path} was not written, as {causes.get(kind, 'there is no schedule to show')}")
 
 
-def _report(kind: str, result: "Result") -> str | None:
-    from schedverify.report import exhibit, latex, pages, table
+def _text(result: Any, kind: str) -> str | None:
+    if kind == "certificate":
+        return result.certificate and json_lines(result.certificate) + "\n"
+    if kind != "proof":
+        from schedverify.report.pages import report
 
-    if kind == "html":
-        return pages.result_page(result)
-    shown = exhibit.exhibit_of(result)
-    if kind == "latex":
-        return shown and "".join(latex.latex_table(table.table(part)) for part in shown.parts)
-    return pages.chart_svg(shown) if shown and shown.schedules else None
+        return report(result, kind)
+    # What a proof states stands first, one key a line, and the long part is compact.
+    pairs = (result.proof or {}).items()
+    lines = [f" {json.dumps(k)}: {json.dumps(value, separators=(',', ':'))}" for k, value in pairs]
+    return "{\n" + ",\n".join(lines) + "\n}\n" if lines else None

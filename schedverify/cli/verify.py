@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from schedverify.checker import InvalidCertificateError, LookAhead, Statement, WorstRatio, verify
+from schedverify.cli.flags import group
 from schedverify.cli.output import ExitCode, print_json, print_text
 from schedverify.errors import InputError
 from schedverify.formats.json_text import read_json
@@ -13,13 +14,11 @@ from schedverify.formats.json_text import read_json
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
     parser.add_argument("certificate", type=Path, metavar="CERTIFICATE")
-    parser.add_argument(
-        "--problem", metavar="FILE.py:NAME", help="judge by this problem of your own"
-    )
-    add = parser.add_argument_group("for the proof of a worst ratio").add_argument
-    add("--algorithm", metavar="A", help="also check that the proof's tree is this algorithm's")
-    add("--where", metavar="FILE.py:FUNCTION", help="the hypothesis that `worst` was given")
-    add("--set", metavar="NAME=VALUE", action="append", default=[], help="and its parameters")
+    parser.add_argument("--problem", metavar="FILE.py:NAME", help="judge by your own problem")
+    add = group(parser, "for the proof of a worst ratio")
+    add("--algorithm A", "also check that the proof's tree is this algorithm's")
+    add("--where FILE.py:FUNCTION", "the hypothesis that `worst` was given")
+    add("--set NAME=VALUE", "and its parameters", default={}, dest="settings")
 
 
 def run(args: argparse.Namespace) -> int:
@@ -62,7 +61,6 @@ def _match(args: argparse.Namespace, document: Any, statement: object) -> dict[s
         raise InputError(
             "--algorithm is for a proof from `worst --proof`, and --where goes with it"
         )
-    from schedverify.cli.options import settings_from
     from schedverify.commands.worst_proof import require_tree_of
 
-    return require_tree_of(args.algorithm, args.where, settings_from(args), document, statement)
+    return require_tree_of(args.algorithm, args.where, args.settings, document, statement)

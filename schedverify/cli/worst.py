@@ -6,49 +6,51 @@ import os
 from itertools import count
 from pathlib import Path
 
-from schedverify.cli import options, output
-from schedverify.cli.output import exit_code, notice, print_json, print_text
-from schedverify.cli.reports import add_report_options, reports_from, write_reports
+from schedverify.cli import options, reports
+from schedverify.cli.flags import group, named, seconds
+from schedverify.cli.output import answer, notice, prepare_outputs, progress
 from schedverify.commands.worst import DEFAULT_SECONDS, worst_over
+from schedverify.core.space import Space
 from schedverify.exact.surds import readable
-from schedverify.formats.files import write_json, write_whole
+from schedverify.report.layout import labelled
 from schedverify.report.listing import run_lines
 from schedverify.search.sweeps import Point, Sweep, points
 from schedverify.search.worst_result import Worst
 
+_RUN_SECONDS = 10
+_UNWRITTEN = {
+    "certificate": "no better schedule was found",
+    "proof": "the checker has no proof; the result says why",
+}
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the command's options."""
-    options.add_subject_options(parser)
-    options.add_space_options(parser)
-    options.add_claim_options(parser)
-    add = parser.add_argument_group("the search").add_argument
-    add("--sorted", action="store_true", help="only instances whose jobs are listed longest first")
-    add("--enumerate", action="store_true", help="try whole numbers, and not symbolic ones")
-    options.add_seconds(add, "--seconds", DEFAULT_SECONDS, "the time limit for each row of a sweep")
-    add = parser.add_argument_group("the files").add_argument
-    add("--certificate", metavar="OUT", type=Path, help="write the worst schedule and a better one")
-    add("--proof", metavar="OUT", type=Path, help="write a proof that no real instance is worse")
-    add_report_options(add)
+    options.add_subject(parser, _RUN_SECONDS)
+    options.add_space(parser)
+    add = group(parser, "the search")
+    add("--sorted", "only instances whose jobs are listed longest first")
+    add("--enumerate", "try whole numbers, and not symbolic ones")
+    add("--seconds S", "the time limit for each row of a sweep", seconds, DEFAULT_SECONDS)
+    reports.add_files(parser, "proof", *reports.OF_SCHEDULES)
 
 
 def run(args: argparse.Namespace) -> int:
     """Search, print the result and write the files."""
     over = options.sweep_from(args)
-    asked = {"certificate": args.certificate, "proof": args.proof, **reports_from(args)}
 
     def outputs(point: Point) -> dict[str, Path]:
-        return {kind: _numbered(path, point) for kind, path in asked.items() if path}
+        return {kind: _numbered(path, point) for kind, path in reports.files_from(args).items()}
 
     every = [path for point in points(over) for path in outputs(point).values()]
-    output.prepare_outputs(every, options.sources_from(args))
-    with options.subject_from(args) as algorithm, output.progress() as status:
+    prepare_outputs(every, options.sources_from(args))
+    with options.subject_from(args) as algorithm, progress() as status:
         table = worst_over(
             over,
             algorithm,
-            options.space_from(args, algorithm),
+            options.space_from(args, Space.of(algorithm.problem, algorithm.family)),
             lambda point, result: _write_files(result, outputs(point)),
-            **options.named(args, "ratio", "plus", "against", "seconds"),
+            **named(args, "ratio", "plus", "against", "seconds"),
             **options.conditions_from(args),
             trace=not args.enumerate,
             is_sorted=args.sorted,
@@ -56,11 +58,7 @@ def run(args: argparse.Namespace) -> int:
             few_numbers=True,
             progress=status,
         )
-    if args.json:
-        print_json((table if over else table.rows[()]).to_json())
-    else:
-        print_text(_table(table) if over else "\n".join(_lines(table.rows[()])))
-    return exit_code(table.verdict)
+    return answer(args, table, _table) if over else answer(args, table.rows[()], _text)
 
 
 def _numbered(file: Path, point: Point) -> Path:
@@ -70,36 +68,19 @@ def _numbered(file: Path, point: Point) -> Path:
 
 
 def _write_files(result: Worst, paths: dict[str, Path]) -> None:
-    certificate, proof = paths.pop("certificate", None), paths.pop("proof", None)
-    if certificate and result.certificate:
-        write_json(certificate, result.certificate)
-    elif certificate:
-        notice(f"{certificate} was not written, as no better schedule was found")
-    if proof and result.proof:
+    reports.write_files(result, paths, **_UNWRITTEN)
+    if (proof := paths.get("proof")) and result.proof:
         proofs = {_numbered(proof, Point(machines=m)): row for m, row in result.rows.items()}
-        output.prepare_outputs(proofs)
-        for path, row in {proof: result, **proofs}.items():
-            if row.proof:
-                write_whole(path, _proof_text(row.proof))
-    elif proof:
-        notice(f"{proof} was not written, as the checker has no proof; the result says why")
-        if proof.is_file() and not proof.is_symlink():
-            names = (proof.with_name(f"{proof.name}.old{k or ''}") for k in count())
-            aside = proof.rename(next(name for name in names if not os.path.lexists(name)))
-            notice(f"the earlier {proof} is now {aside}")
-    write_reports(result, paths)
+        prepare_outputs(proofs)
+        for path, row in proofs.items():
+            reports.write_files(row, {"proof": path}, **_UNWRITTEN)
+    elif proof and proof.is_file() and not proof.is_symlink():
+        names = (proof.with_name(f"{proof.name}.old{k or ''}") for k in count())
+        aside = proof.rename(next(name for name in names if not os.path.lexists(name)))
+        notice(f"the earlier {proof} is now {aside}")
 
 
-def _proof_text(proof: dict[str, object]) -> str:
-    """What it states stands first, one key a line, and the long part is compact."""
-    lines = (
-        f" {json.dumps(key)}: {json.dumps(value, separators=(',', ':'))}"
-        for key, value in proof.items()
-    )
-    return "{\n" + ",\n".join(lines) + "\n}\n"
-
-
-def _lines(result: Worst) -> list[str]:
+def _text(result: Worst) -> str:
     rows = [
         ("objective", result.objective),
         ("covers" if result.complete else "aimed at", result.space),
@@ -118,12 +99,12 @@ def _lines(result: Worst) -> list[str]:
         expected = " in expectation" * bool(result.outcomes)
         rows.append(("cost", f"{result.cost}{expected}, against {other} {result.optimum}"))
     rows.append(("paths" if result.method == "trace" else "runs", str(result.runs)))
-    lines = [f"{result.verdict}: {result.reason}", *(f"  {name:<9}  {text}" for name, text in rows)]
-    return lines + run_lines(None, result.outcomes, result.peek)
+    lines = run_lines(None, result.outcomes, result.peek)
+    return "\n".join([labelled(result.verdict, result.reason, rows), *lines])
 
 
 def _table(table: Sweep[Worst]) -> str:
     guess = table.formula and f"a guess that fits every row: {table.formula}"
-    rows = (f"{at}, " + "\n".join(_lines(result)) for at, result in table.results)
+    rows = (f"{at}, {_text(result)}" for at, result in table.results)
     ratios = ", ".join(f"{row.ratio or '?'} at {at}" for at, row in table.results)
     return "\n\n".join([f"{table.verdict}: {ratios}; {guess or 'no formula is guessed'}", *rows])

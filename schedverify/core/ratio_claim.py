@@ -146,6 +146,12 @@ def read_setting(value: object, where: str) -> Number:
     return number
 
 
+def read_formula(value: object, settings: Mapping[str, object], where: str) -> Number:
+    """Read a rational number, or a formula in the names of settings such as 1+eps."""
+    values = RatioClaim(cast("Term", value)).given(settings).values
+    return read_setting(_with_values(value, values), where)
+
+
 def _named(name: str) -> re.Pattern[str]:
     """Find a name in a formula, also straight after a number, as in 2eps."""
     return re.compile(rf"(?<![^\W\d]){re.escape(name)}(?!\w)")

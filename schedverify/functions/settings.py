@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial, update_wrapper
 
 from schedverify.claims.algorithm import Algorithm, Conditions
-from schedverify.core.ratio_claim import RatioClaim, Term
+from schedverify.core.ratio_claim import RatioClaim, Term, read_formula
 from schedverify.core.space import Space
 from schedverify.errors import InputError
 from schedverify.exact.numbers import Number, brief
@@ -29,7 +29,11 @@ class Settings:
             raise InputError(f"settings: expected a dict, found {brief(conditions.settings)}")
         self.conditions, self._values = conditions, dict(conditions.settings)
         self._taken: set[str] = set()
-        self._offered = {"speed": conditions.speed} if conditions.speed else {}
+        if isinstance(speed := conditions.speed, str):
+            self._taken |= set(filter(RatioClaim(speed).uses, self._values)) - _RESERVED
+            speed = read_formula(speed, self._values, "the speed")
+            self.conditions = replace(conditions, speed=speed)
+        self._offered = {"speed": speed} if speed else {}
         self._offered |= self._values
 
     @property

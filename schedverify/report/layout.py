@@ -33,3 +33,8 @@ def columns(rows: Iterable[Sequence[str]], indent: int = 2) -> str:
         head = " " * indent + "".join(map(str.ljust, row, widths))
         lines.append((head + paragraph(row[-1], len(head))[len(head) :]).rstrip())
     return "\n".join(lines)
+
+
+def labelled(verdict: str, reason: str, rows: Iterable[tuple[str, object]]) -> str:
+    """Write a verdict, and under it a line for each label. None is wrapped."""
+    return "\n".join([f"{verdict}: {reason}", *(f"  {label:<9}  {text}" for label, text in rows)])

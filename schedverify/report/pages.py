@@ -21,8 +21,8 @@ from schedverify.core.validation import Document
 from schedverify.exact.surds import readable
 from schedverify.games.result import GameResult
 from schedverify.report import game_tree, gantt, wording
-from schedverify.report.exhibit import Exhibit, Result, exhibit_of, expectation, witness_exhibit
-from schedverify.report.table import table
+from schedverify.report.exhibit import Result, exhibit_of, expectation, witness_exhibit
+from schedverify.report.table import latex_table, table
 from schedverify.search.guided.hunt_result import HuntResult
 from schedverify.search.sweeps import Point
 
@@ -65,30 +65,33 @@ def audit_page(result: AuditResult) -> str:
     )
 
 
-def result_page(result: Result) -> str:
-    """Return the report of a check, a hunt or an exact worst ratio."""
-    name = {CheckResult: "check", HuntResult: "hunt"}.get(type(result), "worst")
+def report(result: Result | AuditResult | GameResult, kind: str) -> str | None:
+    """Return a result as "html", "svg" or "latex", or None if it has nothing to show as that."""
+    if isinstance(result, AuditResult):
+        return audit_page(result)
+    if isinstance(result, GameResult):
+        boxes = result.proof and game_tree.boxes(result.rules, result.proof)
+        return (
+            _render(f"game.{kind}", result=result, boxes=boxes) if boxes or kind == "html" else None
+        )
     shown = exhibit_of(result)
+    parts = shown.parts if shown else []
+    if kind == "latex":
+        return "".join(latex_table(table(part)) for part in parts)
+    charts = gantt.charts(shown)
+    if kind == "svg":
+        texts = shown.heading if shown else ()
+        heading = [line for text in texts for line in textwrap.wrap(text, _HEADING_LETTERS)]
+        return _render("charts.svg", charts=charts, heading=heading) if charts else None
+    name = {CheckResult: "check", HuntResult: "hunt"}.get(type(result), "worst")
     return _render(
         f"{name}.html",
         result=result,
         expectation=result.outcomes and expectation(result.cost or 0, len(result.outcomes)),
         goal=shown and problem_of(shown.instance).goal,
-        charts=gantt.charts(shown),
-        tables=[table(part._replace(heading=())) for part in shown.parts] if shown else [],
+        charts=charts,
+        tables=[table(part._replace(heading=())) for part in parts],
     )
-
-
-def game_report(result: GameResult, kind: str) -> str:
-    """Return the "html" page of a game, or the "svg" tree of its proof."""
-    boxes = result.proof and game_tree.boxes(result.rules, result.proof)
-    return _render(f"game.{kind}", result=result, boxes=boxes)
-
-
-def chart_svg(shown: Exhibit) -> str:
-    """Return the schedules' charts, one above the other."""
-    heading = [line for text in shown.heading for line in textwrap.wrap(text, _HEADING_LETTERS)]
-    return _render("charts.svg", charts=gantt.charts(shown), heading=heading)
 
 
 def _counterexample_charts(claim: AuditedClaim) -> list[gantt.Chart]:

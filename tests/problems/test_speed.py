@@ -141,3 +141,17 @@ def test_no_other_optimum_hides_a_grid(problem):
             instance = instance_from_json(doubled(drawn(problem, seed).to_json()))
             optima.append(Fraction(sv.optimum(instance).cost, factor))
         assert optima[0] == optima[1]
+
+
+def test_a_speed_may_be_a_formula_of_the_parameters(cli, tmp_path):
+    (tmp_path / "i.csv").write_text("job,time\na,3\n")
+    (tmp_path / "s.csv").write_text("job,start\na,0\n")
+    check, faster = ("check", tmp_path / "i.csv", "--machines", 1), ("--speed", "1+eps", "--json")
+    for subject in (("--algorithm", "lpt"), ("--schedule", tmp_path / "s.csv")):
+        result = cli(*check, *subject, *faster, "--set", "eps=1/2").json
+        assert (result["speed"], result["cost"]) == ("3/2", "2")
+        assert cli(*check, *subject, *faster).code == 2
+    hunt = ("hunt", "--algorithm", "lpt", "--trials", 5, "--set", "eps=1/2,1")
+    assert [row["speed"] for row in cli(*hunt, *faster).json["rows"]] == ["3/2", "2"]
+    jobs, half = make("makespan", {"time": 3}), {"eps": "1/2"}
+    assert sv.check(jobs, schedule={"assignment": [0]}, speed="1+2eps", settings=half).cost == 1.5
