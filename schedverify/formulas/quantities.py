@@ -8,9 +8,9 @@ from fractions import Fraction
 from schedverify.errors import InputError
 from schedverify.exact.numbers import Number, simplest
 from schedverify.formulas.language.expansion import expand
+from schedverify.formulas.language.substitution import substitute
 from schedverify.formulas.language.syntax import parse
-from schedverify.formulas.language.tree import Node, number, substitute, walk
-from schedverify.formulas.language.variables import free_variables
+from schedverify.formulas.language.tree import Node, number
 from schedverify.formulas.values import reals
 from schedverify.formulas.values.evaluation import UndefinedError, value
 
@@ -28,9 +28,9 @@ def evaluate(quantity: Node, values: Mapping[str, int]) -> "Number | ExactReal":
     and one that is out of reach `LimitError`.
     """
     tree = quantity
-    for variable in free_variables(quantity):
-        tree = substitute(tree, variable, number(values[variable.name]))
-    if any(part.op == "limit" for part in walk(tree)):
+    for variable in quantity.free:
+        tree = substitute(tree, {variable: number(values[variable.name])})
+    if any(part.op == "limit" for part in tree.walk()):
         from schedverify.formulas.analysis.closed_forms import close
 
         tree = close(tree)

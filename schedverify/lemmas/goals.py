@@ -10,22 +10,13 @@ from typing import NamedTuple
 
 from schedverify.errors import LimitError
 from schedverify.exact.numbers import Number
-from schedverify.formulas.language.tree import (
-    BINDERS,
-    COMPARISONS,
-    ENTRIES,
-    Node,
-    conjuncts,
-    multiply,
-    walk,
-)
-from schedverify.formulas.language.variables import free_variables, is_closed
+from schedverify.formulas.language.tree import BINDERS, COMPARISONS, ENTRIES, Node, multiply
 from schedverify.lemmas import on_runs
 from schedverify.lemmas.clock import Clock
 from schedverify.lemmas.files.lemma import Lemma
 from schedverify.lemmas.kernel.definedness import defined
 from schedverify.lemmas.kernel.logic import both, negation
-from schedverify.lemmas.on_runs import Table, Values, mentioned
+from schedverify.lemmas.on_runs import Table, Values
 from schedverify.lemmas.prover import prove
 from schedverify.lemmas.scalars.witnesses import Question
 from schedverify.lemmas.sequences import small_sizes
@@ -82,7 +73,7 @@ def places(formula: Node, within: tuple[Node, ...] = ()) -> Iterator[Place]:
 
 
 def _parts(condition: Node) -> list[Node]:
-    return conjuncts(negation(condition.args[0]))
+    return negation(condition.args[0]).conjuncts()
 
 
 def open_conditions(lemma: Lemma, place: Place, may_select: bool) -> list[Node]:
@@ -96,14 +87,14 @@ def open_conditions(lemma: Lemma, place: Place, may_select: bool) -> list[Node]:
     return [
         condition
         for condition in (*place.conditions(), *choices)
-        if not (may_select and indices & mentioned(condition))
-        and condition not in conjuncts(lemma.premise)
+        if not (may_select and indices & condition.names)
+        and condition not in lemma.premise.conjuncts()
         and not (_is_scalar(condition) and _follows(_scalar_part(lemma), (), condition))
     ]
 
 
 def _choices(node: Node, summed: frozenset[str]) -> Iterator[Node]:
-    if node.op == "if" and not summed & mentioned(node.args[0]):
+    if node.op == "if" and not summed & node.args[0].names:
         yield node.args[0]
     for arg in node.args:
         yield from _choices(arg, summed | {node.args[0].name} if node.op in BINDERS else summed)
@@ -118,7 +109,7 @@ def is_restated(lemma: Lemma, place: Place) -> bool:
 def _follows(premise: Node, conditions: tuple[Node, ...], statement: Node) -> bool:
     """Each range gives its statement at one index, and each sum or entry is just a number."""
     atoms: dict[Node, Node] = {}
-    known = [_opaque(part, atoms) for part in (*conjuncts(premise), *conditions)]
+    known = [_opaque(part, atoms) for part in (*premise.conjuncts(), *conditions)]
     denied = negation(_opaque(statement, atoms))
     return small_sizes.solve([*known, denied])[0] == "unsat" != small_sizes.solve(known)[0]
 
@@ -134,7 +125,7 @@ def _opaque(node: Node, atoms: dict[Node, Node]) -> Node:
 
 def terms(side: Node, hole: Node) -> Iterator[tuple[Node, Node]]:
     """Yield each term of a side that could be a cost, and the side with `hole` in its place."""
-    if is_closed(side):
+    if side.is_closed:
         return
     yield side, hole
     args = side.args if side.op in ("add", "mul") else ()
@@ -151,7 +142,7 @@ def doubt_about(lemma: Lemma, given: Node, wanted: Node, seconds: float) -> str 
     The file's assumptions about single numbers, such as m >= 1, may be used.
     """
     premise = both(_scalar_part(lemma), _opaque(given, {}), defined(wanted))
-    variables = tuple(sorted(free_variables(both(premise, wanted))))
+    variables = tuple(sorted(both(premise, wanted).free))
     bare = replace(lemma, sequences=(), assumptions=(), proof=(), derivation=(), example=())
     proof = prove(replace(bare, variables=variables, premise=premise, goal=wanted), seconds)
     if proof.verdict == "proved":
@@ -162,15 +153,11 @@ def doubt_about(lemma: Lemma, given: Node, wanted: Node, seconds: float) -> str 
 
 
 def _scalar_part(lemma: Lemma) -> Node:
-    return both(*filter(_is_scalar, conjuncts(lemma.premise)))
+    return both(*filter(_is_scalar, lemma.premise.conjuncts()))
 
 
 def _is_scalar(node: Node) -> bool:
-    return not {"if", *BINDERS, *ENTRIES} & _operators(node)
-
-
-def _operators(node: Node) -> set[str]:
-    return {part.op for part in walk(node)}
+    return not {"if", *BINDERS, *ENTRIES} & node.ops
 
 
 def can_fail(
@@ -184,7 +171,7 @@ def can_fail(
     # A changed index often leaves its sequence, and to decide such a formula is slow.
     for is_hasty, values, change in itertools.product((True, False), runs, _CHANGES):
         free = values.keys() - sizes
-        if _fails_when_changed(conjuncts(premise), goal, values, free, change, is_hasty):
+        if _fails_when_changed(premise.conjuncts(), goal, values, free, change, is_hasty):
             return True
     weaker = replace(lemma, premise=both(premise, defined(premise), defined(goal)), goal=goal)
     found = small_sizes.look(weaker, [Question.FALSE], Clock(seconds), _LONGEST_LOOK)
@@ -207,7 +194,7 @@ def _fails_when_changed(
     tests = [
         (part, on_runs.as_predicate(part, is_hasty)) for part in (negation(goal), *assumptions)
     ]
-    queue = {frozenset([name]): 0 for name in sorted(mentioned(goal) & free)}
+    queue = {frozenset([name]): 0 for name in sorted(goal.names & free)}
     tried: set[frozenset[str]] = set()
     while queue and len(tried) < _MOST_CHANGES:
         tried.add(names := max(queue, key=queue.__getitem__))
@@ -217,7 +204,7 @@ def _fails_when_changed(
             passed = next((k for k, (_, test) in enumerate(tests) if not test(point)), None)
             if passed is None:
                 return True
-            more = sorted(mentioned(tests[passed][0]) & free - names) if passed else ()
+            more = sorted(tests[passed][0].names & free - names) if passed else ()
             queue |= {names | {name}: passed for name in more if names | {name} not in tried}
     return False
 
@@ -227,15 +214,15 @@ def unreached_limit(formula: Node, largest: Mapping[str, Number]) -> Number | No
 
     `largest` has the largest size that each variable and sequence took.
     """
-    for node in walk(formula):
+    for node in formula.walk():
         args = node.args[2:4] if node.op in BINDERS else node.args
         if node.op not in (*COMPARISONS, *BINDERS, "min", "max"):
             continue
-        reached = [largest[name] for arg in args for name in mentioned(arg) & largest.keys()]
-        if not any({"real", *ENTRIES} & _operators(arg) for arg in args):
-            sizes = [part.name for part in walk(formula) if part.op == "integer"]
+        reached = [largest[name] for arg in args for name in arg.names & largest.keys()]
+        if not any({"real", *ENTRIES} & arg.ops for arg in args):
+            sizes = [part.name for part in formula.walk() if part.op == "integer"]
             reached = reached or [largest.get(name, 0) for name in sizes]
-            numbers = [abs(Fraction(x.value)) for arg in args for x in walk(arg) if x.value]
+            numbers = [abs(Fraction(x.value)) for arg in args for x in arg.walk() if x.value]
             numbers += [1 / x for x in numbers if x.numerator == 1]
         else:
             numbers = [abs(Fraction(x.value)) for x in _summands(args)]
@@ -246,8 +233,8 @@ def unreached_limit(formula: Node, largest: Mapping[str, Number]) -> Number | No
 
 def bounds_a_size(assumption: Node, sizes: set[str]) -> bool:
     """Say whether a part that is about these sizes alone, as in `ln(m) <= 4`, keeps one small."""
-    for part in filter(_is_scalar, conjuncts(assumption)):
-        names, test = sorted(mentioned(part)), on_runs.as_predicate(part)
+    for part in filter(_is_scalar, assumption.conjuncts()):
+        names, test = sorted(part.names), on_runs.as_predicate(part)
         if names and sizes.issuperset(names):
             points = itertools.product((10**9, 10**40), repeat=len(names))
             with contextlib.suppress(LimitError):

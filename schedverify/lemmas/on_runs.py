@@ -13,7 +13,7 @@ from typing import Any
 
 from schedverify.errors import InputError, LimitError
 from schedverify.exact.numbers import Number, brief, simplest
-from schedverify.formulas.language.tree import COMPARISONS, ENTRIES, STATEMENTS, Node, walk
+from schedverify.formulas.language.tree import COMPARISONS, ENTRIES, STATEMENTS, Node
 from schedverify.formulas.values.evaluation import UndefinedError, entry_name, holds, value
 from schedverify.lemmas.files.lemma import Lemma
 
@@ -42,17 +42,15 @@ class Table(dict[tuple[int, ...], Number]):
 Values = dict[str, Number | Table]
 
 
-@functools.lru_cache(maxsize=4096)
 def mentioned(formula: Node) -> frozenset[str]:
-    """Return the names of the variables, indices and sequences in a formula."""
-    return frozenset(node.name for node in walk(formula) if node.name)
+    return formula.names
 
 
 class Reader:
     """Reads descriptions: each name that the lemma mentions needs exact values of its type."""
 
     def __init__(self, lemma: Lemma, where: str) -> None:
-        names = mentioned(lemma.premise) | mentioned(lemma.goal)
+        names = lemma.premise.names | lemma.goal.names
         self.declared = [one for one in (*lemma.variables, *lemma.sequences) if one.name in names]
         self._where = where
 
@@ -210,7 +208,7 @@ class _Writer:
 
     def _range(self, node: Node, indices: Sequence[str]) -> str:
         index, body, first, last = node.args[:4]
-        outer = [name for name in dict.fromkeys(indices) if name in mentioned(node)]
+        outer = [name for name in dict.fromkeys(indices) if name in node.names]
         is_new = (node, *outer) not in self._names
         call = f"{self.name((node, *outer))}({', '.join(map(self.name, outer))})"
         if is_new:

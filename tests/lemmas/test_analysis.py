@@ -6,11 +6,10 @@ from pathlib import Path
 
 import pytest
 
-from schedverify.formulas.smt import laws
 from schedverify.formulas.values import reals
 from schedverify.formulas.values.evaluation import UndefinedError, holds
 from schedverify.lemmas import parse_lemma, prove, to_smtlib
-from schedverify.lemmas.scalars import exponentials
+from schedverify.lemmas.scalars import exponentials, laws
 
 HERE = Path(__file__).parent
 LINES = (HERE / "inequalities.txt").read_text(encoding="utf-8").splitlines()
@@ -98,13 +97,16 @@ def falsified(law, points):
 
 
 def test_every_standard_law_is_true():
-    singles = [*itertools.chain(*laws.ALONE.values())]
+    singles = [law for op, own in laws.ALONE.items() for law in own if op != "pow"]
     singles += [law for pairs in laws.BRIDGES.values() for _, law in pairs]
     values = [*range(-2, 9), Fraction(1, 2), Fraction(-7, 3), 50, 400]
     for law in singles:
         assert not falsified(law, itertools.product(values, repeat=2)), law
     for law in itertools.chain(*laws.TOGETHER.values()):
         assert not falsified(law, itertools.product(range(-1, 5), repeat=4)), law
+    small = [-2, Fraction(-1, 2), 0, Fraction(1, 4), Fraction(1, 2), 1, 2, 3]
+    for law in (*laws.ALONE["pow"], *laws.POWERS):
+        assert not falsified(law, itertools.product(small, repeat=3)), law
     starts = (Fraction(1, 9), 1, Fraction(5, 2), 40)
     sums = [
         (a, a + k, sum(1 / Fraction(a + i) for i in range(k + 1)))
@@ -130,7 +132,7 @@ def test_the_error_of_each_pade_approximant_has_its_sign(x):
     ]:
         assert all(exponentials.pade_error(x, 3 * y, 3, m, n) * x ** (m + n + 1) > 0 for y in ends)
     for c in (x - 2, x - Fraction(1, 99), x + Fraction(1, 99), x + 2):
-        assert all(exponentials.tangents(x, ends[0], c, *reals.enclosure(reals.exp(c), 30)))
+        assert min(exponentials.tangents(x, ends[0], c, *reals.enclosure(reals.exp(c), 30))) >= 0
 
 
 @pytest.mark.parametrize(

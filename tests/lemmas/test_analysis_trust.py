@@ -18,7 +18,7 @@ from schedverify.formulas.values.evaluation import UndefinedError, holds, value
 from schedverify.isolation.child import run_in_child
 from schedverify.lemmas import parse_lemma, prove
 from schedverify.lemmas.scalars import exponentials
-from schedverify.lemmas.scalars.boxes import box_ranges
+from schedverify.lemmas.scalars.queries import box_ranges
 
 real = mpmath.MPContext()
 real.dps = 400
@@ -157,7 +157,7 @@ def verdict(show):
 def only_z3(monkeypatch):
     """Without exact points, nothing hides a wrong `unsat`."""
     monkeypatch.setattr("schedverify.lemmas.scalars.deciding.sample", lambda *_: {})
-    monkeypatch.setattr("schedverify.lemmas.scalars.deciding._Search.enumerate", lambda _: False)
+    monkeypatch.setattr("schedverify.lemmas.scalars.deciding._Search.enumerate", lambda _: None)
 
 
 @pytest.mark.usefixtures("only_z3")
@@ -194,7 +194,7 @@ def test_the_premise_is_false_outside_its_box(scale):
         rng = random.Random(seed)
         assume = ["abs(a) <= 4", "abs(b) < 5", bound(rng), bound(rng)]
         lemma = parse_lemma({"integers": ["a", "b"], "assume": assume, "show": "a <= b"})
-        ranges = box_ranges(lemma.premise, lemma.goal)
+        ranges = box_ranges(lemma)
         narrowed += len(ranges["a"]) * len(ranges["b"]) < 81
         for a, b in itertools.product(range(-5, 6), repeat=2):
             if a not in ranges["a"] or b not in ranges["b"]:

@@ -13,7 +13,8 @@ from fractions import Fraction
 import pytest
 
 from schedverify.errors import LimitError
-from schedverify.formulas.language.tree import STATEMENTS, Node, add, number, walk
+from schedverify.formulas.language.substitution import Formula, RuleError, substitute
+from schedverify.formulas.language.tree import STATEMENTS, Node, add, number
 from schedverify.formulas.values.evaluation import UndefinedError, holds, value
 from schedverify.lemmas import parse_lemma
 from schedverify.lemmas.kernel import rules
@@ -21,7 +22,6 @@ from schedverify.lemmas.kernel.definedness import defined
 from schedverify.lemmas.kernel.logic import FALSE, TRUE, both, implies, negation
 from schedverify.lemmas.kernel.queries import Effort, Query
 from schedverify.lemmas.kernel.rules import Theory
-from schedverify.lemmas.kernel.substitution import Formula, RuleError, free_variables, substitute
 from schedverify.lemmas.kernel.terms import quantity, truth
 
 SCALE = 20 if os.environ.get("SCHEDVERIFY_TESTS") == "long" else 1
@@ -264,7 +264,7 @@ def test_a_choice_is_new_and_lists_what_it_depends_on():
 def test_an_induction_rests_only_on_smaller_cases(claim, measure, cases, valid):
     known = theory("p[0] > 0", "all(p[j] >= p[j - 1], j, 1, 9)")
     claim, measure = statement(f"k > 9 or {claim}" if valid else claim), term(measure)
-    cases = [{K: add(K, number(shift))} for shift in cases]
+    cases = [{K: K + shift} for shift in cases]
     facts = [*known.assumptions, known.specialise(known.assumptions[1], K)]
     known.arithmetic(implies(known.hypothesis(claim, measure, cases), claim), facts, EFFORTS[0])
     with contextlib.nullcontext() if valid else refused("not proved"):
@@ -284,7 +284,7 @@ def test_use_needs_a_proved_lemma_and_keeps_its_assumptions():
         fact = known.use(used, {N: M}, {"a": Formula((K,), term(text))})
         assert known.knows(fact)
         assert is_valid(fact)
-        assert N not in free_variables(fact)
+        assert N not in fact.free
 
 
 def test_a_proof_must_reach_the_goal_and_show_that_all_is_defined():
@@ -303,7 +303,7 @@ def test_a_proof_must_reach_the_goal_and_show_that_all_is_defined():
 def test_substitution_captures_no_index():
     for node, other in itertools.pairwise(generated("sum", 60)):
         # The body of a sum has a free index, which inner sums of `node` also use.
-        inside = substitute(node, {K: add(INDEX, N), X: other.args[1]})
+        inside = substitute(node, {K: INDEX + N, X: other.args[1]})
         for point in POINTS[:4]:
             moved, outer = Point(point.seed), Point(point.seed)
             moved["#1"] = point["m"]
@@ -408,7 +408,7 @@ def test_true_statements_about_sums_never_contradict_each_other(batch):
 
 
 def has_range(node):
-    return any(part.op in ("sum", "all", "any") for part in walk(node))
+    return any(part.op in ("sum", "all", "any") for part in node.walk())
 
 
 ARITHMETIC = [
@@ -525,7 +525,7 @@ def test_a_form_keeps_names_and_sorts_apart():
 
 def test_the_form_of_a_query():
     def query(text):
-        return Query([truth(statement(text))])
+        return Query([statement(text)])
 
     assert "to_real" in query("n < x").text  # Z3 would add it, but cvc5 does not.
     assert not query("[x < y]*x + 2*y > floor(x)").nonlinear

@@ -187,7 +187,7 @@ def test_a_faulty_z3_gives_unknown(monkeypatch, fault):
 def test_a_wrong_model_gives_unknown(monkeypatch, model):
     monkeypatch.setattr(queries.z3.Solver, "check", lambda *_: queries.z3.sat)
     monkeypatch.setattr(queries.z3.Solver, "model", lambda *_: None)
-    monkeypatch.setattr(queries, "read_model", lambda *_: dict.fromkeys("xyznm", 0) | model)
+    monkeypatch.setattr(queries._Refiner, "point", lambda *_: dict.fromkeys("xyznm", 0) | model)
     assert prove(lemma("x > 0", "x^3 > 0 and n^2 >= n")).verdict == "unknown"
 
 

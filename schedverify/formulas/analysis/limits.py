@@ -6,7 +6,7 @@ form, which is used only after Z3 has found that it telescopes.
 
 import contextlib
 import functools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -30,23 +30,8 @@ from schedverify.formulas.analysis.series import (
     as_coefficient,
     as_tree,
 )
-from schedverify.formulas.language.tree import (
-    BINDERS,
-    Node,
-    add,
-    degree,
-    is_whole,
-    multiply,
-    number,
-    power,
-    rebuild,
-    substitute,
-    subtract,
-    unrolled,
-    walk,
-)
-from schedverify.formulas.language.variables import is_closed
-from schedverify.formulas.smt.encoding import follows
+from schedverify.formulas.language.substitution import substitute, unrolled
+from schedverify.formulas.language.tree import BINDERS, Node, degree, number, power, rebuild
 from schedverify.formulas.values import reals
 from schedverify.formulas.values.evaluation import UndefinedError, value
 from schedverify.formulas.values.polynomials import Polynomial
@@ -60,7 +45,10 @@ _TOTAL = ("number", "real", "integer", "add", "mul", "min", "max", "floor", "exp
 _UNIT = series.term(ONE)
 
 
-def settle(limit: Node, known: tuple[Node, ...] = ()) -> Node:
+Follows = Callable[[tuple[Node, ...], Node], bool]  # whether assumptions are shown to give a goal
+
+
+def settle(limit: Node, known: tuple[Node, ...], follows: Follows) -> Node:
     """Return the limit as `cases`, which is undefined where the limit is not a real number.
 
     The `known` statements may help to find a sum. A case that relies on them says so.
@@ -69,7 +57,7 @@ def settle(limit: Node, known: tuple[Node, ...] = ()) -> Node:
     pending: list[list[int]] = [[]]
     doubts: list[Node] = []  # these come last, where no case has a value
     for _ in range(MAX_CASES):
-        case = _Case(limit.args[0], pending.pop(), known)
+        case = _Case(limit.args[0], pending.pop(), known, follows)
         try:
             result = case.limit(limit.args[1])
         except UndefinedError:
@@ -103,11 +91,13 @@ class _Case:
     `UndefinedError` means that the term has no value for infinitely many n.
     """
 
-    def __init__(self, n: Node, choices: list[int], known: tuple[Node, ...]) -> None:
+    def __init__(
+        self, n: Node, choices: list[int], known: tuple[Node, ...], follows: Follows
+    ) -> None:
         self.n = n
         self.choices = choices
         self.given = len(choices)
-        self.known = known
+        self.known, self.follows = known, follows
         self.relied = False  # on the known statements
         self.doubtful = False  # whether an undefined part may lie in an empty inner sum
         self.signs: dict[Coefficient, int] = {}
@@ -131,7 +121,7 @@ class _Case:
     def fixed_sign(self, coefficient: Coefficient) -> int:
         if coefficient.rational is not None:
             return reals.sign(coefficient.rational)
-        if is_closed(as_tree(coefficient)):
+        if as_tree(coefficient).is_closed:
             return reals.sign(value(as_tree(coefficient), {}))
         scale = coefficient.terms[max(coefficient.terms, key=sorted)]
         core = coefficient.scaled(1 / Fraction(scale))
@@ -197,20 +187,20 @@ class _Case:
             case "min" | "max":
                 return self.expand(self.extreme(node, []))
             case "floor":
-                dropped = Series(error=None if is_whole(node.args[0]) else CONSTANT)
+                dropped = Series(error=None if node.args[0].is_whole else CONSTANT)
                 return self.plus(self.expand(node.args[0]), _Quotient(dropped))
             case "sum":
                 return self.total(node)
         raise LimitError(f"its term holds {'a limit' if node.op == 'cases' else node.op}")
 
     def constant(self, node: Node) -> Coefficient:
-        if is_closed(node):
+        if node.is_closed:
             exact = value(node, {})
             if isinstance(exact, int | Fraction):
                 return Polynomial.constant(exact)
-        elif any(part.op == "unsettled" for part in walk(node)):
+        elif any(part.op == "unsettled" for part in node.walk()):
             raise LimitError("its term holds another that is")
-        elif any(part.op not in _TOTAL for part in walk(node)):
+        elif any(part.op not in _TOTAL for part in node.walk()):
             self.conditions[Node("==", (node, node))] = None  # holds where the part is defined
         return as_coefficient(node)
 
@@ -228,9 +218,9 @@ class _Case:
         if side < 0:
             if fixed is not None:
                 raise UndefinedError
-            if not is_whole(exponent):
+            if not exponent.is_whole:
                 raise LimitError("a power's base is negative")
-            size = self.divided_out(self.power(multiply(number(-1), base), exponent))
+            size = self.divided_out(self.power(-1 * base, exponent))
             return _Quotient(Series(error=series.size(size)))
         if fixed is not None:
             return _Quotient(self.calculus.power(self.positive(x), fixed))
@@ -247,7 +237,7 @@ class _Case:
         index, _, *ends = sums[-1].args
         if degree(node, index) > 1:
             raise LimitError(_CHANGING_SIGN)
-        extremes = {substitute(node, index, end): None for end in ends}
+        extremes = {substitute(node, {index: end}): None for end in ends}
         signs = {sign for x in extremes for sign in self.signs_within(x, sums[:-1])}
         if {-1, 1} <= signs:
             raise LimitError(_CHANGING_SIGN)
@@ -257,7 +247,7 @@ class _Case:
         """Return the argument that a min or max equals throughout the enclosing sums."""
         best, *others = node.args
         for other in others:
-            gain = subtract(other, best) if node.op == "max" else subtract(best, other)
+            gain = other - best if node.op == "max" else best - other
             if 1 in self.signs_within(gain, sums):
                 best = other
         return best
@@ -277,9 +267,9 @@ class _Case:
     def closed(self, node: Node, sums: list[Node]) -> Node | Harmonic:
         """Return a sum's value. Within another sum, only a polynomial is added up."""
         first, last = (self.without_breaks(end, sums) for end in node.args[2:4])
-        if not (is_whole(first) and is_whole(last)):
+        if not (first.is_whole and last.is_whole):
             raise LimitError("an end of a sum is not evidently an integer")
-        counts = self.signs_within(add(subtract(last, first), number(1)), sums)
+        counts = self.signs_within(last - first + 1, sums)
         if 1 not in counts:
             return number(0)
         self.doubtful |= 0 in counts
@@ -296,7 +286,7 @@ class _Case:
         within = [Node("<=", pair) for pair in ((LARGE, self.n), (first, index), (index, last))]
         for known in dict.fromkeys(((), self.known)):
             for guess in guesses:
-                if follows((*self.conditions, *within, *known), telescopes(node, guess)):
+                if self.follows((*self.conditions, *within, *known), telescopes(node, guess)):
                     self.relied |= bool(known)
                     return telescoped(node, guess)
         return None
@@ -311,6 +301,6 @@ class _Case:
             raise LimitError("a sum has no closed form")
         # The sum of 1/i from a to b lies between ln(b/a) and ln(b/a) + 1/a.
         inverse = power(harmonic.first, number(-1))
-        logarithm = self.expand(Node("ln", (multiply(harmonic.last, inverse),)))
+        logarithm = self.expand(Node("ln", (harmonic.last * inverse,)))
         error = Series(error=series.size(self.divided_out(self.expand(inverse))))
         return self.times(self.expand(harmonic.scale), self.plus(logarithm, _Quotient(error)))

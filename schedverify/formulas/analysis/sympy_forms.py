@@ -1,11 +1,14 @@
 """Trees to SymPy expressions and back, built node by node and never from text."""
 
+import contextlib
 from fractions import Fraction
 from typing import Any, TypeAlias
 
 import sympy
 
 from schedverify.errors import LimitError
+from schedverify.formulas.analysis.known_sums import telescoped
+from schedverify.formulas.language.substitution import unrolled
 from schedverify.formulas.language.tree import Node, add, multiply, number, power
 
 Expression: TypeAlias = Any
@@ -55,13 +58,31 @@ def is_zero(expression: Expression) -> bool:
     return bool(sympy.expand(sympy.expand(expression.as_numer_denom()[0]).as_numer_denom()[0]) == 0)
 
 
-def polynomial_sum(
-    term: Expression, index: Expression, first: Expression, last: Expression
-) -> Expression:
-    """Faulhaber's formula, which is the sum only where last >= first - 1."""
-    return sympy.Add(
-        *(
-            c * (sympy.bernoulli(k + 1, last + 1) - sympy.bernoulli(k + 1, first)) / (k + 1)
-            for (k,), c in sympy.Poly(term, index).terms()
-        )
-    )
+class _Guesser(Translator):
+    def __init__(self, index: Node) -> None:
+        super().__init__()
+        self.index = index
+
+    def special(self, node: Node) -> Expression:
+        if node == self.index or self.index not in node.free:
+            return self.symbol(node)
+        if node.op == "sum" and (terms := unrolled(node)) is not None:
+            return self.forth(terms)
+        if node.op == "sum" and len(node.args) > 4:
+            return self.forth(telescoped(node, node.args[4]))
+        raise LimitError("no closed form")
+
+
+def guesses(total: Node) -> list[Node]:
+    """Return SymPy's guesses at a sum's value up to its index."""
+    translator, end = _Guesser(total.args[0]), sympy.Dummy("end", integer=True, positive=True)
+    try:
+        index, term, first = map(translator.forth, total.args[:3])
+        closed = sympy.piecewise_fold(sympy.summation(term, (index, first, end)))
+    except (LimitError, sympy.PolynomialError, NotImplementedError):
+        return []
+    found = []
+    for branch in [pair.expr for pair in closed.args[::-1]] if closed.is_Piecewise else [closed]:
+        with contextlib.suppress(LimitError):
+            found.append(translator.back(branch.subs(end, index)))
+    return found

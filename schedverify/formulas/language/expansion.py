@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from schedverify.errors import InputError
 from schedverify.exact.numbers import brief
+from schedverify.formulas.language.substitution import substitute
 from schedverify.formulas.language.syntax import MAX_DEPTH
 from schedverify.formulas.language.tree import (
     ENTRIES,
@@ -16,11 +17,8 @@ from schedverify.formulas.language.tree import (
     add,
     degree,
     multiply,
-    negate,
     number,
     power,
-    substitute,
-    walk,
 )
 
 MAX_SIZE = 50_000
@@ -70,7 +68,7 @@ def _height(exponent: Node) -> int:
 
 
 def _absolute(term: Node) -> Node:
-    return Node("max", (term, negate(term)))
+    return Node("max", (term, -term))
 
 
 def _either(condition: Node, then: Node, otherwise: Node) -> Node:
@@ -222,7 +220,7 @@ class Expander:
                 left, right = self.alike(form.args, bound, depth)
                 if left.op not in STATEMENTS:
                     return _relation(form.name, left, right)
-                self.grow(sum(1 for side in (left, right) for _ in walk(side)))
+                self.grow(sum(1 for side in (left, right) for _ in side.walk()))
                 results = (right, Node("not", (right,)))
                 return _either(left, *(results if form.name == "==" else results[::-1]))
         return self.operation(form, [self.typed(arg, bound, depth) for arg in form.args])
@@ -237,14 +235,14 @@ class Expander:
         then, otherwise = self.alike(form.args[1:], bound, depth)
         if then.op not in STATEMENTS:
             return Node("if", (condition, then, otherwise))
-        self.grow(sum(1 for _ in walk(condition)))
+        self.grow(sum(1 for _ in condition.walk()))
         return _either(condition, then, otherwise)
 
     def operation(self, form: Node, args: list[Node]) -> Node:
         signed = list(zip(form.name.split(), args[1:], strict=False))
         match form.op:
             case "terms":
-                return add(args[0], *(negate(x) if sign == "-" else x for sign, x in signed))
+                return add(args[0], *(-x if sign == "-" else x for sign, x in signed))
             case "factors":
                 rest = (power(x, number(-1)) if sign == "/" else x for sign, x in signed)
                 return multiply(args[0], *rest)
@@ -252,14 +250,14 @@ class Expander:
                 links = [_relation(sign, args[k], x) for k, (sign, x) in enumerate(signed)]
                 return links[0] if len(links) == 1 else Node("and", tuple(links))
             case "neg":
-                return negate(args[0])
+                return -args[0]
             case "sqrt":
                 return power(args[0], number(Fraction(1, 2)))
             case "abs":
-                self.grow(sum(1 for _ in walk(args[0])))
+                self.grow(sum(1 for _ in args[0].walk()))
                 return _absolute(args[0])
             case "ceil":
-                return negate(Node("floor", (negate(args[0]),)))
+                return -Node("floor", (-args[0],))
             case "pow":
                 if _height(args[1]) > MAX_POWER:
                     raise self.fail(f"an exponent's size may be at most {MAX_POWER}")
@@ -294,10 +292,10 @@ class Expander:
         term = self.typed(body, inner, depth, form.op in STATEMENTS)
         self.level -= 1
         if form.op == "limit":
-            sums = (part for part in walk(term) if part.op in ("sum", "product"))
+            sums = (part for part in term.walk() if part.op in ("sum", "product"))
             if any(degree(end, variable) for part in sums for end in part.args[2:]):
                 whole = variable._replace(op="integer")
-                return Node("limit", (whole, substitute(term, variable, whole)))
+                return Node("limit", (whole, substitute(term, {variable: whole})))
             return Node("limit", (variable, term))
         return Node(form.op, (variable, term, *(self.typed(end, bound, depth) for end in ends)))
 
@@ -313,17 +311,17 @@ class Expander:
         if isinstance(outer, Node) and outer.op != "integer":
             return None
         index, term, *ends = self.binder(form._replace(op="sum"), bound, depth).args
-        entries = (x for x in (*walk(form.args[0]), *walk(term)) if x.op in ("entry", *ENTRIES))
-        if outer and all({index, form.args[1]}.isdisjoint(walk(entry)) for entry in entries):
-            if isinstance(outer, Node) and index in walk(term):
+        entries = (x for x in (*form.args[0].walk(), *term.walk()) if x.op in ("entry", *ENTRIES))
+        if outer and all({index, form.args[1]}.isdisjoint(entry.walk()) for entry in entries):
+            if isinstance(outer, Node) and index in term.walk():
                 self.clashes.append(
                     f"{self.where}: in {form.op}(..., {name}, ..., ...), {name} may be an index "
                     "or one of four numbers; rename the index, or reorder the numbers"
                 )
             return None
-        self.grow(4 * sum(1 for _ in walk(term)))
+        self.grow(4 * sum(1 for _ in term.walk()))
         other = Node("integer", name=f"#{MAX_DEPTH + self.level + 1}")
-        pair = (substitute(term, index, other), term)[:: 1 if form.op == "max" else -1]
+        pair = (substitute(term, {index: other}), term)[:: 1 if form.op == "max" else -1]
         tie = Node("or", (Node("<=", (index, other)), Node("<", pair)))
         first = Node("all", (other, Node("and", (Node("<=", pair), tie)), *ends))
         return Node("sum", (index, Node("if", (first, term, number(0))), *ends))
@@ -334,5 +332,5 @@ class Expander:
         if limit.op != "limit":
             raise self.fail("only a limit can equal oo")
         variable, term = limit.args
-        squeezed = multiply(term, power(add(number(1), _absolute(term)), number(-1)))
+        squeezed = term * power(1 + _absolute(term), number(-1))
         return Node("==", (Node("limit", (variable, squeezed)), number(_INFINITIES[form.args[1]])))

@@ -22,7 +22,7 @@ import functools
 import math
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeVar
 
 from schedverify.exact.numbers import Number, simplest
 
@@ -30,21 +30,29 @@ COMPARISONS = ("<", "<=", "==")
 STATEMENTS = (*COMPARISONS, "and", "or", "not", "all", "any")
 RANGES = ("sum", "product", "all", "any")
 BINDERS = (*RANGES, "limit")
+VARIABLES = ("real", "integer")
 ENTRIES = ("real_entry", "integer_entry")
-MAX_UNROLLED = 500
 
-
+_Item = TypeVar("_Item")
 _nodes: dict[tuple[object, ...], "Node"] = {}
 
 
 class Node:
-    """A part of a formula. Equal trees are one object, so they hash and compare at no cost."""
+    """A part of a formula. Equal trees are one object, so they hash and compare at no cost.
 
-    __slots__ = ("args", "name", "op", "value")
+    `+`, `-` and `*` build larger trees. `ops` has every op in the tree, and `free` the variables
+    that no range or limit in it binds. It `is_whole` if its form alone shows that its value, where
+    there is one, is an integer.
+    """
+
+    __slots__ = ("args", "free", "is_whole", "name", "op", "ops", "value")
     op: str
     args: tuple["Node", ...]
     value: Number
     name: str
+    ops: frozenset[str]
+    free: frozenset["Node"]
+    is_whole: bool
 
     def __new__(
         cls, op: str, args: tuple["Node", ...] = (), value: Number = 0, name: str = ""
@@ -53,11 +61,17 @@ class Node:
         if node is None:
             node = super().__new__(cls)
             node.op, node.args, node.value, node.name = op, args, simplest(value), name
+            free = [frozenset([node])] if op in VARIABLES else [arg.free for arg in args]
+            if op in BINDERS:  # The index reaches the body and the guesses, and not the ends.
+                free = [_union(free[1:2] + free[4:]) - free[0], *free[2:4]]
+            node.free, node.ops = _union(free), _union([*(x.ops for x in args), frozenset([op])])
+            node.is_whole = _is_whole(node)
             node = _nodes.setdefault(key, node)
         return node
 
     def _replace(self, **changes: Any) -> "Node":
-        return Node(**{field: getattr(self, field) for field in self.__slots__} | changes)
+        fields = {"op": self.op, "args": self.args, "value": self.value, "name": self.name}
+        return Node(**fields | changes)
 
     def __reduce__(self) -> tuple[type["Node"], tuple[object, ...]]:
         return Node, (self.op, self.args, self.value, self.name)
@@ -67,6 +81,88 @@ class Node:
 
     def __repr__(self) -> str:
         return f"Node{self.__reduce__()[1]}"
+
+    def __add__(self, other: "Node | Number") -> "Node":
+        return add(self, other if isinstance(other, Node) else number(other))
+
+    def __mul__(self, other: "Node | Number") -> "Node":
+        return multiply(self, other if isinstance(other, Node) else number(other))
+
+    def __radd__(self, other: Number) -> "Node":
+        return number(other) + self
+
+    def __rmul__(self, other: Number) -> "Node":
+        return number(other) * self
+
+    def __neg__(self) -> "Node":
+        return -1 * self
+
+    def __sub__(self, other: "Node | Number") -> "Node":
+        return self + -other
+
+    def __rsub__(self, other: Number) -> "Node":
+        return other + -self
+
+    @property
+    def is_closed(self) -> bool:
+        """Whether it depends on no variable and no sequence."""
+        return not self.free and self.ops.isdisjoint(ENTRIES)
+
+    @property
+    def names(self) -> frozenset[str]:
+        """The names of its variables, indices and sequences."""
+        return _names(self)
+
+    @property
+    def slack(self) -> "Node":
+        """The larger side of a comparison, less the smaller."""
+        return self.args[1] - self.args[0]
+
+    def walk(self, inside: bool = True) -> Iterator["Node"]:
+        """Yield the tree and each of its parts. Unless `inside`, skip the bodies of ranges."""
+        stack = [self]
+        while stack:
+            yield (node := stack.pop())
+            stack.extend(
+                reversed(node.args if inside or node.op not in BINDERS else node.args[2:4])
+            )
+
+    def conjuncts(self) -> list["Node"]:
+        """Return the statements that `and` joins here."""
+        return [x for arg in self.args for x in arg.conjuncts()] if self.op == "and" else [self]
+
+
+def _union(sets: list[frozenset[_Item]]) -> frozenset[_Item]:
+    """Return the union. To save memory, it is one of the sets if that holds the others."""
+    union = sets[0] if sets else frozenset()
+    for other in sets:
+        if not other <= union:
+            union = other if union <= other else union | other
+    return union
+
+
+@functools.cache
+def _names(node: Node) -> frozenset[str]:
+    return _union([*map(_names, node.args), frozenset([node.name]) - {""}])
+
+
+def _is_whole(node: Node) -> bool:
+    match node.op:
+        case "number":
+            return isinstance(node.value, int)
+        case "add" | "mul" | "min" | "max" | "if":
+            return all(arg.is_whole for arg in node.args[node.op == "if" :])
+        case "pow":
+            return node.args[0].is_whole and whole_exponent(node, -1) >= 0
+        case "sum" | "product":
+            return node.args[1].is_whole
+    return node.op in ("integer", "integer_entry", "floor", "factorial", "binomial")
+
+
+def whole_exponent(node: Node, otherwise: int = 0) -> int:
+    """Return the exponent of a power, where that is a fixed integer."""
+    fixed = node.op == "pow" and node.args[1].op == "number" and node.args[1].is_whole
+    return int(node.args[1].value) if fixed else otherwise
 
 
 def number(value: Number) -> Node:
@@ -92,14 +188,6 @@ def power(base: Node, exponent: Node) -> Node:
     return Node("pow", (base, exponent))
 
 
-def negate(term: Node) -> Node:
-    return multiply(number(-1), term)
-
-
-def subtract(left: Node, right: Node) -> Node:
-    return add(left, negate(right))
-
-
 def rebuild(node: Node, args: tuple[Node, ...]) -> Node:
     """Return the node on new arguments, with arithmetic on numbers carried out."""
     match node.op:
@@ -112,55 +200,6 @@ def rebuild(node: Node, args: tuple[Node, ...]) -> Node:
     return Node(node.op, args, node.value, node.name)
 
 
-def substitute(node: Node, variable: Node, replacement: Node) -> Node:
-    """Bound variables are named by their depth, so none is captured."""
-    if not node.args:
-        return replacement if node == variable else node
-    if node.op in BINDERS and node.args[0] == variable:
-        return node
-    return rebuild(node, tuple(substitute(arg, variable, replacement) for arg in node.args))
-
-
-def walk(node: Node) -> Iterator[Node]:
-    stack = [node]
-    while stack:
-        yield (node := stack.pop())
-        stack.extend(reversed(node.args))
-
-
-@functools.cache
-def ops(node: Node) -> frozenset[str]:
-    """Return every op in a tree."""
-    return frozenset([node.op]).union(*map(ops, node.args))
-
-
-def conjuncts(statement: Node) -> list[Node]:
-    if statement.op == "and":
-        return [part for arg in statement.args for part in conjuncts(arg)]
-    return [statement]
-
-
-@functools.cache
-def is_whole(node: Node) -> bool:
-    """Say whether the form alone shows that the value, where defined, is an integer."""
-    match node.op:
-        case "number":
-            return isinstance(node.value, int)
-        case "integer" | "integer_entry" | "floor" | "factorial" | "binomial":
-            return True
-        case "if":
-            return all(map(is_whole, node.args[1:]))
-        case "add" | "mul" | "min" | "max":
-            return all(map(is_whole, node.args))
-        case "pow":
-            base, exponent = node.args
-            natural = exponent.op == "number" and is_whole(exponent) and exponent.value >= 0
-            return natural and is_whole(base)
-        case "sum" | "product":
-            return is_whole(node.args[1])
-    return False
-
-
 @functools.cache
 def degree(node: Node, variable: Node) -> float:
     """Bound the degree in one variable. It is infinite unless the form is a polynomial's."""
@@ -171,18 +210,4 @@ def degree(node: Node, variable: Node) -> float:
         return 0
     if node.op in ("add", "mul"):
         return max(degrees) if node.op == "add" else sum(degrees)
-    if node.op == "pow":
-        exponent = node.args[1]
-        if exponent.op == "number" and is_whole(exponent) and exponent.value > 0:
-            return degrees[0] * int(exponent.value)
-    return math.inf
-
-
-def unrolled(node: Node) -> Node | None:
-    """Write a short sum with fixed ends out in full."""
-    index, term, first, last = node.args[:4]
-    fixed = all(end.op == "number" and is_whole(end) for end in (first, last))
-    if not fixed or last.value - first.value >= MAX_UNROLLED:
-        return None
-    positions = range(int(first.value), int(last.value) + 1)
-    return add(*(substitute(term, index, number(k)) for k in positions))
+    return degrees[0] * whole_exponent(node) if whole_exponent(node) > 0 else math.inf

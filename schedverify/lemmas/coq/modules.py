@@ -8,6 +8,7 @@ from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from schedverify.errors import LimitError
+from schedverify.formulas.language.substitution import RuleError
 from schedverify.lemmas.coq.replay import OpenStepError, Replay, as_one_leaf
 from schedverify.lemmas.coq.statement import Statement
 from schedverify.lemmas.coq.terms import Definitions
@@ -15,8 +16,7 @@ from schedverify.lemmas.coq.written import applied, as_data
 from schedverify.lemmas.files.lemma import Lemma, needs_rules
 from schedverify.lemmas.kernel.definedness import defined
 from schedverify.lemmas.kernel.rules import Theory, obligations
-from schedverify.lemmas.kernel.substitution import RuleError
-from schedverify.lemmas.sequences.checking import rests_on
+from schedverify.lemmas.sequences.checking import checked
 from schedverify.lemmas.sequences.known_laws import needs_laws
 from schedverify.lemmas.sequences.steps import StepError, follow
 
@@ -74,7 +74,7 @@ def _module(
     try:
         statement = Statement(lemma)
         for assumptions, goal in obligations(lemma):
-            tactic(theory := Theory(assumptions, goal, rests_on(lemma)))
+            tactic(theory := Theory(assumptions, goal, checked.get(lemma, ())))
             replays.append(Replay(lemma, theory, name, modules, deadline))
         table = replays[0].table
         parts = {"goal": lemma.goal, "goal_defined": defined(lemma.goal)}

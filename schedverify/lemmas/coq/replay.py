@@ -1,24 +1,15 @@
 """A lemma's proof as a certificate: the kernel's rules one by one, and a search at each leaf."""
 
 import functools
-import itertools
 from collections.abc import Iterable, Iterator, Mapping
-from fractions import Fraction
 from typing import Any
 
 import z3
 
 from schedverify.errors import LimitError
-from schedverify.formulas.language.tree import (
-    ENTRIES,
-    STATEMENTS,
-    Node,
-    add,
-    degree,
-    multiply,
-    number,
-    subtract,
-)
+from schedverify.formulas.analysis.known_sums import polynomial_total, telescoped
+from schedverify.formulas.language.substitution import Formula, RuleError
+from schedverify.formulas.language.tree import ENTRIES, STATEMENTS, Node, multiply, number
 from schedverify.lemmas.coq.arithmetic import Arithmetic
 from schedverify.lemmas.coq.clauses import Clause, Step, certificate, resolved, spelt_out, used
 from schedverify.lemmas.coq.polynomials import Polynomial
@@ -29,11 +20,7 @@ from schedverify.lemmas.files.lemma import Lemma
 from schedverify.lemmas.kernel import logic
 from schedverify.lemmas.kernel.queries import Effort, Query
 from schedverify.lemmas.kernel.rules import Reason, Theory
-from schedverify.lemmas.kernel.substitution import Formula, RuleError, substitute
 from schedverify.lemmas.kernel.terms import truth
-from schedverify.lemmas.sequences.sums import outside_ranges
-
-_ONE = number(1)
 
 
 class OpenStepError(LimitError):
@@ -140,7 +127,7 @@ class Replay:
 
     def _squares(self, formulas: Iterable[Node]) -> Iterator[Polynomial]:
         """Yield what the formulas square, and the product of all that one product squares."""
-        for node in dict.fromkeys(x for formula in formulas for x in outside_ranges(formula)):
+        for node in dict.fromkeys(x for formula in formulas for x in formula.walk(inside=False)):
             factors = node.args if node.op == "mul" else [node]
             if bases := [x.args[0] for x in factors if x.op == "pow" and x.args[1] == number(2)]:
                 yield self.table.polynomial(multiply(*bases))
@@ -168,15 +155,14 @@ def _needed(claim: Node, facts: list[Node], effort: Effort) -> list[Node]:
     """Return the facts that Z3 needs for a claim, or all if it does not tell."""
     if len(facts) < 3 or effort.mode == "relaxed":
         return facts
-    query = Query([truth(logic.negation(claim))], effort.mode)
-    names = [query.name(truth(fact)) for fact in facts]
-    flags = "".join(f"(declare-const a{k} Bool)(assert (=> a{k} {x}))" for k, x in enumerate(names))
-    solver = z3.SimpleSolver()
+    flags = [Node("<=", (number(0), Node("real", name=f"fact'{k}"))) for k in range(len(facts))]
+    query = Query([logic.negation(claim), *map(logic.implies, flags, facts)], effort.mode)
+    solver, assumed = query.given_to(z3.SimpleSolver()), [query.formula(truth(x)) for x in flags]
     solver.set("rlimit", 4 * effort.work, "timeout", 20_000, "core.minimize", not query.nonlinear)
-    solver.from_string(query.text + flags)
-    if solver.check([z3.Bool(f"a{k}") for k in range(len(facts))]) != z3.unsat:
+    if solver.check(assumed) != z3.unsat:
         return facts
-    return [facts[k] for k in sorted(int(flag.decl().name()[1:]) for flag in solver.unsat_core())]
+    core = set(solver.unsat_core())
+    return [fact for fact, flag in zip(facts, assumed, strict=True) if flag in core]
 
 
 def as_one_leaf(theory: Theory) -> None:
@@ -187,29 +173,15 @@ def as_one_leaf(theory: Theory) -> None:
 
 def _sums_in(theory: Theory, formula: Node) -> list[Node]:
     """Record the value of each sum of a polynomial, and the last term of every sum."""
-    facts, totals = [], [x for x in dict.fromkeys(outside_ranges(formula)) if x.op == "sum"]
+    facts, totals = [], [x for x in dict.fromkeys(formula.walk(inside=False)) if x.op == "sum"]
     for total in totals:  # The list grows where sums are nested.
         index, term, first, last = total.args
-        if partial := _partial_sum(index, term):
-            ends = (substitute(partial, {index: end}) for end in (last, subtract(first, _ONE)))
-            value = subtract(*ends)
-            fact = logic.implies(Node("<=", (first, add(last, _ONE))), Node("==", (total, value)))
+        if partial := polynomial_total(term, index, number(0), index):
+            value = telescoped(total, partial)
+            fact = logic.implies(Node("<=", (first, last + 1)), Node("==", (total, value)))
             closed = Node("sum", (index, partial, first, last))
             theory.reasons[fact] = Reason("telescope", (closed,))
-            totals += [x for x in outside_ranges(value) if x.op == "sum" and x not in totals]
+            totals += [x for x in value.walk(inside=False) if x.op == "sum" and x not in totals]
             facts.append(fact)
         facts.append(theory.unfold(total))
     return facts
-
-
-def _partial_sum(index: Node, term: Node) -> Node | None:
-    """Return a polynomial's sum from 0 to the index, by Newton's forward differences."""
-    if (highest := degree(term, index)) > 10:
-        return None
-    values = [substitute(term, {index: number(k)}) for k in range(int(highest) + 1)]
-    count, parts = _ONE, []
-    for order in range(len(values)):
-        count = multiply(count, add(index, number(1 - order)), number(Fraction(1, order + 1)))
-        parts.append(multiply(count, values[0]))
-        values = [subtract(after, before) for before, after in itertools.pairwise(values)]
-    return add(*parts)

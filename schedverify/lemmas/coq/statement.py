@@ -6,7 +6,6 @@ the statement also says that each expression has one in the usual sense.
 
 import contextlib
 import functools
-import itertools
 import re
 import textwrap
 from collections.abc import Iterable
@@ -15,7 +14,7 @@ from fractions import Fraction
 from schedverify.errors import InputError, LimitError
 from schedverify.exact.numbers import Number
 from schedverify.formulas.language.expansion import expand
-from schedverify.formulas.language.tree import ENTRIES, Node, negate, number, walk
+from schedverify.formulas.language.tree import ENTRIES, Node, number
 from schedverify.lemmas.files.lemma import Lemma
 from schedverify.lemmas.kernel.definedness import defined
 
@@ -99,7 +98,7 @@ def text(node: Node, highest: int = 99) -> str:
 
 def symbols(lemma: Lemma) -> dict[Node, int]:
     """Return the statement's variables and sequences, each with its number of indices."""
-    entries = (x for tree in (lemma.premise, lemma.goal) for x in walk(tree) if x.op in ENTRIES)
+    entries = (x for tree in (lemma.premise, lemma.goal) for x in tree.walk() if x.op in ENTRIES)
     counts = {entry._replace(args=()): len(entry.args) for entry in entries}
     return dict.fromkeys(lemma.variables, 0) | {
         s: counts[s] for s in lemma.sequences if s in counts
@@ -113,7 +112,7 @@ def _with_ranges(form: Node, integers: set[str], others: set[str]) -> Node:
     """
     args, op = form.args, form.op
     if op in ("max", "min") and len(args) == 4 and args[1].op == "name":
-        indexes = any(x.op == "entry" and args[1] in walk(x) for x in walk(args[0]))
+        indexes = any(x.op == "entry" and args[1] in x.walk() for x in args[0].walk())
         if args[1].name not in others and (indexes or args[1].name not in integers):
             op = "largest" if op == "max" else "least"
     own = args[1:2] if op in RANGES else args[1:] if op == "definition" else ()
@@ -140,7 +139,8 @@ class Statement:
         forms = [*self._lets.values(), *assumptions, goal]
         self._indices = {
             index.name
-            for node in itertools.chain(*map(walk, forms))
+            for form in forms
+            for node in form.walk()
             if node.op in (*RANGES, "definition")
             for index in (node.args[1:2] if node.op in RANGES else node.args[1:])
         }
@@ -235,7 +235,7 @@ class Statement:
                 pairs = zip(signs, args[1:], strict=True)
                 return functools.reduce(lambda left, x: _node(x[0], left, x[1]), pairs, args[0])
             case "neg":
-                return negate(args[0]) if args[0].op == "number" else _node("neg", *args)
+                return -args[0] if args[0].op == "number" else _node("neg", *args)
             case "chain" if logical:
                 return _node("<->", args[0], args[1] if signs == ["=="] else _node("~", args[1]))
             case "chain":

@@ -1,10 +1,12 @@
 """A lemma, with its assumptions and the steps of its proof."""
 
+import functools
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from schedverify.formulas.language.latex import Latex, Written, typeset
-from schedverify.formulas.language.tree import ENTRIES, Node, ops, walk
+from schedverify.formulas.language.substitution import is_index
+from schedverify.formulas.language.tree import ENTRIES, RANGES, Node
 
 KINDS = ("definition", "constraint", "algorithm", "lemma")
 BEYOND_SCALARS = {*ENTRIES, "all", "any", "product"}  # the ops that only the rules can read
@@ -14,6 +16,8 @@ DECLARATIONS = {
     "real_sequences": "real_entry",
     "integer_sequences": "integer_entry",
 }
+# The arguments from these places on are sizes.
+_SIZES = dict.fromkeys(RANGES, 2) | {"pow": 1, "factorial": 0, "binomial": 0}
 
 
 class Step(NamedTuple):
@@ -108,9 +112,16 @@ class Lemma:
         """The premise and the goal as one tree, to look through."""
         return Node("and", (self.premise, self.goal))
 
+    @functools.cached_property
+    def sizes(self) -> list[Node]:
+        """The integer variables that stand in an end of a range, an exponent or a factorial."""
+        parts = (node for node in self.statement.walk() if node.op in _SIZES)
+        found = {v for node in parts for x in node.args[_SIZES[node.op] :][:2] for v in x.free}
+        return sorted(v for v in found if v.is_whole and not is_index(v))
+
     def declarations(self) -> dict[str, list[str]]:
         """Return the names in the statement, such as `n` and `p[i]`, under their kinds."""
-        names = {x.name: x for x in walk(self.statement) if x.op in ENTRIES or x in self.variables}
+        names = {x.name: x for x in self.statement.walk() if x.op in ENTRIES or x in self.variables}
         kinds = {key: [x for x in names.values() if x.op == op] for key, op in DECLARATIONS.items()}
         return {key: [spelling(x) for x in found] for key, found in kinds.items() if found}
 
@@ -133,4 +144,4 @@ def to_latex(lemma: Lemma) -> Latex:
 
 def needs_rules(lemma: Lemma) -> bool:
     """Say whether a lemma is for the rules of `kernel`, and not for arithmetic alone."""
-    return bool(lemma.proof or ops(lemma.statement) & BEYOND_SCALARS)
+    return bool(lemma.proof or lemma.statement.ops & BEYOND_SCALARS)

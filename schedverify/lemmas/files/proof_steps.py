@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from schedverify.errors import InputError
 from schedverify.exact.numbers import brief
 from schedverify.formulas.language.expansion import expand
-from schedverify.formulas.language.tree import ENTRIES, Node, is_whole, number, walk
+from schedverify.formulas.language.tree import ENTRIES, Node, number
 from schedverify.lemmas.files.fields import (
     new_name,
     read_form,
@@ -133,7 +133,7 @@ class ProofReader:
         own = [v.node for v in left] or [Node("integer", name=name) for name in indices]
         unknown = {v.name: v for v in own if v.name not in scope}
         factor = expand(rest, {**scope, **unknown}, self.lets, where, False)
-        while indices and own and own[-1] not in walk(factor):
+        while indices and own and own[-1] not in factor.walk():
             own.pop()
         left_open = tuple(v for v in own if v.name in unknown)
         plain = [Citation(form.name, arguments)] if own and (indices or left_open) else []
@@ -142,7 +142,7 @@ class ProofReader:
     def _usage(self, entry: Mapping[str, object], scope: Mapping[str, Node], where: str) -> Usage:
         lemma = self.load(read_string(entry["use"], f"{where}.use"), f"{where}.use")
         where = f"{where}.with"
-        parts = walk(lemma.statement)
+        parts = lemma.statement.walk()
         needed = {n.name: n for n in parts if n.op in ENTRIES or n in lemma.variables}
         given = {}
         for key, value in read_table(entry.get("with", {}), where).items():
@@ -166,7 +166,7 @@ class ProofReader:
             indices = tuple(Node("integer", name=x) for x in own)
             inner = {**scope, **dict(zip(labels, indices, strict=True))}
             new = expand(form, inner, self.lets, f"{where}.{name}", False)
-            if is_whole(old) and not is_whole(new):
+            if old.is_whole and not new.is_whole:
                 raise InputError(f"{where}: {name} of {lemma.id} takes integers only")
             if new == old._replace(args=indices):
                 continue

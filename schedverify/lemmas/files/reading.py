@@ -15,7 +15,7 @@ from schedverify.exact.numbers import brief
 from schedverify.formats.text import read_text
 from schedverify.formulas.language.expansion import Expander, definition, expand
 from schedverify.formulas.language.latex import Written
-from schedverify.formulas.language.tree import ENTRIES, Node, is_whole, ops, walk
+from schedverify.formulas.language.tree import ENTRIES, Node
 from schedverify.lemmas.files.fields import (
     new_name,
     read_form,
@@ -63,6 +63,11 @@ def shipped_lemma(id: str) -> Lemma:
         where = f"proofs/{id}.toml"
         _shipped[id] = _build(_shipped_document(id), _Source(where, Path(), (id,), {}), id)
     return _shipped[id]
+
+
+def shipped_name(lemma: Lemma) -> str | None:
+    """Return the name under which `shipped_lemma` gives this very lemma, if it does."""
+    return lemma.id if _shipped.get(lemma.id) is lemma else None
 
 
 @functools.cache
@@ -218,7 +223,7 @@ def _build(table: object, source: _Source, default_id: str) -> Lemma:
     premise = Node("and", tuple(assumption.statement for assumption in assumptions))
     facts = dict.fromkeys((assumption.name for assumption in assumptions), ())
     indices = {
-        name: list(dict.fromkeys(x.args[1].name for x in walk(form) if x.op == "all"))
+        name: list(dict.fromkeys(x.args[1].name for x in form.walk() if x.op == "all"))
         for name, form in zip(facts, forms, strict=True)
     }
     load = functools.partial(_used, source)
@@ -257,8 +262,8 @@ def _example(
     pairs = []
     for row in read_table(table, where).items():
         name, x = (expand(read_form(text, where), variables, lets, where, False) for text in row)
-        plain = name.name and ops(name) <= {name.op, "number"} and x.op == "number"
-        if not plain or (is_whole(name) and not is_whole(x)):
+        plain = name.name and name.ops <= {name.op, "number"} and x.op == "number"
+        if not plain or (name.is_whole and not x.is_whole):
             raise InputError(f'{where}: {brief(row[0])}: write n = 2 or "p[1]" = "1/2", for one')
         pairs.append((name, x))
     return tuple(pairs)
@@ -272,7 +277,7 @@ def _keys_within(table: object) -> set[str]:
 
 def _check_indices(trees: list[Node], where: str) -> None:
     counts: dict[str, int] = {}
-    for entry in (node for tree in trees for node in walk(tree) if node.op in ENTRIES):
+    for entry in (node for tree in trees for node in tree.walk() if node.op in ENTRIES):
         if counts.setdefault(entry.name, len(entry.args)) != len(entry.args):
             raise InputError(
                 f"{where}: {brief(entry.name)} is written with {counts[entry.name]} "
@@ -322,4 +327,4 @@ def _lets(source: object, variables: Mapping[str, Node], where: str) -> dict[str
 
 def _names_in(form: Node) -> set[str]:
     own = {index.name for index in form.args[1:]} if form.op == "definition" else set()
-    return {node.name for node in walk(form) if node.op in ("name", "entry")} - own
+    return {node.name for node in form.walk() if node.op in ("name", "entry")} - own

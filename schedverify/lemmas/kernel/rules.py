@@ -8,29 +8,12 @@ fails to find a proof.
 from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from schedverify.formulas.language.tree import (
-    Node,
-    add,
-    conjuncts,
-    is_whole,
-    multiply,
-    number,
-    subtract,
-    walk,
-)
+from schedverify.formulas.language.substitution import Formula, RuleError, at, is_index, substitute
+from schedverify.formulas.language.tree import Node, number
 from schedverify.lemmas.files.lemma import Lemma
 from schedverify.lemmas.kernel.definedness import defined
 from schedverify.lemmas.kernel.logic import TRUE, between, both, implies, negation, only_if
 from schedverify.lemmas.kernel.queries import Effort, Query
-from schedverify.lemmas.kernel.substitution import (
-    Formula,
-    RuleError,
-    at,
-    free_variables,
-    is_index,
-    substitute,
-)
-from schedverify.lemmas.kernel.terms import truth
 
 _ZERO, _ONE = number(0), number(1)
 
@@ -55,11 +38,11 @@ class Theory:
     def __init__(self, assumptions: Node, goal: Node, proved: Container[Lemma] = ()) -> None:
         """`proved` holds the lemmas that may be used. The caller answers for them."""
         self.goal = goal
-        self.assumptions = conjuncts(assumptions)
-        self.fixed = set(free_variables(both(assumptions, goal)))
-        self.queries: list[str] = []
+        self.assumptions = assumptions.conjuncts()
+        self.fixed = set(both(assumptions, goal).free)
+        self.queries: list[Query] = []
         self._proved = proved
-        self._names = _names(both(assumptions, goal))
+        self._names = set(both(assumptions, goal).names)
         self.reasons = dict.fromkeys((TRUE, *self.assumptions), Reason("assumed"))
         self.step = ""
 
@@ -67,7 +50,7 @@ class Theory:
         return statement in self.reasons
 
     def _add(self, fact: Node, rule: str, *arguments: object) -> Node:
-        _require(not any(map(is_index, free_variables(fact))), "an index stands outside its range")
+        _require(not any(map(is_index, fact.free)), "an index stands outside its range")
         self.reasons.setdefault(fact, Reason(rule, arguments, self.step))
         return fact
 
@@ -75,11 +58,11 @@ class Theory:
         """Add the claim if Z3 derives it from the facts, which its answer `unsat` means."""
         facts = list(facts)
         _require(all(map(self.knows, facts)), "a statement that is not proved is cited")
-        query = Query(map(truth, [*facts, negation(claim)]), effort.mode)
+        query = Query([*facts, negation(claim)], effort.mode)
         answer, _ = query.solve(effort.work)
         if answer == "unsat":
             self._add(claim, "arithmetic", facts, effort)
-            self.queries.append(query.text)
+            self.queries.append(query)
         return answer
 
     def instance(self, fact: Node, values: Values) -> Node:
@@ -107,10 +90,10 @@ class Theory:
         The position is a function of `arguments`. It is returned beside the fact.
         """
         _require(statement.op in ("all", "any"), "only all and any have a position to choose")
-        depends = free_variables(statement) - self.fixed
+        depends = statement.free - self.fixed
         _require(depends <= set(arguments), "a choice depends on a variable that it does not list")
-        self._names |= _names(both(statement, *arguments))
-        _require(name not in self._names and name[:1] != "#", f"the name {name} is taken")
+        self._names |= both(statement, *arguments).names
+        _require(name not in self._names and name[:1] not in ("", "#"), f"the name {name} is taken")
         self._names.add(name)
         position = Node("integer_entry" if arguments else "integer", tuple(arguments), name=name)
         if not arguments:
@@ -136,7 +119,7 @@ class Theory:
         outer, inside, *outer_ends = _sum(total)
         inner, term, *inner_ends = _sum(inside)
         _require(outer != inner, "the inner index hides the outer one")
-        in_ends = {v for end in (*outer_ends, *inner_ends) for v in free_variables(end)}
+        in_ends = {v for end in (*outer_ends, *inner_ends) for v in end.free}
         _require(in_ends.isdisjoint((outer, inner)), "the ends of one sum depend on the other")
         swapped = Node("sum", (inner, Node("sum", (outer, term, *outer_ends)), *inner_ends))
         return self._add(Node("==", (total, swapped)), "exchange", total)
@@ -152,24 +135,24 @@ class Theory:
         """Split off a sum's last term, or the last factor of a product, power or factorial."""
         if node.op == "product":
             index, factor, first, last = node.args
-            shorter = Node("product", (index, factor, first, subtract(last, _ONE)))
-            split = Node("if", (Node("<=", (first, last)), multiply(shorter, at(node, last)), _ONE))
+            shorter = Node("product", (index, factor, first, last - 1))
+            split = Node("if", (Node("<=", (first, last)), shorter * at(node, last), _ONE))
             return self._add(Node("==", (node, split)), "unfold", node)
         if node.op == "sum":
             index, term, first, last = _sum(node)
-            shorter = Node("sum", (index, term, first, subtract(last, _ONE)))
-            split = only_if(Node("<=", (first, last)), add(shorter, at(node, last)))
+            shorter = Node("sum", (index, term, first, last - 1))
+            split = only_if(Node("<=", (first, last)), shorter + at(node, last))
             return self._add(Node("==", (node, split)), "unfold", node)
-        _require(node.op in ("pow", "factorial") and is_whole(node.args[-1]), "nothing unfolds")
+        _require(node.op in ("pow", "factorial") and node.args[-1].is_whole, "nothing unfolds")
         count = node.args[-1]
-        smaller = Node(node.op, (*node.args[:-1], subtract(count, _ONE)))
-        split = Node("if", (Node("==", (count, _ZERO)), _ONE, multiply(node.args[0], smaller)))
+        smaller = Node(node.op, (*node.args[:-1], count - 1))
+        split = Node("if", (Node("==", (count, _ZERO)), _ONE, node.args[0] * smaller))
         fact = implies(Node("<=", (_ZERO, count)), Node("==", (node, split)))
         return self._add(fact, "unfold", node)
 
     def hypothesis(self, claim: Node, measure: Node, cases: Iterable[Values]) -> Node:
         """Return the statement that the claim holds in each case of smaller measure."""
-        _require(is_whole(measure), "an induction needs an integer")
+        _require(measure.is_whole, "an induction needs an integer")
         parts = []
         for values in cases:
             other = self._varied(measure, values)
@@ -196,17 +179,13 @@ def _require(condition: bool, otherwise: str) -> None:
         raise RuleError(otherwise)
 
 
-def _names(node: Node) -> set[str]:
-    return {part.name for part in walk(node)}
-
-
 def _sum(node: Node) -> tuple[Node, ...]:
     _require(node.op == "sum", "the rule is about a sum")
     return node.args
 
 
 def _within(binder: Node, position: Node) -> Node:
-    _require(is_whole(position), "a position in a range must evidently be an integer")
+    _require(position.is_whole, "a position in a range must evidently be an integer")
     return between(binder.args[2], position, binder.args[3])
 
 
@@ -215,7 +194,7 @@ def obligations(lemma: Lemma) -> list[tuple[Node, Node]]:
     return [(lemma.premise, both(lemma.goal, defined(lemma.goal))), (TRUE, defined(lemma.premise))]
 
 
-def check(lemma: Lemma, proved: Container[Lemma], tactic: Callable[[Theory], None]) -> list[str]:
+def check(lemma: Lemma, proved: Container[Lemma], tactic: Callable[[Theory], None]) -> list[Query]:
     """Let the tactic work on each obligation, and return the queries that the proof rests on."""
     queries = []
     for assumptions, goal in obligations(lemma):

@@ -14,8 +14,8 @@ from typing import TypeAlias
 
 from schedverify.errors import LimitError
 from schedverify.exact.numbers import Number
+from schedverify.formulas.language.substitution import RuleError, is_index
 from schedverify.formulas.language.tree import STATEMENTS, Node
-from schedverify.lemmas.kernel.substitution import RuleError, is_index
 
 MAX_PRODUCTS = 200_000
 

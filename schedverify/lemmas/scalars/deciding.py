@@ -1,25 +1,19 @@
-"""The verdict on a lemma about scalars. Each strategy runs in a child, under a hard limit."""
+"""The verdict on a lemma about scalars, from tasks that run in a child under a hard limit each."""
 
-import contextlib
-import functools
 import math
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 from schedverify.errors import LimitError
-from schedverify.formulas.language.tree import conjuncts, ops, walk
-from schedverify.formulas.language.variables import free_variables
-from schedverify.lemmas.clock import Clock, OutOfTimeError
+from schedverify.formulas.analysis.closed_forms import close
+from schedverify.lemmas.clock import Checkpoint, Clock, OutOfTimeError, allow
 from schedverify.lemmas.files.lemma import BEYOND_SCALARS, Lemma
-from schedverify.lemmas.kernel.definedness import defined
-from schedverify.lemmas.kernel.logic import TRUE
 from schedverify.lemmas.scalars import queries
-from schedverify.lemmas.scalars.boxes import box_ranges
 from schedverify.lemmas.scalars.witnesses import Question, Witness, enumerate_box, sample
 from schedverify.lemmas.verdict import Proof, Verdict
 
 _HELPERS = {"sum": "sympy", "limit": "series"}
-_PARTIAL = {"limit", "cases", "unsettled"}
 _FIRST_SLICE = 0.25  # seconds of processor time
 
 Rules = Callable[[Lemma, Clock], bool]
@@ -31,28 +25,36 @@ def decide(lemma: Lemma, clock: Clock, by_rules: Rules | None = None, hasty: boo
     If `hasty`, a lemma that is false somewhere is not searched for an undefined point as well.
     """
     parts = [lemma.statement, *(part for step in lemma.derivation for part in step if part)]
-    if unread := BEYOND_SCALARS.intersection(op for part in parts for op in ops(part)):
+    if unread := BEYOND_SCALARS.intersection(op for part in parts for op in part.ops):
         return Proof(lemma.id, "unknown", None, f"the prover has no rule for {min(unread)}", ())
-    other = functools.partial(by_rules, lemma, clock) if by_rules else None
-    proof = _Search(closed(lemma, clock), clock, other, hasty).run()
-    helpers = [engine for op, engine in _HELPERS.items() if op in ops(lemma.statement)]
-    proof = replace(proof, engines=(*helpers, *proof.engines))
+    bare = Lemma(lemma.id, "", lemma.variables, lemma.premise, lemma.goal)
+    tasks = [
+        _Task("close", clock.left() / 2),
+        _Task("sample", 3, (False,)),
+        _Task("enumerate", clock.left() / 3),
+        *(_Task("ask", _FIRST_SLICE, attempt, 0) for attempt in queries.attempts(lemma)),
+        _Task("sample", 3, (True,)),
+        *[_Task("try_rules", 4 * _FIRST_SLICE, (by_rules, lemma, clock), 0)] * bool(by_rules),
+    ]
+    search = _Search(bare, tasks, hasty)
+    while search.tasks and search.open() and clock.left() > 0:
+        checkpoint = Checkpoint(search)
+        try:
+            search = clock.run(search.work, checkpoint)
+        except LimitError as error:
+            search = checkpoint.load()
+            search.give_up(error)
+    helpers = [engine for op, engine in _HELPERS.items() if op in lemma.statement.ops]
+    proof = search.conclusion(helpers, with_example=bool(lemma.assumptions))
     if lemma.derivation and proof.verdict in ("proved", "refuted"):
         return _with_derivation(proof, lemma, clock)
     return proof
 
 
-def closed(lemma: Lemma, clock: Clock) -> Lemma:
-    """Work out the limits and guess closed forms for the sums, if that can be done in time."""
-    if ops(lemma.statement).isdisjoint(_HELPERS):
-        return lemma
-    from schedverify.formulas.analysis.closed_forms import close
-
-    known = tuple(x for x in conjuncts(lemma.premise) if ops(x).isdisjoint(_HELPERS))
-    try:
-        premise, goal = clock.run(close, lemma.statement, known, share=1 / 2).args
-    except LimitError:
-        return lemma
+def closed(lemma: Lemma) -> Lemma:
+    """Work out the limits, and guess closed forms for the sums. Call this in a child."""
+    known = tuple(x for x in lemma.premise.conjuncts() if x.ops.isdisjoint(_HELPERS))
+    premise, goal = close(lemma.statement, known, queries.follows).args
     return replace(lemma, premise=premise, goal=goal)
 
 
@@ -72,21 +74,27 @@ def _with_derivation(proof: Proof, lemma: Lemma, clock: Clock) -> Proof:
     return replace(proof, engines=engines, reason=f"{proof.reason}; SymPy accepts the derivation")
 
 
-class _Search:
-    """Gives each strategy a slice of time on each open question, in rounds that grow longer."""
+class _Task(NamedTuple):
+    """A method of `_Search`, with its processor time. One that has a `round` may get another."""
 
-    def __init__(
-        self, lemma: Lemma, clock: Clock, by_rules: Callable[[], bool] | None, hasty: bool
-    ) -> None:
-        self.lemma = lemma
-        self.clock = clock
-        self.by_rules = by_rules
-        self.hasty = hasty
-        self.found: dict[Question, Witness] = {}
-        self.impossible: set[Question] = set()
-        self.trouble = "the time ran out"
-        self.engines: tuple[str, ...] = ("evaluation",)
-        self.grounds = "Z3 finds no point where it fails or is undefined"
+    method: str
+    seconds: float
+    arguments: tuple[Any, ...] = ()
+    round: int | None = None
+
+
+@dataclass
+class _Search:
+    """What is known of the three questions, and the tasks that are left."""
+
+    lemma: Lemma
+    tasks: list[_Task]
+    hasty: bool
+    found: dict[Question, Witness] = field(default_factory=dict)
+    impossible: set[Question] = field(default_factory=set)
+    trouble: str = "the time ran out"
+    engines: tuple[str, ...] = ("evaluation",)
+    grounds: str = "Z3 finds no point where it fails or is undefined"
 
     def open(self) -> list[Question]:
         if Question.UNDEFINED in self.found or (self.hasty and Question.FALSE in self.found):
@@ -97,86 +105,63 @@ class _Search:
             questions = list(Question)
         return [q for q in questions if q not in self.found and q not in self.impossible]
 
-    def enumerate(self) -> bool:
-        """Try every point, if the assumptions leave only a few. Say whether that was done."""
-
-        def every_point() -> tuple[int, dict[Question, Witness]]:
-            ranges = box_ranges(self.lemma.premise, self.lemma.goal)
-            if ranges is None:
-                raise LimitError("there is no small box")
-            return math.prod(map(len, ranges.values())), enumerate_box(self.lemma, ranges)
-
-        if any(variable.op != "integer" for variable in free_variables(self.lemma.statement)):
-            return False
-        try:
-            count, self.found = self.clock.run(every_point, share=1 / 3)
-        except LimitError:
-            return False
-        self.impossible = set(Question) - self.found.keys()
-        self.grounds = "it holds by exact evaluation"
-        if count > 1:
-            self.grounds += f" at all {count} points of a box that holds the assumptions"
-        return True
-
-    def sample(self, seconds: float, far: bool = False) -> None:
-        with contextlib.suppress(LimitError):
-            found = self.clock.run(
-                sample, self.lemma, seconds, far, processor=3 * seconds, share=1 / 3
-            )
-            self.found = found | self.found
-
-    def run(self) -> Proof:
-        if self.enumerate():
-            return self.conclusion()
-        self.sample(1)
-        parts = self.lemma.premise, self.lemma.goal
-        if all(ops(x).isdisjoint(_PARTIAL) and defined(x) == TRUE for x in parts):
-            self.impossible.add(Question.UNDEFINED)
-        attempts = queries.attempts(self.lemma)
-        seed, seconds = 0, _FIRST_SLICE
-        while self.clock.left() > 0 and self.open() and (attempts or self.by_rules):
-            attempts = [x for x in attempts if self.is_worth_more(*x, seed, seconds)]
-            if seed <= 1 and self.open():
-                self.sample(seconds, far=True)
-            self.try_rules(4 * seconds)
-            seed, seconds = seed + 1, seconds * (2 if seed else 4)
-        return self.conclusion()
-
-    def is_worth_more(
-        self, strategy: queries.Strategy, question: Question, seed: int, seconds: float
-    ) -> bool:
-        """Ask Z3 a question that is still open, and say whether it only lacked time."""
-        if question not in self.open() or self.clock.left() <= 0:
-            return False
-        self.engines = tuple(dict.fromkeys(("z3", *self.engines)))
-        arguments = self.lemma, question, strategy, seed
-        try:
-            answer = self.clock.run(queries.ask, *arguments, processor=seconds)
-        except LimitError as error:
-            self.trouble = str(error)
-            return isinstance(error, OutOfTimeError)
-        self.trouble = "Z3 gave up, or its model failed the exact check"
-        if answer.impossible:
-            self.impossible.add(question)
-        elif answer.witness:
-            self.found[question] = answer.witness
-        return False
-
-    def try_rules(self, seconds: float) -> None:
-        faults = {Question.FALSE, Question.UNDEFINED}
-        by_rules, self.by_rules = self.by_rules, None
-        if by_rules and faults.intersection(self.open()) and faults.isdisjoint(self.found):
+    def work(self, checkpoint: Checkpoint["_Search"]) -> "_Search":
+        """Do the tasks in turn. If one ends this child, the next goes on from the checkpoint."""
+        while self.tasks and self.open():
+            task = checkpoint.save(self).tasks[0]
+            allow(task.seconds)
             try:
-                if self.clock.run(by_rules, processor=seconds):
-                    self.impossible |= faults
-                    self.engines = ("rules", *self.engines)
-                    self.grounds = "the rules for sums and Z3 establish it, for all sizes"
+                getattr(self, task.method)(*task.arguments)
             except LimitError as error:
-                self.by_rules = by_rules if isinstance(error, OutOfTimeError) else None
+                self.give_up(error)
+            else:
+                self.tasks.pop(0)
+        return self
 
-    def conclusion(self) -> Proof:
+    def give_up(self, error: LimitError) -> None:
+        """Drop the first task. If it only lacked time, it gets more after the others."""
+        task = self.tasks.pop(0)
+        if task.method == "ask":
+            self.trouble = str(error)
+        if task.round is not None and isinstance(error, OutOfTimeError):
+            longer = task.seconds * (2 if task.round else 4)
+            self.tasks.append(task._replace(seconds=longer, round=task.round + 1))
+
+    def close(self) -> None:
+        self.lemma = closed(self.lemma)
+
+    def sample(self, far: bool) -> None:
+        self.found = sample(self.lemma, 1, far) | self.found
+
+    def enumerate(self) -> None:
+        """Try every point, if the assumptions leave only a few."""
+        if (ranges := queries.box_ranges(self.lemma)) is not None:
+            self.found |= enumerate_box(self.lemma, ranges)
+            self.impossible = set(Question) - self.found.keys()
+            self.grounds = "it holds by exact evaluation"
+            self.engines = ("z3", "evaluation") if ranges else self.engines
+            if (count := math.prod(map(len, ranges.values()))) > 1:
+                self.grounds += f" at all {count} points of a box that holds the assumptions"
+
+    def ask(self, strategy: queries.Strategy, question: Question) -> None:
+        if question in self.open():
+            self.engines = tuple(dict.fromkeys(("z3", *self.engines)))
+            _, seconds, _, seed = self.tasks[0]
+            if witness := queries.ask(self.lemma, question, strategy, seed or 0, seconds):
+                self.found[question] = witness
+            else:
+                self.impossible.add(question)
+
+    def try_rules(self, by_rules: Rules, lemma: Lemma, clock: Clock) -> None:
+        faults = {Question.FALSE, Question.UNDEFINED}
+        if faults & {*self.open()} and faults.isdisjoint(self.found) and by_rules(lemma, clock):
+            self.impossible |= faults
+            self.engines = ("rules", *self.engines)
+            self.grounds = "the rules for sums and Z3 establish it, for all sizes"
+
+    def conclusion(self, helpers: list[str], with_example: bool) -> Proof:
         def proof(verdict: Verdict, reason: str, values: dict[str, str] | None = None) -> Proof:
-            return Proof(self.lemma.id, verdict, values, reason, self.engines)
+            return Proof(self.lemma.id, verdict, values, reason, (*helpers, *self.engines))
 
         if witness := self.found.get(Question.UNDEFINED):
             return proof("ill-defined", witness.reason, witness.values)
@@ -185,9 +170,9 @@ class _Search:
         if Question.POSSIBLE in self.impossible:
             return proof("vacuous", "the assumptions cannot hold together")
         if not (undecided := self.open()):
-            example = self.found[Question.POSSIBLE].values if self.lemma.assumptions else None
+            example = self.found[Question.POSSIBLE].values if with_example else None
             return replace(proof("proved", self.grounds), example=example or None)
-        causes = (node.name for node in walk(self.lemma.statement) if node.op == "unsettled")
+        causes = (node.name for node in self.lemma.statement.walk() if node.op == "unsettled")
         return proof(
             "unknown", f"could not tell {undecided[0].value}: {next(causes, self.trouble)}"
         )

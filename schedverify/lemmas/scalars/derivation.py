@@ -12,24 +12,10 @@ from fractions import Fraction
 import sympy
 
 from schedverify.errors import LimitError
-from schedverify.formulas.analysis.sympy_forms import (
-    Expression,
-    Translator,
-    is_zero,
-    polynomial_sum,
-)
-from schedverify.formulas.language.tree import (
-    COMPARISONS,
-    Node,
-    add,
-    conjuncts,
-    degree,
-    is_whole,
-    number,
-    subtract,
-    unrolled,
-    walk,
-)
+from schedverify.formulas.analysis.known_sums import polynomial_total
+from schedverify.formulas.analysis.sympy_forms import Expression, Translator, is_zero
+from schedverify.formulas.language.substitution import unrolled
+from schedverify.formulas.language.tree import COMPARISONS, Node, add
 from schedverify.formulas.values import reals
 from schedverify.formulas.values.evaluation import UndefinedError, value
 from schedverify.lemmas.files.lemma import Lemma
@@ -56,13 +42,13 @@ def first_gap(lemma: Lemma) -> str | None:
         checker.assume(lemma.premise)
         for k, step in enumerate(lemma.derivation, 1):
             place = f"step {k}"
-            parts = conjuncts(step.statement)
+            parts = step.statement.conjuncts()
             if step.certificate is not None and len(parts) > 1:
                 raise _GapError("a step with `by` must be one comparison")
             for part in parts:
                 checker.establish(part, step.certificate)
         place = "the goal"
-        for part in conjuncts(lemma.goal):
+        for part in lemma.goal.conjuncts():
             checker.establish(part, None)
     except _GapError as error:
         return f"{place}: {error}"
@@ -72,7 +58,7 @@ def first_gap(lemma: Lemma) -> str | None:
 def _claim(statement: Node) -> tuple[Node, Signs] | None:
     """Restate a comparison as the signs that its larger side less its smaller may have."""
     if statement.op in COMPARISONS:
-        return subtract(*statement.args[::-1]), _MEANING[statement.op]
+        return statement.slack, _MEANING[statement.op]
     if statement.op == "not" and (inner := _claim(statement.args[0])):
         return inner[0], _ANY - inner[1]
     return None
@@ -94,7 +80,7 @@ class _Checker(Translator):
         self.closed: dict[Node, Expression] = {}
 
     def forth(self, node: Node) -> Expression:
-        if node.op == "pow" and not is_whole(node.args[1]):
+        if node.op == "pow" and not node.args[1].is_whole:
             return sympy.Pow(sympy.expand(self.forth(node.args[0])), self.forth(node.args[1]))
         return super().forth(node)
 
@@ -102,7 +88,7 @@ class _Checker(Translator):
         return self.closed[node] if node in self.closed else self.symbol(node)
 
     def assume(self, premise: Node) -> None:
-        for difference, signs in filter(None, map(_claim, conjuncts(premise))):
+        for difference, signs in filter(None, map(_claim, premise.conjuncts())):
             self.facts.append((self.forth(difference), signs))
 
     def establish(self, statement: Node, certificate: Node | None) -> None:
@@ -134,7 +120,7 @@ class _Checker(Translator):
             self.admit(arg)
         if node.op == "pow":
             base, exponent = node.args
-            if not is_whole(exponent) and not self.has_signs(base, _NON_NEGATIVE):
+            if not exponent.is_whole and not self.has_signs(base, _NON_NEGATIVE):
                 raise _GapError("a radicand is not evidently non-negative")
             if not self.has_signs(exponent, _NON_NEGATIVE) and not self.has_signs(base, _NON_ZERO):
                 raise _GapError("a divisor is not evidently non-zero")
@@ -145,7 +131,7 @@ class _Checker(Translator):
             if node.op == "max" and is_zero(self.forth(add(*node.args))):
                 self.facts.append((self.forth(node), _NON_NEGATIVE))
         elif node.op == "floor":
-            dropped = self.forth(subtract(node.args[0], node))
+            dropped = self.forth(node.args[0] - node)
             self.facts += [(dropped, _NON_NEGATIVE), (1 - dropped, _MEANING["<"])]
 
     def admit_sum(self, node: Node) -> None:
@@ -154,13 +140,14 @@ class _Checker(Translator):
             self.closed[node] = self.forth(terms)
             return
         index, term, first, last = node.args
-        if degree(term, index) == float("inf") or not (is_whole(first) and is_whole(last)):
+        whole = first.is_whole and last.is_whole
+        if not (whole and (total := polynomial_total(term, index, first, last))):
             raise _GapError("a sum needs a polynomial term and integer ends")
         for part in (term, first, last):
             self.admit(part)
-        if not self.has_signs(add(subtract(last, first), number(1)), _NON_NEGATIVE):
+        if not self.has_signs(last - first + 1, _NON_NEGATIVE):
             raise _GapError("the number of terms in a sum is not evidently non-negative")
-        self.closed[node] = polynomial_sum(*map(self.forth, (term, index, first, last)))
+        self.closed[node] = self.forth(total)
 
     def has_signs(self, node: Node, wanted: Signs) -> bool:
         possible = _ANY
@@ -205,7 +192,7 @@ class _Checker(Translator):
         return result
 
     def signs(self, node: Node) -> Signs:
-        if not any(part.op in ("real", "integer") for part in walk(node)):
+        if not any(part.op in ("real", "integer") for part in node.walk()):
             try:
                 return frozenset({reals.sign(value(node, {}))})
             except UndefinedError:
@@ -228,7 +215,7 @@ class _Checker(Translator):
             return parts[0] if parts[0] == {1} else _ANY
         if exponent.value == 0:
             return frozenset({1})
-        odd = is_whole(exponent) and exponent.value % 2
+        odd = exponent.is_whole and exponent.value % 2
         return parts[0] if odd else frozenset(map(abs, parts[0]))
 
 

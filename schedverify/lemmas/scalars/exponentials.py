@@ -13,14 +13,11 @@ from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
 
-import z3
-
 from schedverify.exact.numbers import Number
-from schedverify.formulas.language.tree import Node, multiply, number, walk
-from schedverify.formulas.language.variables import is_closed
-from schedverify.formulas.smt.encoding import Encoder
-from schedverify.formulas.smt.partial import Formula, every
+from schedverify.formulas.language.tree import COMPARISONS, Node, number, whole_exponent
 from schedverify.formulas.values import reals
+from schedverify.lemmas.scalars.encoding import Encoding, has_value
+from schedverify.lemmas.scalars.laws import instance
 
 TANGENTS = ((1, 0), (0, 1))
 LOW_ORDERS = ((1, 1), (2, 0), (0, 2), (2, 1), (1, 2))
@@ -32,18 +29,22 @@ _COUNTS = ("factorial", "binomial")
 _POWERS: dict[Number, tuple[int, int]] = {
     Fraction(base) ** k: (base, k) for base in (2, 3, 10) for k in (-4, -3, -2, -1, 2, 3, 4)
 }
+# If a is the argument and b the error of an approximant, by whether its order is even or odd.
+_SIGNS = (
+    "implies(a > 0, b > 0) and implies(a < 0, b < 0) and implies(a == 0, b == 0)",
+    "b >= 0 and implies(a != 0, b > 0) and implies(a == 0, b == 0)",
+)
 _NOISE = Fraction(1, 10**30)  # An irrational value in a model is read only approximately.
 
-Reader: TypeAlias = Callable[[Formula], Fraction]
+Reader: TypeAlias = Callable[[Node], Fraction]
 Product: TypeAlias = tuple[tuple[Node, int], ...]  # points, each with its multiple
 
 
 class _Point(NamedTuple):
-    """y = exp(x), wherever the guard holds."""
+    """y = exp(x), as formulas or as their values in a model."""
 
     x: Any
     y: Any
-    guard: Any
 
 
 @functools.cache
@@ -78,8 +79,8 @@ def _factors(node: Node, multiple: int = 1) -> Iterator[tuple[Node, int]]:
     if node.op == "mul":
         for factor in node.args:
             yield from _factors(factor, multiple)
-    elif node.op == "pow" and node.args[1].op == "number" and node.args[1].value.denominator == 1:
-        yield from _factors(node.args[0], multiple * int(node.args[1].value))
+    elif exponent := whole_exponent(node):
+        yield from _factors(node.args[0], multiple * exponent)
     elif node.op == "number" and node.value in _POWERS:
         base, exponent = _POWERS[node.value]
         yield number(base), multiple * exponent
@@ -94,24 +95,24 @@ def _is_exponential(node: Node) -> bool:
 class Curve:
     """The points that an encoding has on the curve, each under the tree of its y."""
 
-    def __init__(self, encoder: Encoder) -> None:
-        self.encoder = encoder
+    def __init__(self, encoding: Encoding, statement: Node) -> None:
+        self.encoding = encoding
         self.points: dict[Node, _Point] = {}
         self.products: dict[Product, None] = {}
         self.stated: set[tuple[Product, int, int]] = set()
         self.exhausted = False  # whether the last model obeyed every general law
-        for node in list(encoder.stand_ins):
+        for node in list(encoding.stand_ins):
             if node.op == "ln":
                 self._add_logarithm(node.args[0], node)
             elif _is_exponential(node):
                 self._add(node)
         self.written = list(self.points)  # The others are logarithms that we took.
         if self.points:
-            self._take_logarithms()
+            self._take_logarithms(statement)
 
     def _place(self, key: Node, x: Node, y: Node) -> None:
-        first, second = self.encoder.quantity(x), self.encoder.quantity(y)
-        self.points[key] = _Point(first.value, second.value, every(first.defined, second.defined))
+        self.encoding.plain(x + y)  # This brings in the standard laws of a new logarithm.
+        self.points[key] = _Point(x, y)
 
     def _add(self, y: Node) -> Node:
         if not _is_exponential(y):
@@ -120,7 +121,7 @@ class Curve:
             x = y.args[0]
             if y.op == "pow":
                 self._add(x)
-                x = multiply(y.args[1], x.args[0] if x.op == "exp" else Node("ln", (x,)))
+                x = y.args[1] * (x.args[0] if x.op == "exp" else Node("ln", (x,)))
                 if _is_exponential(y.args[0]) and y.args[0].op == "pow":
                     self._add_logarithm(y.args[0], Node("ln", y.args[:1]))
             self._place(y, x, y)
@@ -137,24 +138,24 @@ class Curve:
         if all(abs(k) <= MAX_MULTIPLE and (y.op != "number" or y.value > 0) for y, k in factors):
             self.products[(*((self._add(y), k) for y, k in factors), *more)] = None
 
-    def _take_logarithms(self) -> None:
+    def _take_logarithms(self, statement: Node) -> None:
         """Where two products are compared, so are the sums of their factors' logarithms."""
-        for comparison in list(self.encoder.comparisons):
+        for comparison in (x for x in statement.walk(inside=False) if x.op in COMPARISONS):
             left, right = comparison.args
             factors = [*_factors(left), *_factors(right, -1)]
             special = (y for y, _ in factors if _is_exponential(y) or y.op in _COUNTS)
             if len(factors) > 1 and any(special) and not any(map(_holds_a_logarithm, factors)):
                 self._add_product(factors)
 
-    def broken_laws(self, read: Reader, true: Callable[[Formula], bool]) -> list[Formula]:
-        """Return the simplest laws that a model breaks. Each holds at every real point."""
+    def broken_laws(self, read: Reader, true: Callable[[Node], bool]) -> list[Node]:
+        """Return the simplest laws that a model breaks. Each holds where it is defined."""
         seen = {
-            key: _Point(read(p.x), read(p.y), True)
+            key: _Point(read(p.x), read(p.y))
             for key, p in self.points.items()
-            if true(p.guard)
+            if true(has_value(p.x + p.y))
         }
         self.exhausted = False
-        constants = [key for key in seen if is_closed(key)]
+        constants = [key for key in seen if key.is_closed]
         if laws := self._anchors(constants, seen):
             return laws
         for products, orders in self._tiers():
@@ -197,31 +198,27 @@ class Curve:
         broken = _sign(pade_error(x, top, bottom, m, n)) != wanted
         return broken and (product, m, n) not in self.stated
 
-    def _law(self, product: Product, m: int, n: int) -> Formula:
+    def _law(self, product: Product, m: int, n: int) -> Node:
         self.stated.add((product, m, n))
-        points = [(self.points[key], k) for key, k in product]
-        x, top, bottom = _combined(points)
-        error = pade_error(x, top, bottom, m, n)
-        signs = (error > 0) == (x > 0) if (m + n) % 2 == 0 else error >= 0
-        guard = every(*(point.guard for point, _ in points))
-        return z3.Implies(guard, z3.And(signs, (error == 0) == (x == 0)))
+        x, top, bottom = _combined([(self.points[key], k) for key, k in product])
+        return instance(_SIGNS[(m + n) % 2], x, pade_error(x, top, bottom, m, n))
 
-    def _anchors(self, keys: list[Node], seen: dict[Node, _Point]) -> list[Formula]:
+    def _anchors(self, keys: list[Node], seen: dict[Node, _Point]) -> list[Node]:
         laws = []
         for key in keys:
-            point = self.points[key]
             near = _logarithm(seen[key].y) if key.op == "ln" else seen[key].x
             for anchor in _anchors_near(near):
-                if not all(tangents(seen[key].x, seen[key].y, *anchor)):
-                    bounds = tangents(point.x, point.y, *(z3.RealVal(str(c)) for c in anchor))
-                    laws.append(z3.Implies(point.guard, z3.And(bounds)))
+                if min(tangents(*seen[key], *anchor)) < 0:
+                    laws.append(
+                        instance("a >= 0 and b >= 0", *tangents(*self.points[key], *anchor))
+                    )
                     break
         return laws
 
 
 def _holds_a_logarithm(factor: tuple[Node, int]) -> bool:
     return not _is_exponential(factor[0]) and any(
-        part.op == "ln" or _is_exponential(part) for part in walk(factor[0])
+        part.op == "ln" or _is_exponential(part) for part in factor[0].walk()
     )
 
 
@@ -238,5 +235,5 @@ def _anchors_near(x: Fraction) -> Iterator[tuple[Fraction, Fraction, Fraction]]:
 
 
 def tangents(x: Any, y: Any, c: Any, low: Any, high: Any) -> list[Any]:
-    """If y = exp(x) and low <= exp(c) <= high, with low positive, then both of these hold."""
-    return [y >= low * (1 + x - c), y * (1 + c - x) <= high]
+    """If y = exp(x) and low <= exp(c) <= high, with low positive, then neither is negative."""
+    return [y - low * (1 + x - c), high - y * (1 + c - x)]

@@ -1,7 +1,9 @@
-"""Putting the questions to Z3, and exporting them."""
+"""Putting questions to Z3, and telling it more wherever its model is wrong about some part."""
 
+import bisect
 import contextlib
 import functools
+import math
 import time
 from collections.abc import Callable, Iterator
 from fractions import Fraction
@@ -10,180 +12,219 @@ from typing import Any, NamedTuple
 import z3
 
 from schedverify.errors import LimitError
-from schedverify.exact.numbers import Number, simplest
-from schedverify.formulas.language.tree import Node, number, substitute, subtract, walk
-from schedverify.formulas.smt.encoding import Encoder, brief_solver
-from schedverify.formulas.smt.partial import Formula, every, some
+from schedverify.formulas.language.substitution import substitute
+from schedverify.formulas.language.tree import Node, number
+from schedverify.lemmas.clock import allow
 from schedverify.lemmas.files.lemma import Lemma
-from schedverify.lemmas.scalars.refinement import Refiner
-from schedverify.lemmas.scalars.witnesses import Model, Question, Root, Witness, confirm
+from schedverify.lemmas.kernel.logic import both, either, implies, negation
+from schedverify.lemmas.kernel.queries import Mode, Query
+from schedverify.lemmas.kernel.terms import quantity, truth
+from schedverify.lemmas.scalars import laws
+from schedverify.lemmas.scalars.encoding import Encoding, as_fraction, has_value, is_true, prepared
+from schedverify.lemmas.scalars.exponentials import Curve
+from schedverify.lemmas.scalars.witnesses import Question, Root, Witness, confirm, read_number
 
 MAX_REFINEMENTS = 60
+MAX_WRITTEN_OUT = 24  # terms of a sum, or factors of a product
+SHORT = 4  # the same, while general laws are still being added
+MAX_POINTS = 200_000
 
-_DIGITS = 40
-# The arguments from these places on may grow by induction.
-_SIZES = {"sum": 1, "pow": 1, "factorial": 0, "binomial": 0}
-_AIDE_SECONDS = 2
-
-z3.main_ctx()  # Made once here, and not again in every child.
+_ZERO = number(0)
+_REACHES = (2**4, 2**8, 2**18, 2**60)  # how far from 0 the side of a box is sought, in turn
+_BOX_WORK, _BRIEF_WORK = 100_000, 5_000_000
+_EXPORT_SECONDS = 2
 
 
 class Strategy(NamedTuple):
     """An encoding and an engine. No one of them is quick on every lemma."""
 
-    relaxed: bool
-    cleared: bool
     engine: str
+    mode: Mode = "relaxed"
+    cleared: bool = True
     inductive: bool = False
     lean: bool = False
 
+    def solver(self, seed: int) -> Any:
+        if self.engine == "default":
+            return z3.Solver()
+        if self.engine == "smt":
+            return z3.Then(z3.With("simplify", som=True), z3.With("smt", random_seed=seed)).solver()
+        if self.engine == "nlsat":
+            return z3.Tactic("qfnra-nlsat").solver()
+        return z3.With("qfnra-nlsat", shuffle_vars=True, reorder=False, seed=seed).solver()
+
 
 STRATEGIES = (
-    Strategy(relaxed=True, cleared=False, engine="nlsat"),
-    Strategy(relaxed=True, cleared=True, engine="nlsat", inductive=True, lean=True),
-    Strategy(relaxed=False, cleared=False, engine="smt"),
-    Strategy(relaxed=True, cleared=True, engine="nlsat"),
-    Strategy(relaxed=True, cleared=True, engine="nlsat", inductive=True),
-    Strategy(relaxed=True, cleared=True, engine="shuffled"),
-    Strategy(relaxed=True, cleared=False, engine="shuffled"),
-    Strategy(relaxed=False, cleared=True, engine="default"),
-    Strategy(relaxed=True, cleared=False, engine="smt", inductive=True, lean=True),
+    Strategy("nlsat"),
+    Strategy("nlsat", inductive=True, lean=True),
+    Strategy("smt", "separate", cleared=False),
+    Strategy("nlsat", cleared=False),
+    Strategy("shuffled"),
+    Strategy("nlsat", inductive=True),
+    Strategy("default", "separate"),
+    Strategy("smt", cleared=False, inductive=True, lean=True),
 )
-
-
-class Answer(NamedTuple):
-    """`impossible` is Z3's no, a witness is a checked yes, and neither is no answer."""
-
-    impossible: bool = False
-    witness: Witness | None = None
-
-
-def _formula(encoder: Encoder, lemma: Lemma, question: Question) -> Formula:
-    premise = encoder.truth(lemma.premise)
-    if question is Question.POSSIBLE:
-        return premise.holds
-    goal = encoder.truth(lemma.goal)
-    if question is Question.FALSE:
-        return every(premise.holds, goal.fails)
-    return some(premise.undefined, every(premise.holds, goal.undefined))
 
 
 def attempts(lemma: Lemma) -> list[tuple[Strategy, Question]]:
     """Return the strategies and questions worth a try, the most promising first."""
-    inductive = [Question.FALSE] if _induction_variables(lemma) else []
+    inductive = [Question.FALSE] if lemma.sizes else []
     return [(s, q) for s in STRATEGIES for q in (inductive if s.inductive else Question)]
 
 
-def _induction_variables(lemma: Lemma) -> list[Node]:
-    parts = walk(lemma.statement)
-    sizes = (arg for node in parts if node.op in _SIZES for arg in node.args[_SIZES[node.op] :])
-    used = {part for size in sizes for part in walk(size)}
-    return [n for n in lemma.variables if n.op == "integer" and n in used]
+def _statement(lemma: Lemma, question: Question, inductive: bool = False) -> Node:
+    """Return what holds at a point that answers the question with a yes.
 
-
-def _least(encoder: Encoder, lemma: Lemma) -> Formula:
-    """Induction: if there is a counterexample, there is one where no positive integers can drop."""
-    failure = Node("and", (lemma.premise, Node("not", (lemma.goal,))))
-    integers = _induction_variables(lemma)
-    groups = [[n] for n in integers]
-    if len(integers) > 1 and any(node.op == "binomial" for node in walk(failure)):
-        groups.append(integers)
-    laws = []
-    for group in groups:
-        smaller = failure
-        for n in group:
-            smaller = substitute(smaller, n, subtract(n, number(1)))
-        before, values = encoder.truth(smaller), [encoder.quantity(n).value for n in group]
-        positive = every(*(x >= 1 for x in values), some(before.fails, before.undefined))
-        laws.append(some(*(x <= 0 for x in values), positive))
-    return every(*laws)
-
-
-def _solver(engine: str, seed: int) -> Any:
-    if engine == "default":
-        return z3.Solver()
-    if engine == "smt":
-        return z3.Then(z3.With("simplify", som=True), z3.With("smt", random_seed=seed)).solver()
-    if engine == "nlsat":
-        return z3.Tactic("qfnra-nlsat").solver()
-    return z3.With("qfnra-nlsat", shuffle_vars=True, reorder=False, seed=seed).solver()
-
-
-def ask(lemma: Lemma, question: Question, strategy: Strategy, seed: int) -> Answer:
-    """Run Z3 with no limit of its own: call this in a child process."""
-    encoder = Encoder(strategy.relaxed, strategy.cleared, strategy.lean)
-    formula = _formula(encoder, lemma, question)
-    if strategy.inductive and question is Question.FALSE:
-        formula = every(formula, _least(encoder, lemma))
-    new_solver = functools.partial(_solver, strategy.engine, seed)
-    for result, solver in _rounds(encoder, lemma, formula, new_solver, not strategy.inductive):
-        if result != z3.sat:
-            return Answer(impossible=result == z3.unsat)
-        if witness := confirm(lemma, question, read_model(solver.model(), encoder, lemma)):
-            return Answer(witness=witness)
-    return Answer()
-
-
-def _rounds(
-    encoder: Encoder, lemma: Lemma, formula: Formula, new_solver: Callable[[], Any], bridges: bool
-) -> Iterator[tuple[Any, Any]]:
-    """Yield Z3's results, adding after each model some true facts that it breaks."""
-    refiner = Refiner(encoder, lemma.variables, bridges)
-    for _ in range(MAX_REFINEMENTS):
-        solver = new_solver()
-        solver.add(formula, *encoder.facts)
-        yield (result := solver.check()), solver
-        if result != z3.sat or not refiner.refine(solver.model()):
-            return
-
-
-def read_model(model: Any, encoder: Encoder, lemma: Lemma) -> Model:
-    return {
-        variable.name: read_number(model.eval(encoder.variable(variable), model_completion=True))
-        for variable in lemma.variables
-    }
-
-
-def read_number(value: Any) -> Number | Root:
-    if z3.is_algebraic_value(value):
-        coefficients = tuple(int(c.as_string()) for c in value.poly())
-        near = Fraction(value.approx(_DIGITS + 1).as_string())
-        return Root(coefficients, near, Fraction(1, 10**_DIGITS))
-    if z3.is_int_value(value) or z3.is_rational_value(value):
-        return simplest(Fraction(value.as_string()))
-    raise LimitError("the solver's model holds something other than a number")
-
-
-class Script(NamedTuple):
-    """An SMT-LIB script. Unless it is `exact`, a model of it need not be a real point.
-
-    `replaced` names what was worked out before the script was written.
+    By induction, if there is a counterexample, there is one at which no positive size can drop.
     """
+    if question is Question.POSSIBLE:
+        return is_true(lemma.premise)
+    if question is Question.UNDEFINED:
+        return negation(
+            both(has_value(lemma.premise), implies(lemma.premise, has_value(lemma.goal)))
+        )
+    failure = both(lemma.premise, negation(lemma.goal))
+    groups = [[n] for n in lemma.sizes] + [lemma.sizes] * ("binomial" in failure.ops)
+    least = []
+    for group in filter(None, groups) if inductive else ():
+        positive = both(*(Node("<", (_ZERO, n)) for n in group))
+        smaller = is_true(substitute(failure, {n: n - 1 for n in group}))
+        least.append(either(negation(positive), both(positive, negation(smaller))))
+    return both(is_true(failure), *least)
 
-    text: str
-    exact: bool = True
-    replaced: str = ""
+
+def ask(
+    lemma: Lemma, question: Question, strategy: Strategy, seed: int, seconds: float
+) -> Witness | None:
+    """Return a checked point, or None if Z3 finds that there is none. Call this in a child.
+
+    Each query gets `seconds` anew, up to a few times as much in all.
+    """
+    deadline = time.process_time() + 3 * seconds
+    statement = _statement(lemma, question, strategy.inductive)
+    refiner = _Refiner(lemma, statement, strategy)
+    for solver in refiner.rounds(functools.partial(strategy.solver, seed)):
+        allow(min(seconds, deadline - time.process_time()))
+        if (answer := solver.check()) == z3.unsat:
+            return None
+        if answer != z3.sat:
+            break
+        refiner.model = solver.model()
+        if witness := confirm(lemma, question, refiner.point()):
+            return witness
+    raise LimitError("Z3 gave up, or its model failed the exact check")
 
 
-def export(lemma: Lemma, replaced: str = "") -> Script:
-    """Return a script that is `unsat` only if the lemma never fails or is undefined."""
-    encoder = Encoder()
-    false = every(_formula(encoder, lemma, Question.FALSE), _least(encoder, lemma))
-    formula = some(false, _formula(encoder, lemma, Question.UNDEFINED))
-    if encoder.stand_ins:  # Gather the laws that the query needs.
-        deadline = time.process_time() + _AIDE_SECONDS
-        with contextlib.suppress(LimitError):
-            for _ in _rounds(encoder, lemma, formula, brief_solver, bridges=True):
-                if time.process_time() > deadline:
-                    break
+class _Refiner:
+    """Adds facts to an encoding. Each holds at every real point, whatever `model` suggested it."""
+
+    def __init__(self, lemma: Lemma, statement: Node, strategy: Strategy) -> None:
+        self.lemma, self.statement, self.strategy = lemma, statement, strategy
+        self.encoding = encoding = Encoding(strategy.lean)
+        encoding.plain(statement)
+        self.parts = list(encoding.stand_ins)
+        if not strategy.inductive:
+            encoding.facts.extend([encoding.law(law) for law in laws.bridging_laws(self.parts)])
+        powers = [list(map(encoding.law, each)) for each in laws.laws_of_powers(self.parts)]
+        self.reserves = [encoding.withheld, *powers]
+        self.model: Any = None
+        self.curve: Curve | None = None
+
+    def query(self) -> Query:
+        return self.encoding.query(self.statement, self.strategy.mode, self.strategy.cleared)
+
+    def rounds(self, new_solver: Callable[[], Any]) -> Iterator[Any]:
+        """Yield solvers that know ever more. After each, the caller sets `model` or stops."""
+        for _ in range(MAX_REFINEMENTS):
+            self._query, before = self.query(), len(self.encoding.facts)
+            yield self._query.given_to(new_solver())
+            if self.parts:
+                self._refine(self.encoding.facts)
+            if len(self.encoding.facts) == before:
+                return
+
+    def point(self) -> dict[str, Any]:
+        return {variable.name: self._value(variable) for variable in self.lemma.variables}
+
+    def _value(self, plain: Node) -> Any:
+        return read_number(self.model.eval(self._query.formula(quantity(plain)), True))
+
+    def _read(self, node: Node) -> Fraction:
+        values = map(self._value, as_fraction(self.encoding.plain(node)))
+        top, bottom = (x.near if isinstance(x, Root) else x for x in values)
+        return Fraction(top, bottom or 1)
+
+    def _true(self, statement: Node) -> bool:
+        term = truth(prepared(self.encoding.plain(statement), True))
+        return bool(z3.is_true(self.model.eval(self._query.formula(term), True)))
+
+    def _refine(self, facts: list[Node]) -> None:
+        for reserve in self.reserves:
+            if broken := [law for law in reserve if law not in facts and not self._true(law)]:
+                facts += broken
+                return
+        before = len(facts)
+        self.curve = self.curve or Curve(self.encoding, self.statement)
+        found = self.curve.broken_laws(self._read, self._true) if len(facts) == before else []
+        for n in (variable for variable in self.lemma.variables if variable.is_whole):
+            if (x := self._read(n)).denominator > 1 and (self.curve.exhausted or abs(x) < SHORT):
+                found.append(laws.instance("a <= b or a > b", n, number(math.floor(x))))
+        longest = MAX_WRITTEN_OUT if self.curve.exhausted else SHORT
+        for node in self.parts:
+            if sizes := [math.floor(self._read(arg)) for arg in laws.size_arguments(node)]:
+                found += laws.law_at_sizes(node, sizes, longest)
+        facts += [law for law in list(map(self.encoding.law, found)) if law not in facts]
+
+
+def _brief_solver() -> z3.Solver:
     solver = z3.Solver()
-    solver.add(formula, *encoder.facts)
-    body = solver.to_smt2().split("(set-info :status unknown)\n")[-1]
-    comments = [
-        " ".join(lemma.id.split()),
-        "unsat: wherever the assumptions allow, everything is defined and the goal holds.",
-        *([f"The query holds our value of {replaced}, and does not check it."] if replaced else []),
-    ]
-    logic = f"(set-logic {'QF_NIRA' if '() Int)' in body else 'QF_NRA'})\n"
-    text = "".join(f"; {line}\n" for line in comments) + logic + body
-    return Script(text, not encoder.stand_ins, replaced)
+    solver.set(rlimit=_BRIEF_WORK, timeout=20_000)  # The work is nearly always what ends it.
+    return solver
+
+
+def follows(assumptions: tuple[Node, ...], goal: Node) -> bool:
+    """Say whether Z3 soon finds the goal defined and true wherever the assumptions hold."""
+    doubt = both(*map(is_true, assumptions), negation(is_true(goal)))
+    query = Encoding().query(doubt, "relaxed", cleared=True)
+    return bool(query.given_to(_brief_solver()).check() == z3.unsat)
+
+
+def box_ranges(lemma: Lemma) -> dict[str, range] | None:
+    """Return a range for each variable that occurs. Outside them the premise is false.
+
+    Return None unless all are integers, and there are few points.
+    """
+    variables, encoding = sorted(lemma.statement.free), Encoding(lean=True)
+    allowed = negation(is_true(negation(lemma.premise)))
+
+    def is_at_most(side: Node, bound: int) -> bool:
+        query = encoding.query(both(allowed, Node("<", (number(bound), side))), "linear")
+        return query.solve(_BOX_WORK)[0] == "unsat"
+
+    def largest(side: Node) -> int:
+        reach = next((r for r in _REACHES[:-1] if is_at_most(side, r)), _REACHES[-1])
+        low = next((-r for r in _REACHES if not is_at_most(side, -r)), reach)
+        return low + bisect.bisect(range(low, reach), False, key=lambda x: is_at_most(side, x))
+
+    if not all(v.is_whole for v in variables) or not all(
+        is_at_most(side, _REACHES[-1]) for v in variables for side in (v, -v)
+    ):
+        return None
+    ranges = {v.name: range(-largest(-v), largest(v) + 1) for v in variables}
+    return ranges if math.prod(map(len, ranges.values())) <= MAX_POINTS else None
+
+
+def export(lemma: Lemma) -> tuple[str, bool]:
+    """Return a query that is `unsat` only if the lemma never fails or is undefined.
+
+    Say too whether it is exact, so that each of its models is a real point.
+    """
+    faults = (_statement(lemma, q, inductive=True) for q in (Question.FALSE, Question.UNDEFINED))
+    refiner = _Refiner(lemma, either(*faults), Strategy("default", "separate", cleared=False))
+    deadline = time.process_time() + _EXPORT_SECONDS
+    with contextlib.suppress(LimitError):  # Gather the laws that the query needs.
+        for solver in refiner.rounds(_brief_solver) if refiner.parts else ():
+            if time.process_time() > deadline or solver.check() != z3.sat:
+                break
+            refiner.model = solver.model()
+    return refiner.query().text, not refiner.parts

@@ -10,14 +10,16 @@ from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+import z3
+
 from schedverify.errors import LimitError
 from schedverify.exact.numbers import Number, simplest
 from schedverify.formulas.language.tree import Node
 from schedverify.formulas.values import algebraic
 from schedverify.formulas.values.evaluation import UndefinedError, holds, value
 from schedverify.lemmas.files.lemma import Lemma
-from schedverify.lemmas.scalars.boxes import points
 
+_DIGITS = 60
 _SAMPLES = 150
 _SMALL = (0, 1, 2, -1, Fraction(1, 2), 3, 4, Fraction(3, 2), -2, Fraction(1, 4), 5, 10, 7, 30)
 _FAR = (100, 1, 1000, 0, Fraction(1, 100), 2, Fraction(1, 2), -100, Fraction(99, 100))
@@ -63,6 +65,17 @@ class Root(NamedTuple):
 
 
 Model = Mapping[str, Number | Root]
+
+
+def read_number(value: Any) -> Number | Root:
+    """Return a value from one of Z3's models."""
+    if z3.is_algebraic_value(value):
+        coefficients = tuple(int(c.as_string()) for c in value.poly())
+        near = Fraction(value.approx(_DIGITS + 1).as_string())
+        return Root(coefficients, near, Fraction(1, 10**_DIGITS))
+    if z3.is_int_value(value) or z3.is_rational_value(value):
+        return simplest(Fraction(value.as_string()))
+    raise LimitError("the solver's model holds something other than a number")
 
 
 class _Point(dict[str, Any]):
@@ -128,8 +141,8 @@ def enumerate_box(lemma: Lemma, ranges: Mapping[str, range]) -> dict[Question, W
     """Answer all three questions, given that the premise is false outside the ranges."""
     unused = {variable.name: 0 for variable in lemma.variables}
     found: dict[Question, Witness] = {}
-    for point in points(ranges):
-        found = check(lemma, unused | point, strict=True) | found
+    for values in itertools.product(*ranges.values()):
+        found = check(lemma, unused | dict(zip(ranges, values, strict=True)), strict=True) | found
         if Question.UNDEFINED in found:
             break
     return found

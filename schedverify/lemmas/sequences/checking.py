@@ -2,14 +2,14 @@
 
 import contextlib
 import functools
-import mmap
 from typing import NamedTuple
 
 from schedverify.errors import LimitError
-from schedverify.lemmas.clock import Clock
+from schedverify.formulas.language.substitution import RuleError
+from schedverify.lemmas.clock import Checkpoint, Clock
 from schedverify.lemmas.files.lemma import Lemma, ProofStep, needs_rules
+from schedverify.lemmas.files.reading import shipped_lemma, shipped_name
 from schedverify.lemmas.kernel import rules
-from schedverify.lemmas.kernel.substitution import RuleError
 from schedverify.lemmas.scalars import deciding as scalars
 from schedverify.lemmas.sequences import doubts
 from schedverify.lemmas.sequences.steps import StepError, follow
@@ -22,14 +22,7 @@ class Failure(NamedTuple):
     reason: str
 
 
-class Checked(NamedTuple):
-    """What a proof rests on: its queries to Z3, and the lemmas that it uses."""
-
-    queries: list[str]
-    used: list[Lemma]
-
-
-checked: dict[Lemma, Checked] = {}
+checked: dict[Lemma, list[Lemma]] = {}  # Each proved lemma, with those that its proof uses.
 _underway: set[Lemma] = set()
 
 
@@ -49,14 +42,9 @@ class _Provable:
             elif lemma not in checked:
                 clock = Clock(self.clock.left(), min(self.clock.processor, _SCALAR_STEP))
                 if scalars.decide(lemma, clock, hasty=True).verdict == "proved":
-                    checked[lemma] = Checked([], [])
+                    checked[lemma] = []
             self.answers[lemma] = lemma in checked
         return self.answers[lemma]
-
-
-def rests_on(lemma: Lemma) -> list[Lemma]:
-    """Return the lemmas that a checked proof uses, whether it names them or not."""
-    return checked[lemma].used if lemma in checked else []
 
 
 def used_by(lemma: Lemma) -> list[Lemma]:
@@ -64,7 +52,7 @@ def used_by(lemma: Lemma) -> list[Lemma]:
     found: dict[Lemma, None] = {}
 
     def visit(user: Lemma) -> None:
-        for used in rests_on(user):
+        for used in checked.get(user, ()):
             if used not in found:
                 visit(used)
                 found[used] = None
@@ -81,16 +69,17 @@ def establish(lemma: Lemma, clock: Clock, share: float = 1) -> Failure | None:
     for step in lemma.proof:
         if step.use and (cause := _doubt(step.use.lemma, checking)):
             return Failure(step.name, f"step {step.name} uses {step.use.lemma.id}, where {cause}")
-    with mmap.mmap(-1, 8) as place:  # Here the child counts the step that it has reached.
-        try:
-            outcome = checking.run(_check, lemma, checking, place)
-        except LimitError as error:
-            if not lemma.proof:
-                return Failure(None, f"no routine proof was found: {error}")
-            step = _steps(lemma)[int.from_bytes(place[:])]
-            outcome = StepError(step, f"it was not checked, as {error}", [])
-    if isinstance(outcome, dict):
-        checked.update(outcome)
+    reached = Checkpoint(next((step.name for step in lemma.proof), "show"))
+    try:
+        outcome = checking.run(_check, lemma, checking, reached)
+    except LimitError as error:
+        if not lemma.proof:
+            return Failure(None, f"no routine proof was found: {error}")
+        outcome = StepError(ProofStep(reached.load()), f"it was not checked, as {error}")
+    if isinstance(outcome, list):
+        for row in outcome:
+            user, *used = (shipped_lemma(x) if isinstance(x, str) else x for x in row)
+            checked[user] = used
         return None
     if isinstance(outcome, str):
         return Failure(None, outcome)
@@ -98,11 +87,6 @@ def establish(lemma: Lemma, clock: Clock, share: float = 1) -> Failure | None:
     with contextlib.suppress(LimitError):
         reason = clock.run(doubts.explain, lemma, outcome, processor=doubts.LONGEST, share=1 / 2)
     return Failure(outcome.step.name, f"step {outcome.step.name} {reason}")
-
-
-def _steps(lemma: Lemma) -> list[ProofStep]:
-    written = [step for step in lemma.proof if step.name != "show"]
-    return [*written, *(lemma.proof[len(written) :] or [ProofStep("show", claim=lemma.goal)])]
 
 
 def _doubt(used: Lemma, clock: Clock) -> str | None:
@@ -113,24 +97,23 @@ def _doubt(used: Lemma, clock: Clock) -> str | None:
         proof = scalars.decide(used, clock, by_rules)
         if proof.verdict != "proved":
             return f"the verdict is {proof.verdict}: {proof.reason}"
-        checked[used] = Checked([], [])
+        checked[used] = []
     return None
 
 
 def by_rules(lemma: Lemma, clock: Clock) -> bool:
     """Say whether the rules find a routine proof of a lemma about scalars. Use a child."""
-    return isinstance(_check(lemma, Clock(clock.left(), _SCALAR_STEP / 5), None), dict)
+    return isinstance(_check(lemma, Clock(clock.left(), _SCALAR_STEP / 5), Checkpoint("")), list)
 
 
 def _check(
-    lemma: Lemma, clock: Clock, place: mmap.mmap | None
-) -> dict[Lemma, Checked] | StepError | str:
-    """Return all that is newly checked, or the step that fails, or why no proof was found."""
-    numbers = {step.name: k for k, step in enumerate(_steps(lemma))}
+    lemma: Lemma, clock: Clock, reached: Checkpoint[str]
+) -> list[list[Lemma | str]] | StepError | str:
+    """Return each newly checked lemma with those it uses, or the step that fails, or why not."""
 
     def watch(step: ProofStep, hard: bool) -> None:
-        if place and step.name in numbers:
-            place[:] = numbers[step.name].to_bytes(8)
+        if step.name == "show" or step in lemma.proof:
+            reached.save(step.name)
         with contextlib.suppress(LimitError):  # Before long work, see that it is not in vain.
             if hard and clock.run(doubts.is_false, lemma, step, processor=doubts.LONGEST):
                 raise StepError(step, "it is false", [])
@@ -138,7 +121,7 @@ def _check(
     _underway.add(lemma)
     known, provable = set(checked), _Provable(clock)
     try:
-        queries = rules.check(lemma, provable, functools.partial(follow, lemma, watch=watch))
+        rules.check(lemma, provable, functools.partial(follow, lemma, watch=watch))
     except RuleError as error:
         return str(error)
     except StepError as error:
@@ -151,5 +134,6 @@ def _check(
             if error.doubt is None
             else "no routine proof was found, and the file has none"
         )
-    own = Checked(queries, [used for used, proved in provable.answers.items() if proved])
-    return {used: x for used, x in checked.items() if used not in known} | {lemma: own}
+    checked[lemma] = [used for used, proved in provable.answers.items() if proved]
+    rows = ((user, *used) for user, used in checked.items() if user not in known)
+    return [[shipped_name(x) or x for x in row] for row in rows]  # A name is quicker to send.

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from schedverify.formulas.language.tree import ops
 from schedverify.lemmas.clock import Clock
 from schedverify.lemmas.files.lemma import Lemma
 from schedverify.lemmas.scalars import deciding as scalars
@@ -46,7 +45,7 @@ def decide(lemma: Lemma, clock: Clock) -> Proof:
 
 def decide_scalar(lemma: Lemma, clock: Clock) -> Proof:
     """Decide any other lemma. If it has sums, the rules and small sizes are tried too."""
-    if "sum" not in ops(lemma.statement) or "limit" in ops(lemma.statement):
+    if "sum" not in lemma.statement.ops or "limit" in lemma.statement.ops:
         return scalars.decide(lemma, clock)
     proof = scalars.decide(lemma, Clock(max(0.9 * clock.left(), clock.left() - 2)), by_rules)
     return with_small_sizes(proof, lemma, clock) if proof.verdict == "unknown" else proof

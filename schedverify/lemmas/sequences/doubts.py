@@ -6,11 +6,11 @@ from dataclasses import replace
 
 from schedverify.errors import InputError, LimitError
 from schedverify.formulas.language.expansion import expand
+from schedverify.formulas.language.substitution import RuleError, at, substitute
 from schedverify.formulas.language.syntax import outer_parts, parse
-from schedverify.formulas.language.tree import ENTRIES, Node, number, ops, subtract, walk
+from schedverify.formulas.language.tree import ENTRIES, Node, number
 from schedverify.lemmas.files.lemma import Citation, Lemma, ProofStep, Variable
 from schedverify.lemmas.kernel.logic import both, either, implies
-from schedverify.lemmas.kernel.substitution import RuleError, at, free_variables, substitute
 from schedverify.lemmas.scalars.witnesses import Question
 from schedverify.lemmas.sequences import small_sizes
 from schedverify.lemmas.sequences.steps import StepError, claim_of, condition_of, plain_assumptions
@@ -50,7 +50,7 @@ def explain(lemma: Lemma, error: StepError) -> str:
     if not size:
         return reason
     reason += f", as it follows with sizes up to {size}"
-    beyond = either(*(Node("==", (number(size + 1), n)) for n in small_sizes.sizes_of(cited)))
+    beyond = either(*(Node("==", (number(size + 1), n)) for n in cited.sizes))
     model = small_sizes.solve([*error.doubt, beyond], sums)[1] if error.doubt else {}
     own = [name for name in model if "'" not in name]  # The others are positions that we named.
     few = len(own) <= _SHOWN_VALUES / 2
@@ -84,13 +84,13 @@ def _alone(lemma: Lemma, step: ProofStep, claim: Node, facts: Iterator[Node]) ->
     form = parse(_text(lemma, step) or "0", "")
     while claim.op == form.op == "all":
         index = Variable(Node("integer", name=form.args[1].name), (claim.args[2], claim.args[3]))
-        if index.node.name in {x.name for x in walk(both(*given, claim))}:
+        if index.node.name in {x.name for x in both(*given, claim).walk()}:
             break
         given += condition_of(ProofStep("", (index,)))
         form, claim = form.args[0], at(claim, index.node)
     premise = both(*given)
-    entries = {Node(x.op, name=x.name) for x in walk(both(premise, claim)) if x.op in ENTRIES}
-    variables = tuple(sorted(free_variables(both(premise, claim))))
+    entries = {Node(x.op, name=x.name) for x in both(premise, claim).walk() if x.op in ENTRIES}
+    variables = tuple(sorted(both(premise, claim).free))
     return replace(lemma, variables=variables, sequences=(*entries,), premise=premise, goal=claim)
 
 
@@ -140,7 +140,7 @@ def _cited(lemma: Lemma, step: ProofStep) -> Iterator[Node]:
         yield from (_fact(x, () if left_open else arguments) for x in lemma.proof if x.name == name)
     if step.induction:
         k, own = step.induction.node, tuple(variable.node for variable in step.variables)
-        before = substitute(_fact(step, own), {k: subtract(k, number(1))})
+        before = substitute(_fact(step, own), {k: k - 1})
         yield before if step.induction.ends else implies(Node("<", (number(0), k)), before)
 
 
@@ -156,5 +156,5 @@ def _named_sums(lemma: Lemma, step: ProofStep, alone: Lemma) -> Iterator[tuple[s
     for part in (part for text in texts if text for part in outer_parts(text)):
         with contextlib.suppress(InputError):  # It is a statement, or has an index of its own.
             tree = expand(parse(part, ""), scope, dict(lemma.written.lets), "", False)
-            if ops(tree) & {"sum", "product"}:
+            if tree.ops & {"sum", "product"}:
                 yield part, tree

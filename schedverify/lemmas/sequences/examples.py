@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from schedverify.errors import LimitError
-from schedverify.formulas.language.tree import ENTRIES, RANGES, Node, conjuncts, ops
+from schedverify.formulas.language.substitution import is_index
+from schedverify.formulas.language.tree import ENTRIES, RANGES, Node
 from schedverify.lemmas.clock import Clock
 from schedverify.lemmas.files.lemma import Assumption, Lemma
 from schedverify.lemmas.kernel.logic import FALSE, TRUE, both, negation
-from schedverify.lemmas.kernel.substitution import free_variables, is_index
 from schedverify.lemmas.scalars.witnesses import Question, Witness, check
 from schedverify.lemmas.sequences import small_sizes
 from schedverify.lemmas.sequences.checking import establish
@@ -30,7 +30,7 @@ def find_example(lemma: Lemma, clock: Clock) -> Witness | tuple[Verdict, str]:
     """Return a point that meets the assumptions, or the verdict that its lack calls for."""
     if not lemma.assumptions:
         return Witness({}, "")
-    ranges = (part for part in conjuncts(lemma.premise) if part.op == "all")
+    ranges = (part for part in lemma.premise.conjuncts() if part.op == "all")
     filled = list(dict.fromkeys(Node("<=", part.args[2:]) for part in ranges))
     inner = sorted(set(_cases(lemma.statement, True)))
     premise = both(lemma.premise, *filled)
@@ -100,8 +100,8 @@ def _cases(statement: Node, true: bool) -> Iterator[Node]:
 
 
 def _is_about_indices(statement: Node) -> bool:
-    simple = ops(statement).isdisjoint((*ENTRIES, *RANGES, "real"))
-    return simple and any(map(is_index, free_variables(statement)))
+    simple = statement.ops.isdisjoint((*ENTRIES, *RANGES, "real"))
+    return simple and any(map(is_index, statement.free))
 
 
 def _look(lemma: Lemma, premise: Node, clock: Clock, seconds: float) -> small_sizes.Finding:

@@ -9,22 +9,18 @@ import itertools
 from collections.abc import Hashable
 from typing import NamedTuple
 
+from schedverify.formulas.language.substitution import at, is_index
 from schedverify.formulas.language.tree import (
     COMPARISONS,
     ENTRIES,
     RANGES,
     STATEMENTS,
+    VARIABLES,
     Node,
     add,
-    conjuncts,
-    is_whole,
-    negate,
     number,
-    subtract,
-    walk,
 )
 from schedverify.lemmas.kernel.rules import Theory, Values
-from schedverify.lemmas.kernel.substitution import VARIABLES, at, free_variables, is_index
 from schedverify.lemmas.kernel.terms import Term, quantity, truth
 from schedverify.lemmas.sequences import known_laws, sums
 
@@ -51,7 +47,7 @@ class Choices:
 
     def of(self, statement: Node) -> tuple[Node, Node]:
         if statement not in self._made:
-            arguments = sorted(free_variables(statement) - self.theory.fixed)
+            arguments = sorted(statement.free - self.theory.fixed)
             name = f"j'{len(self._made) + 1}"
             self._made[statement] = self.theory.choose(statement, name, arguments)
         return self._made[statement]
@@ -69,14 +65,13 @@ def _roles(node: Node) -> tuple[tuple[Node, Hashable], ...]:
     return tuple(dict.fromkeys(itertools.chain(found, *map(_roles, node.args))))
 
 
-@functools.cache
 def _upper_end(end: Node) -> Hashable:
-    return frozenset(node.name for node in walk(end)) - {""} or end.value
+    return end.names or end.value
 
 
 @functools.cache
 def _is_position(term: Node) -> bool:
-    return is_whole(term) and not any(map(is_index, free_variables(term)))
+    return term.is_whole and not any(map(is_index, term.free))
 
 
 @functools.cache
@@ -154,7 +149,7 @@ class Instances:
         self._terms.setdefault(role, {}).setdefault(quantity(term), term)
 
     def unfold(self, node: Node) -> None:
-        if node.op in RANGES or is_whole(node.args[-1]):
+        if node.op in RANGES or node.args[-1].is_whole:
             fact = self.theory.unfold(node)
             self.learn(fact, Node("==", (at(node, node.args[3]), _ONE)) if node.args[3:] else fact)
 
@@ -190,9 +185,9 @@ class Instances:
         found: dict[Term, Node] = {}
         for role, shift in wanted:
             for term in self._frozen.get(role, ()):
-                position = subtract(term, shift) if shift.value else term
+                position = term - shift if shift.value else term
                 found.setdefault(quantity(position), position)
-        return [position for position in found.values() if is_whole(position)]
+        return [position for position in found.values() if position.is_whole]
 
     def _treat_terms(self, eager: bool) -> None:
         for node in [node for node in self._fresh_terms if node not in self._treated]:
@@ -216,16 +211,16 @@ class Instances:
                 self.learn(fact, Node("==", (fact.args[1], _ONE)))
             if eager:
                 self._add_up(node, term)
-                self._add_up(node, negate(term))
+                self._add_up(node, -term)
         for statement in list(self._general) if eager else ():
             body = statement.args[1]
             if statement.op == "any" and body.op in ("<", "<="):  # It is false at each position.
-                self._add_up(statement, subtract(*body.args), body.op == "<=")
-            for part in conjuncts(body) if statement.op == "all" else ():
+                self._add_up(statement, -body.slack, body.op == "<=")
+            for part in body.conjuncts() if statement.op == "all" else ():
                 if part.op in COMPARISONS:
-                    self._add_up(statement, subtract(*part.args[::-1]), part.op == "<")
+                    self._add_up(statement, part.slack, part.op == "<")
                 if part.op == "==":
-                    self._add_up(statement, subtract(*part.args))
+                    self._add_up(statement, -part.slack)
 
     def _add_up(self, binder: Node, term: Node, strict: bool = False) -> None:
         index, _, *ends = binder.args
@@ -240,11 +235,11 @@ class Instances:
 def _written_out(binder: Node) -> list[Node]:
     """Return the positions of a short range of a fixed length."""
     first, last = binder.args[2:]
-    span = quantity(subtract(last, first))
+    span = quantity(last - first)
     fixed = not any(product.args for product in span.args) and sum(span.weights) < MAX_WRITTEN_OUT
-    return [add(first, number(k)) for k in range(int(sum(span.weights)) + 1)] if fixed else []
+    return [first + k for k in range(int(sum(span.weights)) + 1)] if fixed else []
 
 
 def _before(total: Node) -> Node:
     """Return the empty sum or product that a written-out one starts from."""
-    return Node(total.op, (*total.args[:3], subtract(total.args[2], _ONE)))
+    return Node(total.op, (*total.args[:3], total.args[2] - 1))

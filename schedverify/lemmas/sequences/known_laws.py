@@ -5,33 +5,15 @@ The kernel takes a lemma only once it is proved, so nothing here is trusted.
 
 import contextlib
 import functools
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 
-from schedverify.formulas.language.tree import (
-    ENTRIES,
-    RANGES,
-    Node,
-    is_whole,
-    multiply,
-    negate,
-    number,
-    ops,
-    subtract,
-    walk,
-)
+from schedverify.formulas.language.substitution import Formula, RuleError, at, is_index, substitute
+from schedverify.formulas.language.tree import ENTRIES, RANGES, Node, number
 from schedverify.lemmas.files.lemma import BEYOND_SCALARS, Lemma
 from schedverify.lemmas.files.reading import shipped_lemma
 from schedverify.lemmas.kernel.definedness import defined
-from schedverify.lemmas.kernel.logic import TRUE, both, implies
+from schedverify.lemmas.kernel.logic import TRUE, both, implies, only_if
 from schedverify.lemmas.kernel.rules import Theory
-from schedverify.lemmas.kernel.substitution import (
-    Formula,
-    RuleError,
-    at,
-    free_variables,
-    is_index,
-    substitute,
-)
 from schedverify.lemmas.kernel.terms import Term, quantity
 from schedverify.lemmas.sequences import sums
 
@@ -67,20 +49,20 @@ def rewritings(theory: Theory, total: Node) -> list[tuple[Node, Node]]:
     """Return a sum reversed, shifted, or with its triangle exchanged, each form with its law."""
     index, term, first, last = total.args
     laws = []
-    places = (x for entry in walk(term) if entry.op in ENTRIES for x in entry.args)
-    for place in dict.fromkeys(x for x in places if index in free_variables(x) and x != index):
+    places = (x for entry in term.walk() if entry.op in ENTRIES for x in entry.args)
+    for place in dict.fromkeys(x for x in places if index in x.free and x != index):
         for name, sign in (("reverse", _ONE), ("shift", number(-1))):
-            if c := _constant(subtract(place, multiply(negate(sign), index)), index):
+            if c := _constant(place - -sign * index, index):
                 laws += _law(theory, name, total, Formula((_I,), at(total, _I)), c=c)
     found = [(_conclusion(law).args[1], law) for law in laws]
     parts = sums.parts(at(total, _I))
     for part in parts if len(parts) == 1 and parts[0].total else ():
         assert part.total
         low, high = part.total.args[2:]
-        body = multiply(part.factor, at(part.total, _J))
+        body = part.factor * at(part.total, _J)
         for side, end, gap in (
-            (0, (low, first), subtract(_I, high)),
-            (1, (high, last), subtract(low, _I)),
+            (0, (low, first), _I - high),
+            (1, (high, last), low - _I),
         ):
             if quantity(end[0]) is quantity(end[1]) and (d := _constant(gap, _I)):
                 x = Formula((_J, _I) if side else (_I, _J), body)
@@ -98,7 +80,7 @@ def _conclusion(law: Node) -> Node:
 def _constant(term: Node, index: Node) -> Node | None:
     """Return the term without the index, if it is whole and the same at each."""
     fixed = substitute(term, {index: _ZERO})
-    plain = is_whole(fixed) and not any(map(is_index, free_variables(fixed)))
+    plain = fixed.is_whole and not any(map(is_index, fixed.free))
     return fixed if plain and quantity(term) is quantity(fixed) else None
 
 
@@ -106,7 +88,7 @@ def _constant(term: Node, index: Node) -> Node | None:
 def needs_laws(node: Node) -> bool:
     """Say whether a formula has a part that the prover for scalars knows better."""
     power = node.op == "pow" and node.args[1].op != "number"
-    total = node.op == "sum" and ops(node).isdisjoint(BEYOND_SCALARS)
+    total = node.op == "sum" and node.ops.isdisjoint(BEYOND_SCALARS)
     function = node.op in ("exp", "ln", "factorial", "binomial")
     return power or total or function or any(map(needs_laws, node.args))
 
@@ -119,27 +101,22 @@ def by_scalars(theory: Theory, claim: Node, facts: Iterable[Node]) -> list[Node]
     atoms: dict[Term, Node] = {}
     values: dict[Node, Node] = {}
 
-    def scalar(node: Node, indices: Mapping[Node, Node], depth: int = 1) -> Node:
+    def scalar(node: Node) -> Node:
         if node.op in ("all", "any"):
-            return Node("==", (atom(Node("if", (node, _ONE, _ZERO))), _ONE))
-        if node.op in (*ENTRIES, *RANGES) and ops(node) & BEYOND_SCALARS:
+            return Node("==", (atom(only_if(node, _ONE)), _ONE))
+        if node.op in (*ENTRIES, *RANGES) and node.ops & BEYOND_SCALARS:
             return atom(node)
-        if node.op == "sum":  # That prover wants each index named by its depth.
-            inner = {**indices, node.args[0]: Node("integer", name=f"#{depth}")}
-            parts = [scalar(x, inner, depth + 1) for x in node.args[:2]]
-            return Node("sum", (*parts, *(scalar(x, indices, depth) for x in node.args[2:])))
-        args = tuple(scalar(arg, indices, depth) for arg in node.args)
-        return indices.get(node) or Node(node.op, args, node.value, node.name)
+        return node._replace(args=tuple(map(scalar, node.args)))
 
     def atom(node: Node) -> Node:
-        new = Node("integer" if is_whole(node) else "real", name=f"t'{len(atoms)}")
+        new = Node("integer" if node.is_whole else "real", name=f"t'{len(atoms)}")
         values.setdefault(atoms.setdefault(quantity(node), new), node)
         return atoms[quantity(node)]
 
-    given = [scalar(fact, {}) for fact in facts]
-    given = [x if "all" in ops(defined(x)) else implies(defined(x), x) for x in given]
-    goal = implies(both(*given), scalar(claim, {}))
-    lemma = Lemma("a step about scalars", "", tuple(sorted(free_variables(goal))), TRUE, goal)
+    given = list(map(scalar, facts))
+    given = [x if "all" in defined(x).ops else implies(defined(x), x) for x in given]
+    goal = implies(both(*given), scalar(claim))
+    lemma = Lemma("a step about scalars", "", tuple(sorted(goal.free)), TRUE, goal)
     with contextlib.suppress(RuleError):
         return [theory.use(lemma, values, {})]
     return []

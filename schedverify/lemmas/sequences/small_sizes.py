@@ -1,48 +1,37 @@
-"""Looking for a point with every range written out, at sizes 0, 1, 2 and so on.
-
-A size is an integer variable that stands in an end of a range, an exponent or a factorial.
-"""
+"""Looking for a point with every range written out, at sizes 0, 1, 2 and so on."""
 
 import contextlib
+import functools
 import itertools
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-import z3
-
 from schedverify.errors import LimitError
 from schedverify.exact.numbers import Number
-from schedverify.formulas.language.tree import (
-    ENTRIES,
-    RANGES,
-    Node,
-    add,
-    conjuncts,
-    multiply,
-    number,
-    ops,
-    rebuild,
-    walk,
-)
+from schedverify.formulas.language.tree import ENTRIES, RANGES, Node, add, multiply, number, rebuild
 from schedverify.formulas.values.evaluation import UndefinedError, entry_name, holds
 from schedverify.lemmas.clock import Clock
 from schedverify.lemmas.files.lemma import Lemma
 from schedverify.lemmas.kernel.definedness import defined
 from schedverify.lemmas.kernel.logic import TRUE, between, both, either, implies, negation
 from schedverify.lemmas.kernel.queries import Mode, Query
-from schedverify.lemmas.kernel.substitution import free_variables, is_index
 from schedverify.lemmas.kernel.terms import FALSE, Term, quantity, truth
-from schedverify.lemmas.scalars.queries import read_number
-from schedverify.lemmas.scalars.witnesses import Question, Root, Witness, check, confirm
+from schedverify.lemmas.scalars.witnesses import (
+    Question,
+    Root,
+    Witness,
+    check,
+    confirm,
+    read_number,
+)
 
 LARGEST_SIZE = 200
 MAX_PARTS = 200_000
 
 _WORK = 2_000_000
 _OVERRUN = 2.5  # A query that is under way may pass the end of a look by this factor.
-_SIZES_FROM = dict.fromkeys(RANGES, 2) | {"pow": 1, "factorial": 0, "binomial": 0}
 _ZERO = number(0)
 
 Model = dict[str, Number | Root]
@@ -55,14 +44,6 @@ class Finding(NamedTuple):
     question: Question | None = None
     witness: Witness | None = None
     complete: bool = False
-
-
-def sizes_of(lemma: Lemma) -> list[Node]:
-    parts = (node for node in walk(lemma.statement) if node.op in _SIZES_FROM)
-    found = {
-        v for node in parts for x in node.args[_SIZES_FROM[node.op] :] for v in free_variables(x)
-    }
-    return sorted(v for v in found if v.op == "integer" and not is_index(v))
 
 
 def look(
@@ -111,8 +92,8 @@ def _search(
         Question.FALSE: both(premise, negation(lemma.goal)),
         Question.POSSIBLE: both(premise, defined(premise)),
     }
-    variables = [size for size in sizes_of(lemma) if size not in given]
-    tests = [part for part in conjuncts(premise) if ops(part).isdisjoint(ENTRIES)]
+    variables = [size for size in lemma.sizes if size not in given]
+    tests = [part for part in premise.conjuncts() if part.ops.isdisjoint(ENTRIES)]
     fixed = {_name(x): value.value for x, value in given.items()}
     # Values at which some range had to be held within the size. Each size tries them again.
     held: list[dict[str, Number]] = []
@@ -153,7 +134,7 @@ def _points(
     sizes: list[Node], size: int, point: dict[str, Number], tests: list[Node], reached: bool = False
 ) -> Iterator[dict[str, Number] | None]:
     """Yield the values of the sizes, from -1 on, whose largest is `size`. None is a dead end."""
-    ready = [x for x in tests if all(v.name in point for v in free_variables(x))]
+    ready = [x for x in tests if all(v.name in point for v in x.free)]
     with contextlib.suppress(UndefinedError, LimitError):
         if not holds(Node("and", tuple(ready)), point):
             yield None
@@ -171,7 +152,7 @@ def with_positive_values(lemma: Lemma, size: int, example: Witness) -> Witness:
 
     So a name that the assumptions force to 0 stands out.
     """
-    names = (*sizes_of(lemma), *dict(lemma.example))
+    names = (*lemma.sizes, *dict(lemma.example))
     kept = {
         x: value for x in names if not isinstance(value := example.model.get(_name(x), 0), Root)
     }
@@ -199,7 +180,7 @@ class _Writer:
         self._written: dict[object, Node] = {}
 
     def write(self, node: Node, indices: Mapping[Node, Node]) -> Node:
-        key = node, *map(indices.get, free_variables(node))
+        key = node, *map(indices.get, node.free)
         if key not in self._written:
             if len(self._written) > MAX_PARTS:
                 raise LimitError("the statement is too large to write out")
@@ -243,39 +224,36 @@ def solve(
 
     So it does for each quantity in `more` of whose parts the query speaks.
     """
-    terms = [truth(statement) for statement in statements]
-    if FALSE in terms:
+    statements = list(statements)
+    if FALSE in map(truth, statements):
         return "unsat", {}
-    query = Query(terms)
+    query = Query(statements)
     answer, solver = query.solve(_WORK // 10 if query.nonlinear or quick else _WORK)
     modes: tuple[Mode, ...] = ("relaxed", "exact")
     for mode in modes if query.nonlinear and not quick else ():
         if answer == "unknown":
-            query = Query(terms, mode)
+            query = Query(statements, mode)
             answer, solver = query.solve(_WORK)
     return answer, _read(query, solver.model(), more or {}) if answer == "sat" else {}
 
 
 def _read(query: Query, model: Any, more: Mapping[str, Node]) -> Model:
-    named = [t for t in query.names if t.op == "apply" and t.name.startswith(("v.", "s."))]
-    extra = {name: quantity(x) for name, x in more.items()}
-    for name, term in list(extra.items()):
-        if any(a.op == "apply" and a not in query.names for m in term.args for a in m.args):
-            del extra[name]
-    wanted = list(
-        dict.fromkeys([*(x for term in named for x in (term, *term.args)), *extra.values()])
-    )
-    probes = "".join(f"(assert (= {name} {name}))" for name in map(query.name, wanted))
-    parsed = list(z3.parse_smt2_string(query.text + probes))[-len(wanted) :] if wanted else []
-    values: dict[Term, Number | Root] = {
-        term: read_number(model.eval(probe.arg(0), model_completion=True))
-        for term, probe in zip(wanted, parsed, strict=True)
-    }
-    rows = []
-    for term in named:
-        indices = [x for arg in term.args if isinstance(x := values[arg], int)]
-        if len(indices) == len(term.args):
-            rows.append((bool(indices), term.name[2:], indices, values[term]))
+    @functools.cache
+    def value(term: Term) -> Number | Root:
+        return read_number(model.eval(query.formula(term), model_completion=True))
+
+    parts, rows = list(query.terms), []
+    seen = set(parts)
+    for term in parts:  # The list grows on the way.
+        parts += [arg for arg in dict.fromkeys(term.args) if arg not in seen]
+        seen.update(term.args)
+        if term.op == "apply" and term.name.startswith(("v.", "s.")):
+            indices = [x for arg in term.args if isinstance(x := value(arg), int)]
+            if len(indices) == len(term.args):
+                rows.append((bool(indices), term.name[2:], indices, value(term)))
     rows.sort(key=lambda row: row[:3])
     found = {entry_name(name, indices) if indices else name: x for _, name, indices, x in rows}
-    return found | {name: values[term] for name, term in extra.items()}
+    for name, term in zip(more, map(quantity, more.values()), strict=True):
+        if all(atom in seen for x in term.args for atom in x.args if atom.op == "apply"):
+            found[name] = value(term)
+    return found

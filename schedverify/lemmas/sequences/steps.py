@@ -4,32 +4,14 @@ import contextlib
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from schedverify.formulas.language.tree import (
-    BINDERS,
-    COMPARISONS,
-    Node,
-    conjuncts,
-    is_whole,
-    multiply,
-    number,
-    ops,
-    subtract,
-)
+from schedverify.formulas.language.substitution import Formula, RuleError, at, new_index, substitute
+from schedverify.formulas.language.tree import BINDERS, COMPARISONS, Node, number
 from schedverify.lemmas.files.lemma import Citation, Lemma, ProofStep, Usage, Variable
 from schedverify.lemmas.kernel.logic import TRUE, between, both, implies
 from schedverify.lemmas.kernel.queries import Effort
 from schedverify.lemmas.kernel.rules import Theory, Values
-from schedverify.lemmas.kernel.substitution import (
-    Formula,
-    RuleError,
-    at,
-    free_variables,
-    new_index,
-    substitute,
-)
 from schedverify.lemmas.sequences.instantiation import Choices, Schema
 from schedverify.lemmas.sequences.known_laws import needs_laws
-from schedverify.lemmas.sequences.sums import outside_ranges
 from schedverify.lemmas.sequences.tactic import Cited, StuckError, Tactic
 
 _WORK = (150_000, 1_500_000, 15_000_000)
@@ -38,12 +20,10 @@ _ZERO, _ONE = number(0), number(1)
 _X, _Y = Node("real", name="x'"), Node("real", name="y'")
 _PRODUCT_LAW = both(
     *(
-        implies(
-            both(Node(x, (_ZERO, _X)), Node(y, (_ZERO, _Y))), Node(x, (_ZERO, multiply(_X, _Y)))
-        )
+        implies(both(Node(x, (_ZERO, _X)), Node(y, (_ZERO, _Y))), Node(x, (_ZERO, _X * _Y)))
         for x, y in (("<=", "<="), ("<", "<"))
     ),
-    implies(Node("==", (_ZERO, _X)), Node("==", (_ZERO, multiply(_X, _Y)))),
+    implies(Node("==", (_ZERO, _X)), Node("==", (_ZERO, _X * _Y))),
 )
 
 
@@ -79,7 +59,7 @@ class _Known(NamedTuple):
 def condition_of(step: ProofStep) -> list[Node]:
     """Return what a step takes as given: its variables' ranges, then its `given`."""
     ranges = [between(v.ends[0], v.node, v.ends[1]) for v in step.variables if v.ends]
-    return [*ranges, *conjuncts(step.given)]
+    return [*ranges, *step.given.conjuncts()]
 
 
 def claim_of(step: ProofStep) -> Node:
@@ -95,7 +75,7 @@ def _replacements(use: Usage) -> tuple[Values, dict[str, Formula]]:
 
 def plain_assumptions(premise: Node) -> list[Node]:
     """Return the assumptions without a range, which every step may use."""
-    return [part for part in conjuncts(premise) if ops(part).isdisjoint(BINDERS)]
+    return [part for part in premise.conjuncts() if part.ops.isdisjoint(BINDERS)]
 
 
 def follow(lemma: Lemma, theory: Theory, watch: Watch = lambda step, hard: None) -> None:
@@ -106,7 +86,7 @@ def follow(lemma: Lemma, theory: Theory, watch: Watch = lambda step, hard: None)
     if theory.knows(theory.goal):
         return
     follower = _Follower(lemma, theory, watch, Choices(theory))
-    if theory.assumptions == conjuncts(lemma.premise):
+    if theory.assumptions == lemma.premise.conjuncts():
         for step in lemma.proof:
             follower.take(step)
         goal = ProofStep("show", claim=lemma.goal)
@@ -133,9 +113,9 @@ class _Follower:
         self.brief = brief
         self.plain = plain_assumptions(both(*theory.assumptions))
         self.known = {
-            assumption.name: [_Known(part) for part in conjuncts(assumption.statement)]
+            assumption.name: [_Known(part) for part in assumption.statement.conjuncts()]
             for assumption in lemma.assumptions
-            if all(map(theory.knows, conjuncts(assumption.statement)))
+            if all(map(theory.knows, assumption.statement.conjuncts()))
         }
 
     def take(self, step: ProofStep) -> None:
@@ -165,9 +145,9 @@ class _Follower:
             k = Node("integer", name="k'")
             variable = Variable(k, (goal.args[2], goal.args[3]))
             yield ProofStep("induction", (variable,), claim=at(goal, k), induction=variable)
-        for n in sorted(v for v in free_variables(goal) if v.op == "integer"):
+        for n in sorted(v for v in goal.free if v.op == "integer"):
             k = Node("integer", name=f"{n.name}'")
-            about_n = both(*(a for a in self.theory.assumptions if n in free_variables(a)))
+            about_n = both(*(a for a in self.theory.assumptions if n in a.free))
             given, claim = (substitute(part, {n: k}) for part in (about_n, goal))
             yield ProofStep("induction", (Variable(k),), given, claim, induction=Variable(k))
 
@@ -190,14 +170,14 @@ class _Follower:
             measure, cases = _induction(step, step.induction)
             hypothesis = theory.hypothesis(statement, measure, cases)
             context, target = [*context, hypothesis], implies(hypothesis, statement)
-        context = [*context, *conjuncts(result)] if step.use else context
+        context = [*context, *result.conjuncts()] if step.use else context
         goals.append((context, claim, "it does not follow from what it cites"))
 
         def attempt(tactic: Tactic) -> None:
             found = list(facts)
             try:
                 for given, goal, cause in goals:  # noqa: B007
-                    found += [x for part in conjuncts(goal) for x in tactic.solve((*given,), part)]
+                    found += [x for part in goal.conjuncts() for x in tactic.solve((*given,), part)]
                 tactic.conclude(target, found)
             except StuckError as stuck:
                 other = None if goal is claim else goal
@@ -246,19 +226,19 @@ class _Follower:
                 if ranging:
                     cited.schemas.append(Schema(known.fact, values, ranging))
                     if not step.variables:  # What an induction has reached is wanted at its end.
-                        last = {v.node: v.ends[1] for v in left if v.ends and is_whole(v.ends[1])}
+                        last = {v.node: v.ends[1] for v in left if v.ends and v.ends[1].is_whole}
                         cited.facts.append(self.theory.instance(known.fact, values | last))
                     continue
                 shown = self.theory.instance(known.fact, values)
                 facts = [shown]
                 for position in citation.arguments[len(values) :]:
-                    general = next((x for x in outside_ranges(shown) if x.op == "all"), None)
+                    general = next((x for x in shown.walk(inside=False) if x.op == "all"), None)
                     if general:
                         facts.append(self.theory.specialise(general, position))
                         shown = at(general, position)
                 if citation.factor:
                     facts += self._multiplied(shown, citation.factor)
-                if free_variables(shown).isdisjoint(citation.open):
+                if shown.free.isdisjoint(citation.open):
                     cited.facts += facts
                     cited.shown.append(shown)
                 else:
@@ -270,7 +250,7 @@ class _Follower:
         if statement.op in COMPARISONS:
             if not self.theory.knows(_PRODUCT_LAW):
                 self.theory.arithmetic(_PRODUCT_LAW, [], Effort(_WORK[-1], "relaxed"))
-            slack = subtract(*statement.args[::-1])
+            slack = statement.slack
             yield self.theory.instance(_PRODUCT_LAW, {_X: slack, _Y: factor})
         elif statement.op in ("and", "or"):
             for part in statement.args:
@@ -279,8 +259,8 @@ class _Follower:
 
 def _induction(step: ProofStep, counter: Variable) -> tuple[Node, list[Values]]:
     """Return the measure and the cases: the one before, and those that the step cites."""
-    measure = subtract(counter.node, counter.ends[0]) if counter.ends else counter.node
-    cases: list[Values] = [{counter.node: subtract(counter.node, _ONE)}]
+    measure = counter.node - counter.ends[0] if counter.ends else counter.node
+    cases: list[Values] = [{counter.node: counter.node - 1}]
     for citation in step.by or ():
         if citation.name == step.name:
             cases.append({v.node: x for v, x in zip(step.variables, citation.arguments)})  # noqa: B905

@@ -1,12 +1,11 @@
 """Reading a formula's sums, to see which rules are worth applying to them."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
-from schedverify.formulas.language.tree import BINDERS, Node, is_whole, multiply, number, subtract
+from schedverify.formulas.language.substitution import at, new_index
+from schedverify.formulas.language.tree import BINDERS, Node, multiply, number
 from schedverify.lemmas.kernel.logic import FALSE, TRUE, negation, only_if
 from schedverify.lemmas.kernel.rules import Theory
-from schedverify.lemmas.kernel.substitution import at, free_variables, new_index
 from schedverify.lemmas.kernel.terms import Term, quantity
 
 _ONE = number(1)
@@ -20,7 +19,7 @@ class Part(NamedTuple):
 
     @property
     def value(self) -> Node:
-        return multiply(self.factor, self.total) if self.total else self.factor
+        return self.factor * self.total if self.total else self.factor
 
 
 def parts(node: Node) -> list[Part]:
@@ -49,20 +48,13 @@ def span(binder: Node) -> tuple[Term, Term]:
     return quantity(binder.args[2]), quantity(binder.args[3])
 
 
-def outside_ranges(node: Node) -> Iterator[Node]:
-    """Yield the parts of a formula, but for those inside a sum, `all` or `any`."""
-    yield node
-    for arg in node.args[2:] if node.op in BINDERS else node.args:
-        yield from outside_ranges(arg)
-
-
 def nested(total: Node, part: Part) -> Node | None:
     """Return one part of a sum's term as a double sum, if the two sums can be exchanged."""
     outer, _, *ends = total.args
-    if not part.total or any(outer in free_variables(end) for end in part.total.args[2:]):
+    if not part.total or any(outer in end.free for end in part.total.args[2:]):
         return None
     inner = new_index(outer, part.value)
-    term = multiply(part.factor, at(part.total, inner))
+    term = part.factor * at(part.total, inner)
     return Node("sum", (outer, Node("sum", (inner, term, *part.total.args[2:])), *ends))
 
 
@@ -74,11 +66,13 @@ def exchanges(theory: Theory, total: Node) -> list[Node]:
 def picks(theory: Theory, total: Node) -> list[Node]:
     """Apply `pick` to each part of the term that is multiplied by [index == position]."""
     index, term, *ends = total.args
-    for test in (node for node in outside_ranges(term) if node.op == "==" and index in node.args):
+    for test in (
+        node for node in term.walk(inside=False) if node.op == "==" and index in node.args
+    ):
         position = test.args[test.args[0] == index]
-        if is_whole(position) and index not in free_variables(position):
+        if position.is_whole and index not in position.free:
             there, elsewhere = replaced(term, test, TRUE), replaced(term, test, FALSE)
-            extra = Node("sum", (index, subtract(there, elsewhere), *ends))
+            extra = Node("sum", (index, there - elsewhere, *ends))
             rest = Node("sum", (index, elsewhere, *ends))
             return [theory.pick(extra, position), *picks(theory, rest)]
     return []

@@ -4,24 +4,19 @@ import contextlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
+from schedverify.formulas.language.substitution import at, new_index, substitute
 from schedverify.formulas.language.tree import (
     COMPARISONS,
     ENTRIES,
     RANGES,
     Node,
     add,
-    conjuncts,
-    is_whole,
     multiply,
-    negate,
     number,
-    ops,
-    subtract,
 )
 from schedverify.lemmas.kernel.logic import between, both, implies, negation, only_if
 from schedverify.lemmas.kernel.queries import Effort, Query
-from schedverify.lemmas.kernel.substitution import at, free_variables, new_index, substitute
-from schedverify.lemmas.kernel.terms import quantity, truth
+from schedverify.lemmas.kernel.terms import quantity
 from schedverify.lemmas.sequences import known_laws, sums
 from schedverify.lemmas.sequences.instantiation import Choices, Instances, Schema
 
@@ -54,7 +49,7 @@ class Cited:
 
 
 def _has_sum(node: Node) -> bool:
-    return "sum" in ops(node)
+    return "sum" in node.ops
 
 
 @dataclass
@@ -85,7 +80,7 @@ class Tactic:
             return answer == "unsat"
         self.undecided = True
         weaker = Effort(self.work, "linear"), Effort(self.work, "relaxed")
-        return Query(map(truth, [*facts, claim])).nonlinear and any(
+        return Query([*facts, claim]).nonlinear and any(
             theory.arithmetic(claim, facts, effort) == "unsat" for effort in weaker
         )
 
@@ -95,7 +90,7 @@ class Tactic:
             return [goal]
         if goal in context:
             return []
-        if ops(goal).isdisjoint(RANGES):
+        if goal.ops.isdisjoint(RANGES):
             return self._directly(context, goal)
         if goal.op == "and":
             return [fact for part in goal.args for fact in self.solve(context, part)]
@@ -104,7 +99,7 @@ class Tactic:
             inside = between(goal.args[2], position, goal.args[3])
             return [fact, *self.solve((*context, inside), at(goal, position))]
         if goal.op == "or":
-            others = (part for other in goal.args[:-1] for part in conjuncts(negation(other)))
+            others = (part for other in goal.args[:-1] for part in negation(other).conjuncts())
             return self.solve((*context, *others), goal.args[-1])
         ways = [self._directly]
         if goal.op in COMPARISONS:
@@ -128,9 +123,9 @@ class Tactic:
         instances.look(claim, False)
         for statement in self.cited.shown:
             instances.look(statement, True)
-        for node in sums.outside_ranges(goal) if self.counter else ():
+        for node in goal.walk(inside=False) if self.counter else ():
             counts = node.op in ("sum", "product", "pow", "factorial")
-            if counts and self.counter in free_variables(node.args[-1]):
+            if counts and self.counter in node.args[-1].free:
                 instances.unfold(node)
         asked = -1
         for _ in range(ROUNDS):
@@ -154,7 +149,7 @@ class Tactic:
         """Show the goal with one of its sums reversed or shifted, or with a triangle exchanged."""
         claim, self.rewriting = implies(both(*context), goal), True
         try:
-            for total in dict.fromkeys(x for x in sums.outside_ranges(goal) if x.op == "sum"):
+            for total in dict.fromkeys(x for x in goal.walk(inside=False) if x.op == "sum"):
                 for other, law in known_laws.rewritings(self.choices.theory, total):
                     with contextlib.suppress(StuckError):
                         facts = self.solve(context, sums.replaced(goal, total, other))
@@ -168,7 +163,7 @@ class Tactic:
         """Bring both sides under one sum, and compare them term by term."""
         theory = self.choices.theory
         failures = [StuckError([])]
-        for total, rest, laws in self._mergers(subtract(*goal.args[::-1])):
+        for total, rest, laws in self._mergers(goal.slack):
             index, term, *ends = total.args
             for sign in ("<", "<=") if goal.op == "<" else (goal.op,):
                 each = Node("all", (index, Node(sign, (_ZERO, term)), *ends))
@@ -186,7 +181,7 @@ class Tactic:
         theory = self.choices.theory
         index, term, *ends = total.args
         facts = []
-        for signed in (term, negate(term)):
+        for signed in (term, -term):
             bound = Node("all", (index, Node("<=", (_ZERO, signed)), *ends))
             position, chosen = self.choices.of(bound)
             facts += [chosen, theory.specialise(each, position)]
@@ -221,9 +216,9 @@ class Tactic:
             terms, left, laws = [], [], []
             for part in parts:
                 if part.total and sums.span(part.total) == key:
-                    terms.append(multiply(part.factor, at(part.total, index)))
+                    terms.append(part.factor * at(part.total, index))
                 elif part.total and (swaps := self._exchanged(part.total, key)):
-                    terms += [multiply(part.factor, at(law.args[1], index)) for law in swaps]
+                    terms += [part.factor * at(law.args[1], index) for law in swaps]
                     laws += swaps
                 else:
                     left.append(part.value)
@@ -231,7 +226,7 @@ class Tactic:
         for total, rest, laws in sorted(ways, key=lambda way: _has_sum(way[1])):
             _, term, *ends = total.args
             for share in _shares(rest, total):
-                yield Node("sum", (index, add(term, share), *ends)), _ONE, laws
+                yield Node("sum", (index, term + share, *ends)), _ONE, laws
             yield total, rest, laws
 
     def _exchanged(self, total: Node, key: object) -> list[Node]:
@@ -257,8 +252,8 @@ def _shares(rest: Node, total: Node) -> Iterator[Node]:
             if quantity(share) is not quantity(_ZERO):
                 yield share
                 break
-    entries = [node for node in sums.outside_ranges(rest) if node.op in ENTRIES]
-    positions = dict.fromkeys(arg for entry in entries for arg in entry.args if is_whole(arg))
+    entries = [node for node in rest.walk(inside=False) if node.op in ENTRIES]
+    positions = dict.fromkeys(arg for entry in entries for arg in entry.args if arg.is_whole)
     for position in list(positions)[:3]:
         yield only_if(Node("==", (index, position)), rest)
 
@@ -266,7 +261,7 @@ def _shares(rest: Node, total: Node) -> Iterator[Node]:
 def _divided(node: Node, count: Node) -> Node:
     """Return the quotient if the quantity is evidently a multiple of `count`, or else 0."""
     quotient = substitute(node, {count: _ONE})
-    if quantity(multiply(count, quotient)) is quantity(node):
+    if quantity(count * quotient) is quantity(node):
         return quotient
     if node.op == "add":
         return add(*(_divided(arg, count) for arg in node.args))

@@ -1,1 +1,0 @@
-"""Formulas about real and whole numbers, as Z3 is given them."""
