@@ -211,3 +211,8 @@ def degree(node: Node, variable: Node) -> float:
     if node.op in ("add", "mul"):
         return max(degrees) if node.op == "add" else sum(degrees)
     return degrees[0] * whole_exponent(node) if whole_exponent(node) > 0 else math.inf
+
+
+def substitute(node: Node, variable: Node, replacement: Node) -> Node:
+    args = tuple(substitute(arg, variable, replacement) for arg in node.args)
+    return replacement if node == variable else rebuild(node, args)

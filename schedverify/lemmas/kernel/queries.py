@@ -1,13 +1,10 @@
-"""Statements as Z3's formulas without quantifiers, and Z3's answer to them.
-
-Each term is translated once, through Z3's C interface, as its Python classes take far longer.
-"""
+"""Statements as SMT-LIB text without quantifiers, and Z3's answer to it."""
 
 import functools
 import math
 import re
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any, Literal, NamedTuple
 
 import z3
@@ -19,11 +16,9 @@ from schedverify.lemmas.kernel.terms import Term, truth
 z3.main_ctx()  # Made once here, and not again in every child.
 
 _WORK_A_SECOND = 100_000  # far below Z3's speed, so that its count of work ends a query first
-_SORTS = {"Bool": z3.BoolSort, "Int": z3.IntSort, "Real": z3.RealSort}
-_CONNECTIVES = {"and": (z3.Z3_mk_and, z3.Z3_mk_true), "or": (z3.Z3_mk_or, z3.Z3_mk_false)}
+_NOTHING = frozenset[Term]()
 
 Mode = Literal["exact", "linear", "separate", "relaxed"]
-Ast = Any
 
 
 class Effort(NamedTuple):
@@ -49,33 +44,32 @@ class Query:
     def __init__(
         self, statements: Iterable[Node], mode: Mode = "exact", context: z3.Context | None = None
     ) -> None:
-        self._translation = translation = _Translation(mode, context or z3.main_ctx())
+        self._script = script = _Script(mode, context or z3.main_ctx())
         self.terms = list(dict.fromkeys(map(truth, statements)))
-        self._asserted = list(map(translation.formula, self.terms))
-        special = {part for term in self.terms for part in translation.special[term]}
+        names = list(map(script.name, self.terms))
+        special = {part for term in self.terms for part in script.special[term]}
         self.nonlinear = any(part.op in ("product", "inverse", "root") for part in special)
-        for part in sorted(special, key=lambda part: part.serial):
-            self._asserted += translation.laws[part]
+        laws = [law for x in sorted(special, key=lambda x: x.serial) for law in script.laws[x]]
+        self._formula = script.read(_applied("and", [*names, *laws], "true"))
 
     @property
     def text(self) -> str:
-        """The declarations and assertions, in SMT-LIB."""
-        return str(self.given_to(z3.Solver(ctx=self._translation.context)).sexpr())
+        return str(self.given_to(z3.Solver(ctx=self._script.context)).sexpr())
 
     def formula(self, term: Term) -> Any:
         """Return a term as an object of Z3's, such as a model can evaluate."""
-        return z3.ExprRef(self._translation.formula(term), self._translation.context)
+        name = self._script.name(term)
+        return self._script.read(f"(= {name} {name})").arg(0)
 
     def given_to(self, solver: Any) -> Any:
         """Assert the statements, and return the solver."""
-        for formula in self._asserted:
-            z3.Z3_solver_assert(solver.ctx.ref(), solver.solver, formula)
+        solver.add(self._formula)
         return solver
 
     def solve(self, work: int) -> tuple[str, Any]:
         """Return `unsat`, `sat` or `unknown`, and the solver."""
         allowed = patience = work / _WORK_A_SECOND
-        context, relaxed = self._translation.context, self._translation.mode == "relaxed"
+        context, relaxed = self._script.context, self._script.mode == "relaxed"
         while True:
             solver = (
                 z3.Tactic("qfnra-nlsat", context).solver() if relaxed else z3.SimpleSolver(context)
@@ -94,8 +88,8 @@ class Query:
 
 
 @functools.cache
-class _Translation:
-    """The terms that one context has in one mode.
+class _Script:
+    """The definitions of terms in one context and one mode. Z3 reads each of them only once.
 
     `special` gives the parts of each term that are not linear, or that have `laws`.
     """
@@ -103,119 +97,110 @@ class _Translation:
     def __init__(self, mode: Mode, context: z3.Context) -> None:
         self.mode, self.context, self._separate = mode, context, mode in ("separate", "relaxed")
         self.special: dict[Term, frozenset[Term]] = {}
-        self.laws: dict[Term, list[Ast]] = {}
-        self._formulas: dict[Term, Ast] = {}
-        self._functions: dict[tuple[object, ...], Any] = {}
-        self._sorts = {name: sort(context) for name, sort in _SORTS.items()}
+        self.laws: dict[Term, list[str]] = {}
+        self._names: dict[Term, str] = {}
+        self._functions: dict[tuple[str, str, str], str] = {}
+        self._unread: list[str] = []
+        self._parser = z3.ParserContext(context)
 
-    def formula(self, term: Term) -> Ast:
-        if term not in self._formulas:
-            self._formulas[term] = self._translated(term)
-            hidden = self._separate and term.op == "apply" and term.name != "power"
-            special = frozenset[Term]().union(*(self._special(x) for x in term.args if not hidden))
-            if (laws := self._laws(term)) is not None:
-                self.laws[term], special = laws, special | {term}
-            self.special[term] = special
-        return self._formulas[term]
-
-    def _special(self, term: Term) -> frozenset[Term]:
-        self.formula(term)
-        return self.special[term]
-
-    def _make(self, function: Callable[..., Ast], *args: object) -> Ast:
-        formula = function(self.context.ctx, *args)
-        z3.Z3_inc_ref(self.context.ctx, formula)
+    def read(self, statement: str) -> Any:
+        text, self._unread = "".join([*self._unread, f"(assert {statement})"]), []
+        (formula,) = self._parser.from_string(text)
         return formula
 
-    def _joined(self, function: Callable[..., Ast], parts: Sequence[Ast]) -> Ast:
-        if len(parts) == 1:
-            return parts[0]
-        return self._make(function, len(parts), (z3.Ast * len(parts))(*parts))
-
-    def _number(self, value: Number, sort: str = "Real") -> Ast:
-        return self._make(z3.Z3_mk_numeral, str(value), self._sorts[sort].ast)
+    def name(self, term: Term) -> str:
+        if term not in self._names:
+            body = self._body(term)
+            name = self._names[term] = f"t{len(self._names)}"
+            self._unread.append(f"(define-fun {name} () {self._sort(term)} {body})")
+            laws = self._laws(term, name)
+            hidden = self._separate and term.op == "apply" and laws is None
+            special = _NOTHING.union(*[self.special.get(x, ()) for x in term.args if not hidden])
+            self.special[term] = special if laws is None else special | {term}
+            self.laws[term] = laws or []
+        return self._names[term]
 
     def _sort(self, term: Term) -> str:
         return "Real" if self.mode == "relaxed" and term.sort == "Int" else term.sort
 
-    def _as(self, sort: str, term: Term) -> Ast:
-        if (self._sort(term), sort) != ("Int", "Real"):
-            return self.formula(term)
-        if term.op == "product" and not term.args:
-            return self._number(1)
-        return self._make(z3.Z3_mk_int2real, self.formula(term))
+    def _as(self, sort: str, term: Term) -> str:
+        if term.op == "polynomial" and not any(x.args for x in term.args):
+            return _number(sum(term.weights), sort)
+        name = self.name(term)
+        return f"(to_real {name})" if (self._sort(term), sort) == ("Int", "Real") else name
 
-    def _translated(self, term: Term) -> Ast:
-        sort, make, join = self._sort(term), self._make, self._joined
-        if term.op in ("apply", "floor", "inverse", "root"):
-            if self._separate:
-                return self._call(f"{term.name} {term.serial}", [], sort, [])
-            sorts = ["Bool" if arg.sort == "Bool" else "Real" for arg in term.args]
-            return self._call(
-                f"{term.name} {term.op}", sorts, sort, [self._as("Real", x) for x in term.args]
-            )
-        args = [self._as(sort, arg) for arg in term.args]
+    def _body(self, term: Term) -> str:
+        sort = self._sort(term)
         match term.op:
             case "and" | "or":
-                connective, empty = _CONNECTIVES[term.op]
-                return join(connective, args) if args else make(empty)
+                empty = "true" if term.op == "and" else "false"
+                return _applied(term.op, [self.name(arg) for arg in term.args], empty)
             case "not":
-                return make(z3.Z3_mk_not, *args)
+                return f"(not {self.name(term.args[0])})"
             case ">=" | "=":
-                zero = self._number(0, self._sort(term.args[0]))
-                return make(z3.Z3_mk_ge if term.op == ">=" else z3.Z3_mk_eq, *args, zero)
+                side = term.args[0]
+                return f"({term.op} {self.name(side)} {_number(0, self._sort(side))})"
             case "polynomial":
                 parts = [
-                    x if weight == 1 else join(z3.Z3_mk_mul, [self._number(weight, sort), x])
-                    for weight, x in zip(term.weights, args, strict=True)
+                    f"(* {_number(w, sort)} {self._as(sort, x)})" if x.args else _number(w, sort)
+                    for w, x in zip(term.weights, term.args, strict=True)
                 ]
-                return join(z3.Z3_mk_add, parts or [self._number(0, sort)])
-            case "product":
-                tests = [self.formula(x.args[0]) for x in term.args if x.op == "indicator"]
-                factors = [self._as(sort, x) for x in term.args if x.op != "indicator"]
-                if self.mode == "linear" and len(factors) > 1:
-                    factors = [self._call("product", [sort] * len(factors), sort, factors)]
-                product, zero = (
-                    join(z3.Z3_mk_mul, factors or [self._number(1, sort)]),
-                    self._number(0, sort),
-                )
-                return (
-                    make(z3.Z3_mk_ite, join(z3.Z3_mk_and, tests), product, zero)
-                    if tests
-                    else product
-                )
+                return _applied("+", parts, _number(0, sort))
             case "indicator":
-                return make(z3.Z3_mk_ite, *args, self._number(1, sort), self._number(0, sort))
-        return functools.reduce(
-            lambda x, y: make(z3.Z3_mk_ite, make(z3.Z3_mk_ge, x, y), x, y), args
-        )
+                return f"(ite {self.name(term.args[0])} {_number(1, sort)} {_number(0, sort)})"
+            case "product":
+                brackets = [x for x in term.args if x.op == "indicator" and self.name(x)]
+                factors = [self._as(sort, x) for x in term.args if x.op != "indicator"]
+                product = _applied("*", factors, _number(1, sort))
+                if self.mode == "linear" and len(factors) > 1:
+                    product = self._call("product", [sort] * len(factors), sort, factors)
+                condition = _applied("and", [self.name(x.args[0]) for x in brackets], "")
+                return f"(ite {condition} {product} {_number(0, sort)})" if condition else product
+            case "max":
+                largest, *others = (self._as(sort, arg) for arg in term.args)
+                for other in others:
+                    largest = f"(let ((x {largest})) (ite (>= x {other}) x {other}))"
+                return largest
+        args = () if self._separate else term.args
+        sorts = ["Bool" if arg.sort == "Bool" else "Real" for arg in args]
+        label = f"{term.name} {term.serial if self._separate else term.op}"
+        return self._call(label, sorts, sort, [self._as("Real", arg) for arg in args])
 
-    def _call(self, label: str, sorts: list[str], result: str, args: list[Ast]) -> Ast:
-        """Apply an unknown function. Its number sets it apart, and its word is for a reader."""
-        if (key := (label, *sorts, result)) not in self._functions:
-            word = re.sub(r"[^\w.]", "", label.split(" ")[0], flags=re.ASCII)
-            name = f"{self.mode[0]}{len(self._functions)}.{word}"
-            self._functions[key] = z3.Function(name, *map(self._sorts.get, key[1:]))
-        return self._make(
-            z3.Z3_mk_app, self._functions[key].ast, len(args), (z3.Ast * len(args))(*args)
-        )
+    def _call(self, label: str, sorts: list[str], result: str, args: list[str]) -> str:
+        """Apply an unknown function. A number sets its name apart, and a word is for the reader."""
+        if (key := (label, " ".join(sorts), result)) not in self._functions:
+            word = re.sub(r"[^\w.]", "", label.partition(" ")[0], flags=re.ASCII)
+            self._functions[key] = f"{self.mode[0]}{len(self._functions)}.{word}"
+            self._unread.append(f"(declare-fun {self._functions[key]} ({key[1]}) {result})")
+        return f"({self._functions[key]} {' '.join(args)})" if args else self._functions[key]
 
-    def _laws(self, term: Term) -> list[Ast] | None:
+    def _laws(self, term: Term, name: str) -> list[str] | None:
         """Say all that is known of a function that is not wholly unknown."""
         kind = term.name if term.op == "apply" else term.op
         if kind == "product" and sum(x.op != "indicator" for x in term.args) > 1:
             return []
         if kind not in ("exp", "power", "floor", "inverse", "root"):
             return None
-        x, y = (z3.ArithRef(self._as("Real", part), self.context) for part in (term.args[0], term))
-        if kind in ("exp", "power"):
-            laws = [y > 0 if kind == "exp" else z3.Implies(x > 0, y > 0)]
-        elif kind == "floor":
-            laws = [y <= x, x < y + 1]
-        elif self.mode == "linear":
-            laws = []
-        elif kind == "inverse":
-            laws = [z3.Or(x == 0, x * y == 1)]
-        else:
-            laws = [z3.Or(x < 0, z3.And(y >= 0, z3.Product([y] * int(term.name)) == x))]
-        return [self._make(lambda _, law: law.ast, law) for law in laws]
+        if kind == "exp":
+            return [f"(> {name} 0.0)"]
+        x, y = self._as("Real", term.args[0]), self._as("Real", term)
+        if kind == "power":
+            return [f"(=> (> {x} 0.0) (> {y} 0.0))"]
+        if kind == "floor":
+            return [f"(<= {y} {x})", f"(< {x} (+ {y} 1.0))"]
+        if self.mode == "linear":
+            return []
+        if kind == "inverse":
+            return [f"(or (= {x} 0.0) (= (* {x} {y}) 1.0))"]
+        raised = " ".join([y] * int(term.name))
+        return [f"(or (< {x} 0.0) (and (>= {y} 0.0) (= (* {raised}) {x})))"]
+
+
+def _applied(op: str, parts: list[str], empty: str) -> str:
+    return f"({op} {' '.join(parts)})" if len(parts) > 1 else parts[0] if parts else empty
+
+
+def _number(value: Number, sort: str) -> str:
+    text = str(abs(value.numerator)) + (".0" if sort == "Real" else "")
+    text = text if value.denominator == 1 else f"(/ {text} {value.denominator}.0)"
+    return f"(- {text})" if value < 0 else text

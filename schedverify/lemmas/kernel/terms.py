@@ -22,7 +22,7 @@ MAX_PRODUCTS = 200_000
 _serials = itertools.count()
 
 
-@dataclass(frozen=True, eq=False, slots=True)
+@dataclass(eq=False, slots=True)
 class Term:
     """A part of a formula. Equal terms are one object.
 
