@@ -177,22 +177,20 @@ def _shape_times(source: Source, jobs: Jobs, problem: Problem) -> None:
     if problem.fields.times == "operations":
         _as_operations(source, jobs)
         return
-    times = jobs.values["time"]
+    times, needs = jobs.values["time"], problem.fields.times
     if not jobs.has_rows:
-        if problem.fields.times == "edges" or (
-            problem.fields.environment and problem.fields.times == "every"
-        ):
+        if needs == "edges" or (needs == "every" and problem.fields.environment):
             jobs.values["time"] = [[time] for time in times]
-        elif problem.fields.times == "every" and jobs.shared.get("machines") != 1:
+        elif needs == "every" and jobs.shared.get("machines") != 1:
             source.note("the table has one time a job, which it needs on every machine")
         return
-    if problem.fields.times == "one":
+    if needs == "one":
         jobs.values["time"] = [row[0] for row in times]
         return
-    if "route" in jobs.values and problem.fields.times != "route":
+    if "route" in jobs.values and needs != "route":
         times = jobs.values["time"] = _by_machine(source, jobs, problem)
     if blanks := sum(row.count(None) for row in times):
-        barred = problem.fields.times == "choice"
+        barred = needs == "choice"
         meaning = "the job cannot run there" if barred else "the job has no work there"
         source.note(f"{counted(blanks, 'time')} not given: {meaning}")
         if not barred:
@@ -222,9 +220,7 @@ def _by_machine(source: Source, jobs: Jobs, problem: Problem) -> list[list[Any]]
             jobs.machine_names = [names[machine] for machine in order]
             source.note(f"the machines are {listed(jobs.machine_names)}, in that order")
     elif problem.fields.environment == "F" and jobs.machine_names:
-        if not all(
-            role_of(name).name == "time on" or name.isdigit() for name in jobs.machine_names
-        ):
+        if not all(role_of(one).name == "time on" or one.isdigit() for one in jobs.machine_names):
             raise source.error("the jobs list their machines in different orders; number them")
         source.note(f"every job visits {listed(jobs.machine_names)}, in that order")
     time_on = map(dict, map(zip, routes, jobs.values["time"]))
@@ -234,13 +230,8 @@ def _by_machine(source: Source, jobs: Jobs, problem: Problem) -> list[list[Any]]
 def _refuse_blanks(source: Source, jobs: Jobs, problem: Problem) -> None:
     """A blank deadline or predecessor is none. Any other blank may be a value that was lost."""
     for key in [key for key in problem.fields.keys if key not in SHARED]:
-        values = jobs.values.get(key)
-        if (
-            values
-            and key in NO_EFFECT
-            and None in values
-            and (key in jobs.fields or source.problem)
-        ):
+        values = jobs.values.get(key, [])
+        if key in NO_EFFECT and None in values and (key in jobs.fields or source.problem):
             raise source.error(
                 f"job {brief(jobs.name(values.index(None)))} has no {key}; write one, such as "
                 f"{NO_EFFECT[key]}, or pass --ignore-column {brief(jobs.title(key))}"

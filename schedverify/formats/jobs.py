@@ -71,6 +71,11 @@ class Jobs:
         self.values["after"] = list(after.values())
         self.titles.setdefault("after", title)
 
+    def name_machines(self, names: list[str], *shapes: str) -> dict[str, int]:
+        """Record the machines, and what the file may then describe. Return their places."""
+        self.machine_names, self.shared["machines"], self.shapes = names, len(names), shapes
+        return {name: place for place, name in enumerate(names)}
+
     def revisit(self) -> str:
         """Say which job's route comes back to a machine, if one does."""
         routes = enumerate(self.values.get("route", ()))

@@ -17,8 +17,8 @@ from schedverify.formats import native, shops, timings
 from schedverify.formats.graphs import dot, lists, markup
 from schedverify.formats.jobs import Jobs
 from schedverify.formats.source import Document, Purpose, Row, Source, is_whole, title_lines
-from schedverify.formats.tables.delimited import has_header
 from schedverify.formats.tables.instances import read_table
+from schedverify.formats.tables.sheet import has_header
 from schedverify.formats.words import NO_RESOURCES, statement_in
 
 _HEAD = 2**20

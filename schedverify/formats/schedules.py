@@ -10,12 +10,11 @@ from schedverify.core.judging import schedule_from_json
 from schedverify.core.schedule import Schedule
 from schedverify.errors import InputError
 from schedverify.exact.numbers import Number
-from schedverify.formats.outline import Outline
 from schedverify.formats.source import Row, Source, rounded
-from schedverify.formats.tables.layout import read_tables, table_in
+from schedverify.formats.tables.labels import Outline
+from schedverify.formats.tables.layout import read_tables, table_of
 from schedverify.formats.tables.numerals import is_number
 from schedverify.formats.tables.schedules import read_schedule_table
-from schedverify.formats.tables.sheet import Sheet
 from schedverify.formats.text import FilePath, read_bytes
 
 _OUR_KEYS = {
@@ -51,10 +50,12 @@ def read_schedule_file(
     source.encoding = encoding
     outline = Outline(instance.problem, instance.to_json(), machine_names)
     value = parse_json(source.text, source.name) if source.is_json else None
-    if sheet := _as_sheet(value) if source.is_json else _bare_list(source, outline):
-        value = read_schedule_table(source, [table_in(source, sheet, 0)], outline, speed)
+    if rows := _named_rows(value) if source.is_json else _bare_list(source, outline):
+        titles = ["job", "machine"][: len(rows[0])]
+        table = table_of(source, titles, [Row(*row) for row in enumerate(rows, 1)], is_json=True)
+        value = read_schedule_table([table], outline, speed)
     elif not source.is_json or _has_named_records(value):
-        value = read_schedule_table(source, read_tables(source), outline, speed)
+        value = read_schedule_table(read_tables(source), outline, speed)
     try:
         schedule = schedule_from_json(instance, rounded(source, _unwrapped(value, instance)), speed)
     except InputError as error:
@@ -63,28 +64,24 @@ def read_schedule_file(
     return ScheduleReading(schedule, tuple(outline.machine_names), notices)
 
 
-def _bare_list(source: Source, outline: Outline) -> Sheet | None:
+def _bare_list(source: Source, outline: Outline) -> list[list[str]]:
     """Take a file that holds just ids for a list of the jobs."""
     words = [] if source.is_zip else [word for row in source.rows for word in row.words]
     ids = {*map(str, outline.ids)}
     enough = len(words) == len(ids) or outline.own_solution == "subset"
-    if not (enough and ids.issuperset(words)) or any(map(is_number, words)):
-        return None
-    return _sheet(["job"], [[word] for word in words])
+    is_list = enough and ids.issuperset(words) and not any(map(is_number, words))
+    return [[word] for word in words if is_list]
 
 
-def _as_sheet(value: Any) -> Sheet | None:
+def _named_rows(value: Any) -> list[list[str]]:
     """Read JSON that has names: a list of ids, each job's machine, or each machine's jobs."""
-    if isinstance(value, list) and value and all(_is_name(item) for item in value):
-        return _sheet(["job"], [[item] for item in value])
-    if not isinstance(value, dict) or not value or value.keys() & _OUR_KEYS:
-        return None
+    if isinstance(value, list) and all(map(_is_name, value)):
+        return [[item] for item in value]
+    if not isinstance(value, dict) or value.keys() & _OUR_KEYS:
+        return []
     if all(isinstance(item, list) for item in value.values()):
-        rows = [[machine, str(job)] for machine, jobs in value.items() for job in jobs]
-        return _sheet(["machine", "job"], rows) if rows else None
-    if all(map(_is_name, value.values())):
-        return _sheet(["job", "machine"], [[job, machine] for job, machine in value.items()])
-    return None
+        return [[str(job), machine] for machine, jobs in value.items() for job in jobs]
+    return list(map(list, value.items())) if all(map(_is_name, value.values())) else []
 
 
 def _has_named_records(value: Any) -> bool:
@@ -96,10 +93,6 @@ def _has_named_records(value: Any) -> bool:
 
 def _is_name(value: object) -> bool:
     return isinstance(value, str) and not is_number(value)
-
-
-def _sheet(titles: list[str], rows: list[list[str]]) -> Sheet:
-    return Sheet([Row(*row) for row in enumerate([titles, *rows])], is_json=True)
 
 
 def _unwrapped(document: object, instance: Instance) -> object:

@@ -8,7 +8,8 @@ from schedverify.exact.numbers import Number, brief
 from schedverify.formats.graphs.markup import parse_xml
 from schedverify.formats.jobs import Jobs
 from schedverify.formats.source import Row, Source, counted
-from schedverify.formats.tables.instances import read_rows
+from schedverify.formats.tables.instances import jobs_in
+from schedverify.formats.tables.layout import table_of
 from schedverify.formats.tables.numerals import is_duration, is_number, read_duration
 
 PYTEST_DURATION = re.compile(r"^ *(\d+\.\d+)s +(?:setup|call|teardown) +(\S.*?) *$", re.MULTILINE)
@@ -23,7 +24,7 @@ def read_list(source: Source) -> Jobs:
     rows = source.rows
     if has_names(rows):
         source.note("there is no header: each line was read as a name and a time")
-        return read_rows(source, ["job", "time"], rows)
+        return jobs_in(table_of(source, ["job", "time"], rows, delimiter=" "))
     rows = source.body()
     if len(rows) > 1 and all(re.fullmatch(r"\d+,\d+", line) for line in source.text.split()):
         raise source.error("a comma may be a decimal mark here; put the title 'time' above them")

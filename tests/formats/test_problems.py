@@ -97,6 +97,11 @@ def test_task_graphs_of_networkx_and_of_two_sheets(read, tmp_path, writer):
     assert (column(reading, "time"), column(reading, "after")) == ([3, 4], [None, ["a"]])
 
 
+def test_jobs_of_time_1_may_have_their_precedences_on_a_second_sheet(read):
+    book = {"Tasks": [["job", "weight"], ["a", 3], ["b", 4]], "Arcs": [["from", "to"], ["a", "b"]]}
+    assert column(read(book, problem="1|prec,p=1|sum wC"), "after") == [None, ["a"]]
+
+
 def test_a_square_flow_shop_of_taillard_has_a_row_a_machine(read):
     square = TAILLARD_FLOW.replace("2   3", "2 2").replace(" 13 16\n", "")
     assert column(read(square), "time") == [[11, 12], [14, 15]]

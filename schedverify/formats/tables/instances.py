@@ -1,5 +1,6 @@
 """Instances from tables: of jobs, perhaps over several sheets, or of edges."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 from schedverify.exact.numbers import brief
@@ -16,9 +17,8 @@ from schedverify.formats.source import (
 )
 from schedverify.formats.tables.columns import Role, role_of
 from schedverify.formats.tables.jobs import FIELDS, id_column, read_jobs
-from schedverify.formats.tables.layout import read_tables, skip_sheet, table_in
+from schedverify.formats.tables.layout import read_tables, skip_sheet, titles_in
 from schedverify.formats.tables.meanings import repeat_jobs, settle_counts, settle_times
-from schedverify.formats.tables.sheet import Sheet
 from schedverify.formats.tables.table import PER_JOB, Column, Table
 from schedverify.formats.words import twins
 
@@ -29,34 +29,29 @@ _OF_EDGES = ("from", "to", "time", "weight", "release", "from weight", "to weigh
 def read_table(source: Source) -> Document | Jobs:
     tables = read_tables(source)
     source.ask_for(source.settings.pop("problem", None))
+    kinds = defaultdict(list)
     for table in tables:
-        _settle(table, alone=len(tables) == 1)
-    fleets = [table for table in tables if _lists_machines(table) and len(tables) > 1]
-    if len(tables) > 1:
-        tables = [t for t in tables if t not in fleets and _describes_instance(t)]
-    unit = source.fields.unit_times
-    mains = [table for table in tables if _is_main(table)] or tables[:unit]
+        kinds[_kind_of(table, alone=len(tables) == 1)].append(table)
+    mains, others, arcs, fleets = (kinds[kind] for kind in ("main", "more", "arcs", "machines"))
+    if not mains and others and source.fields.unit_times:
+        mains = [others.pop(0)]
+    if all("from" in table.roles for table in mains):  # With no jobs, arcs are a graph.
+        mains, arcs = [table for table in tables if table in mains + arcs], []
     if not mains:
-        titles = listed([column.title for table in tables for column in table.columns])
         raise source.error(
-            f"no column gives times (time, or M1, M2, ...) or edges (from, to); found {titles} "
-            "(--column TITLE=time names the column of times)"
+            "no column gives times (time, or M1, M2, ...) or edges (from, to); found "
+            f"{listed(titles_in(others))} (--column TITLE=time names the column of times)"
         )
-    arcs = [table for table in mains if table.roles == {"from", "to"}]
-    if all("from" in table.roles for table in mains):
-        arcs = []
-    tables, mains = ([t for t in these if t not in arcs] for these in (tables, mains))
     main = mains[source.pick(len(mains))]
-    others = [table for table in tables if table not in mains]
-    if main.sheet.name and len(tables + fleets + arcs) > 1:
+    if main.sheet.name and len(mains + others + fleets + arcs) > 1:
         names = [str(table.sheet.name) for table in (main, *others, *fleets, *arcs)]
         source.note(f"read the sheet{'s' * (len(names) > 1)} {listed(names)}")
     _require_one_unit(source, [main, *others])
     if main.roles & {"from", "to"}:
         if fleets or source.settings or (source.problem and not source.wants("graph")):
             raise main.error("a table of edges is a graph, which has no jobs or machines")
-        return read_edges(main, others)
-    jobs = _jobs(main)
+        return _read_edges(main, others)
+    jobs = jobs_in(main)
     for table in others:
         _join(jobs, table)
     for table in arcs:
@@ -68,48 +63,36 @@ def read_table(source: Source) -> Document | Jobs:
     return jobs
 
 
-def read_rows(source: Source, titles: list[str], rows: list[Row]) -> Jobs:
-    """Read rows that have no header as a table under these titles."""
-    return _jobs(table_in(source, Sheet([Row(0, titles), *rows], delimiter=" "), 0))
-
-
-def _jobs(table: Table) -> Jobs:
+def jobs_in(table: Table) -> Jobs:
+    """Return the jobs of the table that has their times, or else is of jobs of time 1."""
     jobs = read_jobs(table)
     if not table.source.job_fields and "operations" not in jobs.values:
         jobs.values.setdefault("time", [1] * len(table.records))
     return jobs
 
 
-def _settle(table: Table, alone: bool) -> None:
-    source = table.source
+def _kind_of(table: Table, alone: bool) -> str:
+    """Settle what the columns mean, and tell what the table gives. A sheet may give nothing."""
+    source, name = table.source, role_of(table.sheet.name or "").name
     packed = source.capacity or "capacity" in {*source.settings, *table.roles, *source.fields.keys}
     if not source.job_fields:
         settle_counts(table, bool(packed))
-    if alone or not _lists_machines(table):
-        settle_times(table, ask=alone)
-    if not alone and role_of(table.sheet.name or "").name == "weight":
-        for column in table.all("time on"):
-            column.role = Role("weight on", column.role.number)
+    of_machines = not alone and "machine" in {name, *table.roles} and table.roles & {*_OF_MACHINES}
+    if of_machines and not _is_main(table):
+        return "machines"
+    settle_times(table, ask=alone)
+    for column in table.all("time on") if name == "weight" and not alone else ():
+        column.role = Role("weight on", column.role.number)
+    roles = table.roles
+    has_data = {"from", "to"} <= roles or roles & {"vertex", *PER_JOB, *FIELDS}
+    if alone or (has_data and "start" not in roles) or (source.job_fields and _is_main(table)):
+        return "arcs" if roles == {"from", "to"} else "main" if _is_main(table) else "more"
+    skip_sheet(table.sheet, "is no part of an instance")
+    return "nothing"
 
 
 def _is_main(table: Table) -> bool:
     return any(r in ("time", "time on", "from", "to") or r.startswith(OWN) for r in table.roles)
-
-
-def _lists_machines(table: Table) -> bool:
-    of_machines = "machine" in table.roles or role_of(table.sheet.name or "").name == "machine"
-    return of_machines and bool(table.roles & {*_OF_MACHINES}) and not _is_main(table)
-
-
-def _describes_instance(table: Table) -> bool:
-    """Tell a sheet of the instance from a schedule or a sheet of remarks."""
-    roles = table.roles
-    if "start" not in roles and ({"from", "to"} <= roles or roles & {"vertex", *PER_JOB, *FIELDS}):
-        return True
-    if table.source.job_fields and _is_main(table):
-        return True
-    skip_sheet(table.source, table.sheet, "is no part of an instance")
-    return False
 
 
 def _require_one_unit(source: Source, tables: Sequence[Table]) -> None:
@@ -128,9 +111,8 @@ def _join(jobs: Jobs, table: Table) -> None:
     if not (jobs.ids and extra.ids):
         raise table.error("to be joined, both sheets need a column of job ids")
     if odd := sorted(set(jobs.ids) ^ set(extra.ids)):
-        raise table.error(
-            f"the jobs {listed(odd)} are not in both this sheet and that of the times"
-        )
+        cause = "are not in both this sheet and that of the times"
+        raise table.error(f"the jobs {listed(odd)} {cause}")
     position = {name: at for at, name in enumerate(extra.ids)}
     for role, values in extra.values.items():
         if role in jobs.values:
@@ -142,8 +124,8 @@ def _join(jobs: Jobs, table: Table) -> None:
 
 def _read_precedences(jobs: Jobs, table: Table) -> None:
     """Add a sheet in which each row says that the job `from` comes before the job `to`."""
-    ids, ends = set(jobs.ids), (table.required("from"), table.required("to"))
-    pairs = [(table.text(row, ends[0]), table.text(row, ends[1])) for row in table.records]
+    tails, heads = (table.texts(table.required(end)) for end in ("from", "to"))
+    ids, pairs = set(jobs.ids), list(zip(tails, heads, strict=True))
     for record, pair in zip(table.records, pairs, strict=True):
         if not ids.issuperset(pair):
             raise table.error(f"{listed(pair)} are not both ids of jobs", record)
@@ -165,7 +147,7 @@ def _read_machines(jobs: Jobs, table: Table) -> None:
             jobs.shared[field] = table.constant(column) if field == role else values
 
 
-def read_edges(table: Table, vertex_tables: Sequence[Table]) -> Document:
+def _read_edges(table: Table, vertex_tables: Sequence[Table]) -> Document:
     """Every row is an edge, so repeated ends are parallel edges."""
     graph = Graph(table.source)
     for vertices in vertex_tables:

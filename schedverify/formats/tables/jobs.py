@@ -1,6 +1,7 @@
 """Tables of jobs: one row a job, or one row an operation."""
 
 import re
+from itertools import chain
 from typing import Any
 
 from schedverify.exact.numbers import brief, read_amount
@@ -21,14 +22,7 @@ FIELDS = (
     *("cost", "power", "points", "count"),
 )
 _CONSTANTS = ("capacity", "slots")
-_KINDS = {
-    "completion": "completion",
-    "completiontime": "completion",
-    "flow": "flow",
-    "flowtime": "flow",
-    "tardiness": "tardiness",
-    "steps": "steps",
-}
+_KINDS = ("completion", "flow", "tardiness", "steps")
 
 
 def read_jobs(table: Table) -> Jobs:
@@ -44,20 +38,17 @@ def read_jobs(table: Table) -> Jobs:
         _drop_slurm_steps(table, key)
     groups = _rows_by_job(table, key, long)
     jobs = Jobs({}, ids=list(groups) if key else [])
-    jobs.has_infinity = any(
-        cell.lower() in INFINITY
-        for column in table.all("time") + table.all("time on")
-        for cell in table.cells(column)
-    )
+    times = chain.from_iterable(map(table.cells, table.all("time") + table.all("time on")))
+    jobs.has_infinity = not INFINITY.isdisjoint(map(str.lower, times))
     _read_times(table, jobs, groups, long)
     for role in ("time", *FIELDS, *own):
         column = table.one(role)
         if column is None or role in jobs.values or (long and role == "time"):
             continue
         if role in ("after", "before") and key is None:
-            raise table.error(f"the column {brief(column.title)} needs a column of job ids")
+            raise table.error(f"the column {column} needs a column of job ids")
         if not any(table.cells(column)):
-            table.source.note(f"the column {brief(column.title)} is empty")
+            table.source.note(f"the column {column} is empty")
         jobs.titles[role] = column.title
         jobs.values[role] = [_agreed(table, records, column, groups) for records in groups.values()]
     if columns := _machine_columns(table, "weight"):
@@ -108,20 +99,19 @@ def _has_rows_of_operations(table: Table) -> bool:
     """Tell a row for each operation, with a column for each machine that may run it."""
     if not {"id", "position", "time on"} <= table.roles:
         return False
-    names = table.cells(_by_preference(table, table.all("id"))[0])
-    return len(set(names)) < len(names) or table.source.fields.times == "operations"
+    jobs = table.distinct(_by_preference(table, table.all("id"))[0])
+    return jobs < len(table.records) or table.source.fields.times == "operations"
 
 
 def _settle_steps(table: Table) -> None:
     """Beside a column of jobs, numbers that start again for each job number its operations."""
-    for column in _by_preference(table, table.all("id"))[1:]:
-        cells = table.cells(column)
-        if all(map(is_whole, cells)) and len(set(cells)) < len(cells):
-            owners = table.cells(_by_preference(table, table.all("id"))[0])
-            machines = [table.cells(machine) for machine in table.all("machine")]
-            restarts = len({*zip(owners, cells, strict=True)}) > len(set(owners))
-            if restarts and len({*zip(owners, cells, *machines, strict=True)}) == len(cells):
-                column.role = Role("position")
+    keys, machines = _by_preference(table, table.all("id")), table.all("machine")
+    for column in keys[1:]:
+        repeats = table.distinct(column) < len(table.records)
+        restarts = table.distinct(keys[0], column) > table.distinct(keys[0])
+        is_key = table.distinct(keys[0], column, *machines) == len(table.records)
+        if repeats and restarts and is_key and all(map(is_whole, table.cells(column))):
+            column.role = Role("position")
 
 
 def _drop_slurm_steps(table: Table, key: Column) -> None:
@@ -143,16 +133,11 @@ def _by_preference(table: Table, columns: list[Column]) -> list[Column]:
 
 def id_column(table: Table) -> Column | None:
     """Of several columns that name the jobs, keep the one that other cells refer to."""
-    referring = table.all("after") + table.all("before")
-    mentioned = {
-        word
-        for c in referring
-        for cell in table.cells(c)
-        for word in re.split(r"\s*[,;|]\s*", cell)
-    }
+    referring = chain.from_iterable(map(table.cells, table.all("after") + table.all("before")))
+    mentioned = {word for cell in referring for word in re.split(r"\s*[,;|]\s*", cell)}
     columns = sorted(table.all("id"), key=lambda c: -len(mentioned.intersection(table.cells(c))))
     if len(columns) > 1 and not mentioned:  # a file's name, say, does not tell its tests apart
-        columns.sort(key=lambda column: len(set(table.cells(column))) < len(table.records))
+        columns.sort(key=lambda column: table.distinct(column) < len(table.records))
     columns = _by_preference(table, columns)
     columns.sort(key=lambda column: column.title.casefold() not in table.source.meanings)
     for column in columns[1:]:
@@ -174,14 +159,11 @@ def _machine_columns(table: Table, role: str) -> list[Column]:
 
 
 def _read_matrix(table: Table, jobs: Jobs, role: str, columns: list[Column]) -> None:
-    if role == "weight" and jobs.machine_names:
-        if [c.role.number for c in columns] != [
-            c.role.number for c in _machine_columns(table, "time")
-        ]:
-            raise table.error("the weights and the times are for different machines")
-    elif role == "time":
-        jobs.machine_names = [column.title for column in columns]
-        jobs.shared["machines"], jobs.shapes = len(columns), ["R", "concurrent", "F", "O"]
+    numbers = sorted(column.role.number for column in table.all("time on"))
+    if role == "time":
+        jobs.name_machines([column.title for column in columns], "R", "concurrent", "F", "O")
+    elif jobs.machine_names and numbers != [column.role.number for column in columns]:
+        raise table.error("the weights and the times are for different machines")
     jobs.titles[role] = columns[0].title
     jobs.values[role] = [[table.time(row, column) for column in columns] for row in table.records]
     for record, row in zip(table.records, jobs.values[role], strict=True):
@@ -204,14 +186,14 @@ def _value(table: Table, record: Row, column: Column, names: dict[str, Any]) -> 
     role = column.role.name
     text = table.text(record, column, required=role == "time")
     if role in ("after", "before"):
-        return _relatives(table, record, column, names)
+        return _relatives(table, text, record, column, names)
     if role != "time" and text.lower() in MISSING:
         return None
     if role == "cost":
-        if plain(text) not in _KINDS:
+        if (kind := plain(text).removesuffix("time")) not in _KINDS:
             cause = f"expected completion, flow, tardiness or steps, found {brief(text)}"
             raise table.error(cause, record, column)
-        return _KINDS[plain(text)]
+        return kind
     if role == "points":
         pairs = [point.split(":") for point in re.split(r"[;\s]+|,\s", text) if point]
         if any(len(pair) != 2 for pair in pairs):
@@ -222,10 +204,8 @@ def _value(table: Table, record: Row, column: Column, names: dict[str, Any]) -> 
     return table.number(record, column, signed=role == "due" or role.startswith(OWN))
 
 
-def _relatives(
-    table: Table, record: Row, column: Column, names: dict[str, Any]
-) -> list[str] | None:
-    text = table.text(record, column, required=False)
+def _relatives(table: Table, text: str, record: Row, column: Column, names: dict[str, Any]) -> Any:
+    """Read a list of the ids among `names`."""
     if text in names:
         return [text]
     if text.lower() in MISSING or text == "0":

@@ -1,16 +1,94 @@
-"""Which job or machine a cell of a schedule means."""
+"""What the reader of a schedule knows of the instance, and which job or machine a cell means."""
 
 import re
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 
-from schedverify.exact.numbers import brief
-from schedverify.formats.source import Row, counted, is_whole, listed
+from schedverify.core.catalogue import find_problem
+from schedverify.core.fields import Fields
+from schedverify.core.table.solutions import TableSolutions
+from schedverify.exact.numbers import Number, brief, divide, read_number
+from schedverify.formats.source import Document, Row, counted, is_whole, listed
 from schedverify.formats.tables.columns import role_of
 from schedverify.formats.tables.table import Column, Table
 from schedverify.formats.words import plain
 
 _NUMBERED = re.compile(r"(\D*)(\d{1,9})(?:\.0)?")
+
+
+@dataclass
+class Outline:
+    """An instance's document, with the names that its file gave the machines."""
+
+    problem: str
+    document: Document
+    machine_names: Sequence[str] = ()
+
+    @property
+    def own_solution(self) -> str:
+        """The kind of solution of a user's own problem, such as "subset"; for any other, ""."""
+        solutions = find_problem(self.problem).solutions
+        return solutions.kind.key if isinstance(solutions, TableSolutions) else ""
+
+    @property
+    def counts_machines(self) -> bool:
+        """Whether the machines are given, as bins are not."""
+        return bool(self.document.keys() & {"machines", "m"} or self.fields.machines)
+
+    @cached_property
+    def fields(self) -> Fields:
+        return find_problem(self.problem).fields
+
+    @cached_property
+    def operations(self) -> list[list[object]]:
+        """In a flexible job shop, the times of each task: the operations, job by job."""
+        return [times for job in self.tasks for times in job.get("operations", ())]
+
+    @property
+    def is_graph(self) -> bool:
+        return self.fields.times == "edges"
+
+    @cached_property
+    def tasks(self) -> list[Document]:
+        return list(self.document["edges" if self.is_graph else "jobs"])
+
+    @cached_property
+    def ids(self) -> list[object]:
+        return [task.get("id") for task in self.tasks]
+
+    @property
+    def machines(self) -> int:
+        """The number of machines. There may be a bin, or a user's group, for each job."""
+        stated = self.document.get("machines") or self.document.get("m") or self.fields.machines
+        return int(stated or len(self.ids))
+
+    @property
+    def machines_are_alike(self) -> bool:
+        """Whether the numbering of the machines cannot matter."""
+        is_own = self.own_solution and self.counts_machines
+        if is_own or self.fields.environment in ("F", "J", "FJ"):
+            return False
+        values = [value for key, value in self.document.items() if key != "jobs"]
+        values += [job.get(key) for job in self.tasks for key in ("time", "weight")]
+        return not any(isinstance(value, list) and len(set(value)) > 1 for value in values)
+
+    def length(self, task: int, machine: int, visit: int = 0) -> Number:
+        """Return how long a task takes on a machine, or 0 where it has no time there."""
+        if self.operations:
+            return read_number(self.operations[task][machine] or 0, "time")
+        job = self.tasks[task]
+        time = job.get("length" if self.is_graph else "time", 1)
+        if isinstance(time, list) and "route" in job:
+            times = [t for t, stop in zip(time, job["route"], strict=True) if stop == machine]
+            time = times[min(visit, len(times) - 1)] if times else 0
+        elif isinstance(time, list):
+            time = time[machine]
+        length = read_number(time or 0, "time")
+        if "speeds" not in self.document:
+            return length
+        return divide(length, read_number(self.document["speeds"][machine], "speed"))
 
 
 def spread_lists(table: Table, key: Column, ids: Sequence[object]) -> None:
@@ -34,7 +112,7 @@ def find_tasks(
     table: Table, key: Column, ids: Sequence[object], count: int
 ) -> tuple[list[int], bool]:
     """Return each row's task, and whether the table counts tasks from 0."""
-    cells = [table.text(record, key) for record in table.records]
+    cells = table.texts(key)
     position = {str(name): task for task, name in enumerate(ids) if name is not None}
     seen: Counter[str] = Counter()
     for row, cell in enumerate(cells):  # equal items may go by their one name
@@ -46,9 +124,7 @@ def find_tasks(
     if all(cell in position for cell in cells):
         tasks = [position[cell] for cell in cells]
         if by_place and tasks != numbers and plain(key.title) == "task":
-            raise table.error(
-                "these may be ids or positions; title the column 'id' if they are ids"
-            )
+            raise table.error("these may be ids or positions; if ids, title the column 'id'")
         return tasks, by_place
     if not by_place and position and (len(numbers) < len(cells) or any(map(is_whole, position))):
         at = next(at for at, cell in enumerate(cells) if cell not in position)
@@ -58,32 +134,24 @@ def find_tasks(
     return positions, by_place and not first
 
 
-def find_machines(
-    table: Table, count: int, names: Sequence[str], alike: bool, from_zero: bool
-) -> tuple[list[int], Sequence[str]]:
-    """Return each row's machine, and the names of all `count` machines as the user has them.
-
-    `names` are those of the instance's file. Machines that are `alike` may have any labels.
-    """
+def find_machines(table: Table, outline: Outline, from_zero: bool) -> list[int]:
+    """Return each row's machine. Where the instance's file named none, the outline gets names."""
+    count, names, alike = outline.machines, outline.machine_names, outline.machines_are_alike
     if count == 1 and "machine" not in table.roles:
-        return [0] * len(table.records), names
+        return [0] * len(table.records)
     column = table.required("machine")
-    cells = [table.text(record, column) for record in table.records]
+    cells = table.texts(column)
     labels = list(dict.fromkeys(cells))
     place = _by_name(labels, names)
     if place is None and alike and not names:
         if len(labels) > count:
-            cause = (
-                f"it uses {listed(labels)}, but the instance has only {counted(count, 'machine')}"
-            )
-            raise table.error(cause)
-        names = _fill_up(labels, count)
-        table.source.note(
-            f"the machines or bins are alike, so any names serve; these are {listed(labels)}"
-        )
-        place = _by_name(labels, names)
+            only = counted(count, "machine")
+            raise table.error(f"it uses {listed(labels)}, but the instance has only {only}")
+        outline.machine_names = _fill_up(labels, count)
+        table.source.note(f"the machines or bins are alike, so any names serve: {listed(labels)}")
+        place = _by_name(labels, outline.machine_names)
     if place is not None:
-        return [place[cell] for cell in cells], names
+        return [place[cell] for cell in cells]
     bare = all(map(is_whole, labels))
     by_number = bare or all(role_of(label).name == "time on" for label in labels)
     # M1 is the first machine only where no machine has such a name of its own.
@@ -93,7 +161,8 @@ def find_machines(
         raise table.error(cause, table.records[at], column)
     first, positions = _positions(table, column, count, "time on", from_zero, alike)
     prefix = "" if bare else "M"
-    return positions, names or [f"{prefix}{machine + first}" for machine in range(count)]
+    outline.machine_names = names or [f"{prefix}{machine + first}" for machine in range(count)]
+    return positions
 
 
 def _by_name(labels: Sequence[str], names: Sequence[str]) -> dict[str, int] | None:
@@ -102,9 +171,7 @@ def _by_name(labels: Sequence[str], names: Sequence[str]) -> dict[str, int] | No
     spellings = (str, plain, lambda text: _number(text) if from_zero or not is_whole(text) else "")
     for spell in spellings:
         place = {spell(name): at for at, name in enumerate(names)}
-        if len(place) == len(names) and all(
-            spell(label) and spell(label) in place for label in labels
-        ):
+        if len(place) == len(names) and {*map(spell, labels)} <= place.keys() - {""}:
             return {label: place[spell(label)] for label in labels}
     return None
 
@@ -145,7 +212,7 @@ def _positions(
         first = 1
     else:
         raise table.error(
-            f"cannot tell whether the column {brief(column.title)} counts from 0 or from 1; "
+            f"cannot tell whether the column {column} counts from 0 or from 1; "
             f"write {letter}1 for the first {noun}, {letter}2 for the second, and so on"
         )
     for record, number in zip(table.records, numbers, strict=True):

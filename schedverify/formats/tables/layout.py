@@ -1,19 +1,19 @@
 """Finding the table in a grid: titles, notes, totals, and tables that lie sideways."""
 
 import re
+from typing import Any
 
 from schedverify.exact.numbers import brief
 from schedverify.formats.limits import MAX_CELLS, require_at_most
 from schedverify.formats.source import Row, Source, counted, is_whole, listed
 from schedverify.formats.tables.columns import Role, counts_up, nearest, role_of
-from schedverify.formats.tables.delimited import read_delimited
 from schedverify.formats.tables.numerals import is_number
 from schedverify.formats.tables.records import read_records
-from schedverify.formats.tables.sheet import Sheet
+from schedverify.formats.tables.sheet import Sheet, read_delimited
 from schedverify.formats.tables.summaries import drop_summaries, summary_word
-from schedverify.formats.tables.table import PER_JOB, Column, Table, cell_at, letters, title_of
+from schedverify.formats.tables.table import PER_JOB, Column, Table
 from schedverify.formats.tables.workbook import read_workbook
-from schedverify.formats.words import SETTINGS, is_constraining_title, plain, statement_in, words_of
+from schedverify.formats.words import is_constraining_title, plain, statement_in, words_of
 
 _NO_TITLE = re.compile(r"|unnamed: \d+|\.\.\.1", re.IGNORECASE)
 
@@ -30,11 +30,11 @@ def read_tables(source: Source) -> list[Table]:
         if len(sheets) > 1 and all(_is_setting(source, row) for row in sheet.rows[position:][:1]):
             known = 0
         if (known or sheet.is_json) and position + 1 < len(sheet.rows):
-            tables.append(table_in(source, sheet, position))
+            tables.append(_table_in(sheet, position))
         elif known and len(sheets) == 1:
             raise source.error("there are no rows below the header", sheet.rows[position].line)
         elif len(sheets) > 1:
-            skip_sheet(source, sheet, "has no table that we know")
+            skip_sheet(sheet, "has no table that we know")
     if not tables:
         first = [cell for sheet in sheets[:1] for row in sheet.rows[:1] for cell in row.words]
         raise source.error(
@@ -42,7 +42,7 @@ def read_tables(source: Source) -> list[Table]:
             + (f"the first row is {listed(first)}" if first else "the file is empty")
             + " (--column TITLE=time names the column of times, and --format another format)"
         )
-    titles = [column.title for table in tables for column in table.columns]
+    titles = titles_in(tables)
     for name in source.named_columns:
         if name.strip().casefold() not in map(str.casefold, titles):
             raise source.error(f"--column {brief(name)}, but the columns are {listed(titles)}")
@@ -50,27 +50,31 @@ def read_tables(source: Source) -> list[Table]:
     return tables
 
 
-def skip_sheet(source: Source, sheet: Sheet, reason: str) -> None:
+def skip_sheet(sheet: Sheet, reason: str) -> None:
     """Pass over a sheet, but for its settings. One that may be part of the problem is refused."""
-    name = str(sheet.name)
-    settings = [row for row in sheet.rows if _is_setting(source, row)]
-    if plain(name) in map(plain, source.ignore_columns):
-        source.skipped_keys.add(plain(name))
-    elif settings:
+    source, name = sheet.source, str(sheet.name)
+    if source.ignores(name):
+        source.note(f"ignored the sheet {brief(name)}")
+    elif any(_is_setting(source, row) for row in sheet.rows):
         for row in sheet.rows:
             source.remark(_line(row), row.line, f"in the sheet {brief(name)}")
-        return
     elif is_constraining_title(name) and not source.is_schedule:
         raise source.error(
             f"the sheet {brief(name)} may be part of the problem, but {reason}; "
             f"pass --ignore-column {brief(name)} to skip it"
         )
-    source.note(f"skipped the sheet {brief(name)}, which {reason}")
+    else:
+        source.note(f"skipped the sheet {brief(name)}, which {reason}")
 
 
-def table_in(source: Source, sheet: Sheet, position: int) -> Table:
+def table_of(source: Source, titles: list[str], rows: list[Row], **kind: Any) -> Table:
+    """Return rows that have no header as a table under these titles, of a sheet of this kind."""
+    return _table_in(Sheet(source, [Row(0, titles), *rows], **kind), 0)
+
+
+def _table_in(sheet: Sheet, position: int) -> Table:
     """Return the table whose header is the row at this position."""
-    header, *rows = sheet.rows[position:]
+    source, (header, *rows) = sheet.source, sheet.rows[position:]
     table = Table(source, sheet, [], [])
     for row in sheet.rows[:position]:
         if sum(map(is_number, row.words)) > 1 and not _is_setting(source, row):
@@ -87,11 +91,13 @@ def table_in(source: Source, sheet: Sheet, position: int) -> Table:
     used = sorted({at for row in (header, *rows) for at, cell in enumerate(row.words) if cell})
     if not used:
         raise table.error("there are no values")
-    titles = [cell_at(header, at) for at in used]
-    table.columns = [Column(t, sheet.role(t), at) for t, at in zip(titles, used, strict=True)]
+    lengths = [len(row.words) for row in (header, *rows)]
+    for row in (header, *rows):
+        row.words.extend([""] * (width - len(row.words)))
+    table.columns = [Column(header.words[at], sheet.role(header.words[at]), at) for at in used]
     table.records = rows
     if not sheet.name:
-        _refuse_ragged(table, header)
+        _refuse_ragged(table, lengths[0], lengths[1:])
     if _is_sideways(table):
         _turn(table, header)
     _settle_ids(table)
@@ -106,8 +112,7 @@ def _line(row: Row) -> str:
 
 def _is_setting(source: Source, row: Row) -> bool:
     statement = statement_in(_line(row))
-    key = plain(statement.key) if statement else ""
-    if not statement or not (key in SETTINGS or key in source.shared_fields):
+    if not statement or not (key := source.setting_named(statement.key)):
         return False
     return key == "problem" or not any(map(str.isalpha, statement.value))
 
@@ -149,20 +154,19 @@ def _is_footer(source: Source, header: Row, above: Row, row: Row) -> bool:
     return len(filled[0].split()) > (1 if row.line > above.line + 1 else 3)
 
 
-def _refuse_ragged(table: Table, header: Row) -> None:
+def _refuse_ragged(table: Table, width: int, lengths: list[int]) -> None:
     """Only a list of predecessors may be left off the end of a row."""
-    width = len(header.words)
     needed = [c.position for c in table.columns if c.title and c.role.name not in ("", "after")]
     least = max(needed, default=-1) + 1
     if table.columns[0].role.name in ("id", "machine") and "time" not in table.roles:
         least = max(column.position for column in table.columns if column.title) + 1
-    for record in table.records:
-        if any(record.words[width:]) or (len(record.words) < least and not summary_word(record)):
-            advice = ""
-            if len(record.words) > width:
-                advice = f"; a value that holds {table.sheet.delimiter!r} needs quotation marks"
-            found = f"{table.subject(record)} has {counted(len(record.words), 'cell')}"
-            raise table.error(f"{found}, but the header has {width}{advice}", record)
+    for record, length in zip(table.records, lengths, strict=True):
+        if any(record.words[width:]) or (length < least and not summary_word(record)):
+            found = f"{table.subject(record)} has {counted(length, 'cell')}"
+            advice = f"; a value that holds {table.sheet.delimiter!r} needs quotation marks"
+            raise table.error(
+                f"{found}, but the header has {width}{advice * (length > width)}", record
+            )
 
 
 def _is_sideways(table: Table) -> bool:
@@ -197,7 +201,7 @@ def _turn(table: Table, header: Row) -> None:
     titles = table.cells(corner)
     rows = [header, *table.records]
     table.sideways_lines = [row.line for row in rows]
-    table.records = [Row(c.position, [cell_at(row, c.position) for row in rows]) for c in others]
+    table.records = [Row(c.position, [row.words[c.position] for row in rows]) for c in others]
     table.columns = [Column("job", Role("id"), 0)]
     for position, title in enumerate(titles, 1):
         role = table.sheet.role(title)
@@ -234,24 +238,28 @@ def _settle_ids(table: Table) -> None:
     if _NO_TITLE.fullmatch(first.title) or labels or numbered:
         first.role = Role("id")
         if not table.sheet.is_json:
-            table.source.note(f"the column {title_of(first)} names the jobs")
+            table.source.note(f"the column {first} names the jobs")
 
 
 def _drop_ignored(source: Source, tables: list[Table]) -> None:
+    """Leave out the columns that --ignore-column names; or else a further sheet of that name."""
     for name in dict.fromkeys(source.ignore_columns):
-        found = [
-            (table, column)
-            for table in tables
-            for column in table.columns
-            if (column.title or letters(column.position)).casefold() == name.strip().casefold()
-        ]
-        if not found and plain(name) not in source.skipped_keys:
-            if any(plain(name) == plain(table.sheet.name or "") for table in tables[1:]):
-                tables[:] = [t for t in tables if plain(t.sheet.name or "") != plain(name)]
-                source.note(f"ignored the sheet {brief(name)}")
-            else:
-                titles = listed([column.title for table in tables for column in table.columns])
-                raise source.error(f"--ignore-column {brief(name)}, but the columns are {titles}")
-        source.skipped_keys.add(plain(name))
-        for table, column in found:
-            table.drop(column)
+        is_found, titles = plain(name) in source.skipped_keys, titles_in(tables)
+        for table in tables:
+            for column in [
+                c for c in table.columns if c.name.casefold() == name.strip().casefold()
+            ]:
+                table.drop(column)
+                is_found = source.ignores(name)
+        for table in () if is_found else tables[1:]:
+            if plain(table.sheet.name or "") == plain(name):
+                tables.remove(table)
+                skip_sheet(table.sheet, "")
+        if plain(name) not in source.skipped_keys:
+            raise source.error(
+                f"--ignore-column {brief(name)}, but the columns are {listed(titles)}"
+            )
+
+
+def titles_in(tables: list[Table]) -> list[str]:
+    return [column.title for table in tables for column in table.columns]

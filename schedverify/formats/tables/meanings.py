@@ -131,12 +131,12 @@ def settle_counts(table: Table, packed: bool) -> None:
             continue
         is_demand = _DEMAND.fullmatch(title) and (packed or "after" in table.roles)
         if is_demand and not (are_items and sizes and _COUNT.fullmatch(title)):
-            raise table.error(f"the column {brief(column.title)} is a demand, and {NO_RESOURCES}")
+            raise table.error(f"the column {column} is a demand, and {NO_RESOURCES}")
         if are_items and (_COUNT.fullmatch(title) or column.role.name == "copies"):
             column.role = Role("count")
         elif _COUNT.fullmatch(title):
             raise table.error(
-                f"if the column {brief(column.title)} counts equal jobs, pass --column "
+                f"if the column {column} counts equal jobs, pass --column "
                 f"{brief(column.title + '=count')}; if the time is for all, {ignoring([column])}"
             )
 

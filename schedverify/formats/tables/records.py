@@ -10,7 +10,7 @@ from schedverify.formats.source import Row, Source
 from schedverify.formats.tables.columns import role_of
 from schedverify.formats.tables.numerals import Stored
 from schedverify.formats.tables.sheet import Sheet
-from schedverify.formats.words import SETTINGS, plain
+from schedverify.formats.words import plain
 
 _Record = dict[str, Any]
 
@@ -23,7 +23,7 @@ def read_records(source: Source) -> Sheet:
     titles = list(dict.fromkeys(key for record in records for key in record))
     require_at_most(len(titles) * len(records), MAX_CELLS, "cells", source.name)
     rows = [titles, *([_cell(record.get(title)) for title in titles] for record in records)]
-    return Sheet([Row(*row) for row in enumerate(rows)], meanings=source.meanings, is_json=True)
+    return Sheet(source, [Row(*row) for row in enumerate(rows)], is_json=True)
 
 
 def json_value(source: Source) -> Any:
@@ -52,7 +52,7 @@ def _records(source: Source, value: Any) -> list[_Record]:
         return _of_split(source, value)
     members = {}
     for key, item in value.items():
-        is_setting = plain(key) in source.shared_fields or (len(key) > 1 and plain(key) in SETTINGS)
+        is_setting = plain(key) in source.shared_fields or (key[1:] and source.setting_named(key))
         if is_setting and not isinstance(item, dict):
             source.remark(f"{key}: {_cell(item)}", None, "")
             source.note(f"the key {brief(key)} was read as a setting, not as a job")

@@ -1,7 +1,7 @@
 """Jobs that visit machines: a row for each operation, or a column that lists the route."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import chain
 
 from schedverify.exact.numbers import Number, brief
@@ -20,7 +20,7 @@ def read_operations(table: Table, jobs: Jobs, groups: dict[str, list[Row]]) -> N
     """Read a row for each job and machine. The rows of a job are in the order of its route."""
     machine, time = table.required("machine"), table.required("time")
     step, weight = table.one("position"), table.one("weight")
-    names = list(dict.fromkeys(table.text(record, machine) for record in table.records))
+    names = list(dict.fromkeys(table.texts(machine)))
     operations = [_in_steps(table, records, step) for records in groups.values()] if step else []
     has_choice = any(len(rows) > 1 for job in operations for rows in job)
     if has_choice or (step and any(map(_BETWEEN_CHOICES.search, names))):
@@ -40,10 +40,9 @@ def read_operations(table: Table, jobs: Jobs, groups: dict[str, list[Row]]) -> N
             if step or table.source.fields.times in ("route", "operations"):
                 table.number(row, time)  # an operation must have a time
             table.source.note("a row with no time was read as no operation")
+        if not timed:
+            raise table.error(f"{table.subject(records[0])} has no time on any machine", records[0])
         visits.append(timed)
-    for name, rows in zip(groups, visits, strict=True):
-        if not rows:
-            raise table.error(f"job {brief(name)} has no time on any machine", groups[name][0])
     jobs.values["time"] = [[table.time(row, time) for row in rows] for rows in visits]
     jobs.values["route"] = [[place[table.text(row, machine)] for row in rows] for rows in visits]
     jobs.titles["route"] = step.title if step else "the order of the rows"
@@ -57,18 +56,17 @@ def read_operations(table: Table, jobs: Jobs, groups: dict[str, list[Row]]) -> N
     if not step:
         jobs.incidental.add("route")
         jobs.shapes = ["R"]
+        if any(len(rows) > 1 for rows in visits):
+            jobs.shapes, jobs.open_for = ["R", "concurrent", *"JOF"], Purpose.SOLVE
         if (revisit := jobs.revisit()) and not table.source.wants("J", "FJ"):
             raise table.error(f"{revisit}; remove one, or pass --problem 'J||Cmax' for a job shop")
-    if not step and any(len(rows) > 1 for rows in visits):
-        jobs.shapes, jobs.open_for = ["R", "concurrent", *"JOF"], Purpose.SOLVE
 
 
 def read_choices_by_column(
     table: Table, jobs: Jobs, groups: dict[str, list[Row]], columns: list[Column]
 ) -> None:
     """Read a flexible job shop with a row for each operation, and a column for each machine."""
-    jobs.machine_names = [column.title for column in columns]
-    jobs.shared["machines"], jobs.shapes = len(columns), ["FJ"]
+    jobs.name_machines([column.title for column in columns], "FJ")
     step = table.required("position")
     operations = [_in_steps(table, records, step) for records in groups.values()]
     for first, *others in chain.from_iterable(operations):
@@ -83,7 +81,7 @@ def _read_choices_by_row(table: Table, jobs: Jobs, operations: list[list[list[Ro
     """Read a flexible job shop with a row for each operation and each machine that may run it."""
     machine, time = table.required("machine"), table.required("time")
     named = {row.line: _BETWEEN_CHOICES.split(table.text(row, machine)) for row in table.records}
-    place = _name_machines(table, jobs, [*dict.fromkeys(chain.from_iterable(named.values()))])
+    place = _name_machines(table, jobs, chain.from_iterable(named.values()))
     require_at_most(len(place) * len(named), MAX_CELLS, "times", table.name)
 
     def times(rows: list[Row]) -> list[Number | None]:
@@ -101,12 +99,12 @@ def _read_choices_by_row(table: Table, jobs: Jobs, operations: list[list[list[Ro
 def read_route_column(table: Table, jobs: Jobs) -> None:
     """Read routes such as "M2 M1", beside a column for each machine or a list of times."""
     column = table.required("route")
-    stops = [_stops(table.text(record, column), jobs.machine_names) for record in table.records]
+    stops = [_stops(text, jobs.machine_names) for text in table.texts(column)]
     jobs.titles["route"], jobs.shapes = column.title, ["J"]
     if jobs.machine_names:
         place = _places(jobs.machine_names, {stop for route in stops for stop in route})
     else:
-        place = _name_machines(table, jobs, [*dict.fromkeys(s for route in stops for s in route)])
+        place = _name_machines(table, jobs, chain.from_iterable(stops))
     routes, times = [], []
     for job, (record, route) in enumerate(zip(table.records, stops, strict=True)):
         if unknown := [stop for stop in route if stop not in place]:
@@ -144,21 +142,21 @@ def read_numbered_steps(table: Table, jobs: Jobs) -> bool:
         ]
         for record in table.records
     ]
-    place = _name_machines(table, jobs, [*dict.fromkeys(s for row in steps for s, _ in row)])
+    place = _name_machines(table, jobs, (stop for row in steps for stop, _ in row))
     jobs.values["time"] = [[time for _, time in row] for row in steps]
     jobs.values["route"] = [[place[stop] for stop, _ in row] for row in steps]
     jobs.titles["route"] = machines[0].title
     return True
 
 
-def _name_machines(table: Table, jobs: Jobs, names: list[str]) -> dict[str, int]:
+def _name_machines(table: Table, jobs: Jobs, stops: Iterable[str]) -> dict[str, int]:
     """Put the machines in the order of their numbers, if they have any, and return their places."""
+    names = list(dict.fromkeys(stops))
     if pair := twins(names, plain):
         raise table.error(f"the machines {listed(pair)} differ only in spelling")
     if all(is_whole(name) or role_of(name).name == "time on" for name in names):
         names.sort(key=lambda name: int(name) if is_whole(name) else role_of(name).number)
-    jobs.machine_names, jobs.shared["machines"], jobs.shapes = names, len(names), ["J"]
-    return {name: place for place, name in enumerate(names)}
+    return jobs.name_machines(names, "J")
 
 
 def _places(names: Sequence[str], stops: set[str]) -> dict[str, int]:

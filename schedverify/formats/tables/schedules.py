@@ -5,11 +5,10 @@ from itertools import accumulate
 from typing import Any
 
 from schedverify.exact.numbers import Number, brief, divide, read_amount
-from schedverify.formats.outline import Outline
-from schedverify.formats.source import Document, Source, listed
+from schedverify.formats.source import Document, listed
 from schedverify.formats.tables.columns import Role, is_measure
 from schedverify.formats.tables.jobs import id_column
-from schedverify.formats.tables.labels import find_machines, find_tasks, spread_lists
+from schedverify.formats.tables.labels import Outline, find_machines, find_tasks, spread_lists
 from schedverify.formats.tables.routes import step_of
 from schedverify.formats.tables.table import Table
 from schedverify.formats.words import plain
@@ -22,11 +21,14 @@ _OF_THE_INSTANCE = (
 _STEP_TITLES = ("op", "step", "stage")
 
 
-def read_schedule_table(
-    source: Source, tables: list[Table], outline: Outline, speed: Number
-) -> Document:
+def read_schedule_table(tables: list[Table], outline: Outline, speed: Number) -> Document:
     """Return the schedule's document. Names that it gives the machines go into the outline."""
-    table = _schedule_sheet(source, tables)
+    for role in ("start", "machine"):
+        tables = [table for table in tables if role in table.roles] or tables
+    if len(tables) > 1:
+        names = listed([str(table.sheet.name) for table in tables])
+        raise tables[0].source.error(f"each of the sheets {names} may hold the schedule; keep one")
+    table = tables[0]
     _settle_columns(table, outline)
     stated = _speed(table, outline)
     speed, document = stated or speed, {"speed": stated} if stated else {}
@@ -44,21 +46,10 @@ def read_schedule_table(
     if timed and outline.fields.environment in ("F", "J") and "machine" not in table.roles:
         machines = _machines_of_steps(table, outline, tasks)
     elif timed or "machine" in table.roles or "copies" in outline.fields.keys:
-        machines, outline.machine_names = find_machines(
-            table, outline.machines, outline.machine_names, outline.machines_are_alike, from_zero
-        )
+        machines = find_machines(table, outline, from_zero)
     if timed:
         return document | {"pieces": _pieces(table, outline, tasks, machines, speed)}
     return document | _untimed(table, outline, tasks, machines)
-
-
-def _schedule_sheet(source: Source, tables: list[Table]) -> Table:
-    for role in ("start", "machine"):
-        tables = [table for table in tables if role in table.roles] or tables
-    if len(tables) > 1:
-        names = listed([str(table.sheet.name) for table in tables])
-        raise source.error(f"each of the sheets {names} may hold the schedule; keep one")
-    return tables[0]
 
 
 def _settle_columns(table: Table, outline: Outline) -> None:
@@ -74,19 +65,14 @@ def _settle_columns(table: Table, outline: Outline) -> None:
         raise table.error("this looks like an instance: a schedule has a column 'start'")
     for column in table.all(""):
         # A cost or a load beside the schedule cannot change it, but a start or a rank would.
-        if not table.holds_numbers(column):
-            if "machine" not in table.roles and _has_a_choice(outline) and any(table.cells(column)):
-                raise table.error(
-                    f"the column {brief(column.title)} may say where each job goes; "
-                    "title it 'machine', or remove it"
-                )
-            continue
-        if "start" not in table.roles and not is_measure(column.title):
-            raise table.error(
-                f"the column {brief(column.title)} has no meaning in a schedule; "
-                "remove it, or title it 'start', 'machine' or 'position'"
-            )
-        table.drop(column)
+        if table.holds_numbers(column):
+            if "start" not in table.roles and not is_measure(column.title):
+                advice = "remove it, or title it 'start', 'machine' or 'position'"
+                raise table.error(f"the column {column} has no meaning in a schedule; {advice}")
+            table.drop(column)
+        elif "machine" not in table.roles and _has_a_choice(outline) and any(table.cells(column)):
+            advice = "title it 'machine', or remove it"
+            raise table.error(f"the column {column} may say where each job goes; {advice}")
     for role in _OF_THE_INSTANCE:
         for column in table.all(role):
             if role == "maybe time" and not table.roles & {"end", "time"}:
@@ -104,13 +90,11 @@ def _has_a_choice(outline: Outline) -> bool:
 
 
 def _speed(table: Table, outline: Outline) -> Number | None:
-    column = table.one("speed")
-    if column and "speeds" in outline.document:
+    speeds = set()
+    if (column := table.one("speed")) and "speeds" in outline.document:
         table.drop(column, ", which belongs to the instance")
-        column = None
-    speeds = {
-        table.number(r, column) for r in table.records if column and table.text(r, column, False)
-    }
+    elif column and any(table.cells(column)):
+        speeds.add(table.constant(column))
     if "speed" in table.source.settings:
         speeds.add(read_amount(table.source.settings["speed"], f"{table.name}: speed"))
     if len(speeds) > 1 or 0 in speeds:
@@ -181,7 +165,7 @@ def _machines_of_steps(table: Table, outline: Outline, tasks: list[int]) -> list
     numbers = [table.source.whole(table.text(r, step), r.line, step.title) for r in table.records]
     first, machines = int(0 not in numbers), []
     for record, task, number in zip(table.records, tasks, numbers, strict=True):
-        route = outline.route(task)
+        route = outline.tasks[task].get("route", range(outline.machines))
         if number - first >= len(route):
             raise table.error(f"the job has only {len(route)} operations", record, step)
         machines.append(route[number - first])
@@ -190,9 +174,7 @@ def _machines_of_steps(table: Table, outline: Outline, tasks: list[int]) -> list
 
 def _operations(table: Table, outline: Outline, jobs: list[int]) -> list[int]:
     """Find each row's operation in a flexible job shop: by its number, or else by its start."""
-    steps = [
-        column for column in table.all("position") if plain(column.title).startswith(_STEP_TITLES)
-    ]
+    steps = [c for c in table.all("position") if plain(c.title).startswith(_STEP_TITLES)]
     ranks: list[Any] = [step_of(cell) for column in steps[:1] for cell in table.cells(column)]
     if not ranks or not all(isinstance(rank, int) for rank in ranks):
         start = table.required("start")

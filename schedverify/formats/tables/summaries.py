@@ -20,7 +20,7 @@ from schedverify.formats.tables.numerals import (
     read_duration,
     read_numeral,
 )
-from schedverify.formats.tables.table import TEXT_ROLES, Column, Table, cell_at
+from schedverify.formats.tables.table import TEXT_ROLES, Column, Table
 from schedverify.formats.words import plain
 
 _Statistic = Callable[[list[Number]], Number]
@@ -89,7 +89,7 @@ def _statistic(word: str) -> _Statistic | None:
 
 def _label(table: Table, record: Row) -> str:
     word = summary_word(record)
-    waits = word and any(cell_at(record, column.position) for column in table.all("after"))
+    waits = word and any(record.words[column.position] for column in table.all("after"))
     return "" if waits else word
 
 
@@ -110,7 +110,7 @@ def _drop_unlabelled_total(table: Table) -> None:
         return
     adds_up = _agreements(table, records, last, sum)
     keys = table.all("id") + table.all("from")
-    if keys and not any(cell_at(last, column.position) for column in keys) and any(adds_up):
+    if keys and not any(last.words[column.position] for column in keys) and any(adds_up):
         _note_dropped(table, table.records.pop())
     elif len(records) > 2 and adds_up and all(adds_up) and not _is_surely_a_job(table):
         advice = f"pass --first {len(records)} if it is their total, or --first {len(records) + 1}"
@@ -126,16 +126,16 @@ def _is_surely_a_job(table: Table) -> bool:
     source, (above, last) = table.source, table.records[-2:]
     if source.is_schedule or table.sheet.is_json:
         return True
-    if any(cell_at(last, c.position) for role in _OF_A_JOB for c in table.all(role)):
+    if any(last.words[c.position] for role in _OF_A_JOB for c in table.all(role)):
         return True
-    names = [cell_at(row, key.position) for key in table.all("id")[:1] for row in (above, last)]
+    names = [row.words[key.position] for key in table.all("id")[:1] for row in (above, last)]
     return len({re.sub(r"\d+|\b[A-Za-z]\b", "#", name) for name in names}) == 1
 
 
 def _may_be_a_total(table: Table, records: list[Row], last: Row) -> bool:
     """Rule out, without adding up a long table, a last row that is less than its first rows."""
     for column in table.columns:
-        cells = [cell_at(row, column.position) for row in (last, *records[:1000])]
+        cells = [row.words[column.position] for row in (last, *records[:1000])]
         if _holds_values(column) and _is_value(cells[0]):
             if not all(plain_decimal(cell) is not None for cell in cells):
                 return True
@@ -151,7 +151,7 @@ def _holds_values(column: Column) -> bool:
 
 def _question_the_rest(table: Table) -> None:
     records, previous = table.records, 0
-    linked = bool(table.roles & {"after", "from"})
+    linked = table.roles & {"after", "from"}
     for at, record in enumerate(records):
         if _by_formula(table, record):
             raise table.error("this summary stands among the data; remove it", record)
@@ -182,10 +182,10 @@ def _agreements(
     """For each number of the summary, tell whether it is the statistic, to the digits shown."""
     agreements = []
     for column in table.columns:
-        cell = cell_at(summary, column.position)
+        cell = summary.words[column.position]
         if not _is_value(cell) or not _holds_values(column):
             continue
-        cells = [c for row in records if _is_value(c := cell_at(row, column.position))]
+        cells = [c for row in records if _is_value(c := row.words[column.position])]
         mark = decimal_mark([*cells, cell])[:1] or "."
         with suppress(InputError):  # reported when the column is read
             if values := [_value(each, mark) for each in cells]:
@@ -203,9 +203,9 @@ def _is_value(cell: str) -> bool:
 def _value(cell: str, mark: str) -> Number:
     if is_whole(cell):
         return int(cell)
-    return (
-        read_duration(cell, "m:ss", "") if is_duration(cell) else read_numeral(cell, mark, "", "")
-    )
+    if is_duration(cell):
+        return read_duration(cell, "m:ss", "")
+    return read_numeral(cell, mark, "", "")
 
 
 def _half_a_digit(cell: str, mark: str) -> Fraction:

@@ -40,10 +40,18 @@ class Column:
     role: Role
     position: int
 
+    @property
+    def name(self) -> str:
+        """What --ignore-column calls it."""
+        return self.title or letters(self.position)
+
+    def __str__(self) -> str:
+        return brief(self.title) if self.title else f"{self.name} (no title)"
+
 
 @dataclass(eq=False)
 class Table:
-    """Records under named columns. In a sideways table, a record is a column of the grid."""
+    """Records of one length, under named columns. In a sideways table each is a grid's column."""
 
     source: Source
     sheet: Sheet
@@ -79,7 +87,15 @@ class Table:
         return column
 
     def cells(self, column: Column) -> list[str]:
-        return [cell_at(record, column.position) for record in self.records]
+        return [record.words[column.position] for record in self.records]
+
+    def distinct(self, *columns: Column) -> int:
+        """Count the records that differ in these columns."""
+        return len({*zip(*map(self.cells, columns), strict=True)})
+
+    def texts(self, column: Column) -> list[str]:
+        """Read a column in which every cell is filled."""
+        return [self.text(record, column) for record in self.records]
 
     def place(self, record: Row, column: Column | None = None) -> str:
         line, position = record.line, column.position if column else None
@@ -102,7 +118,7 @@ class Table:
         return InputError(f"{self.place(record, column) if record else self.name}: {cause}")
 
     def text(self, record: Row, column: Column, required: bool = True) -> str:
-        cell = cell_at(record, column.position)
+        cell = record.words[column.position]
         if type(cell) is Unreadable:
             raise self.error(f"this cell holds {cell}", record, column)
         if required and not cell:
@@ -110,7 +126,7 @@ class Table:
         return str(cell)
 
     def number(self, record: Row, column: Column, signed: bool = False) -> Number:
-        cell = cell_at(record, column.position)
+        cell = record.words[column.position]
         if is_whole(cell) and not self.in_seconds:
             return int(cell)
         if self._reads_points_plainly and (plain := plain_decimal(cell)) is not None:
@@ -133,7 +149,7 @@ class Table:
         """Read a column that gives one value for the whole instance."""
         values = {self.number(r, column) for r in self.records if self.text(r, column, False)}
         if len(values) != 1:
-            raise self.error(f"the column {brief(column.title)} must hold one value throughout")
+            raise self.error(f"the column {column} must hold one value throughout")
         return values.pop()
 
     def quantity(self, cell: str, record: Row, column: Column) -> Number:
@@ -169,18 +185,13 @@ class Table:
     def in_seconds(self) -> bool:
         """Whether some cell is a duration such as 1:30:00, so that all times become seconds."""
         timed = [column for column in self.columns if column.role.name in _TIMED]
-        return any(
-            is_duration(c)
-            for column in timed
-            for c in self.cells(column)
-            if not c.replace(".", "").isdigit()
-        )
+        cells = (cell for column in timed for cell in self.cells(column))
+        return any(is_duration(cell) for cell in cells if not cell.replace(".", "").isdigit())
 
     @cached_property
     def _reads_points_plainly(self) -> bool:
-        return (
-            self._decimal_mark == "." or (not self._decimal_mark and self.sheet.delimiter != ";")
-        ) and not self.in_seconds
+        mark = self._decimal_mark or ("," if self.sheet.delimiter == ";" else ".")
+        return mark == "." and not self.in_seconds
 
     def _refuse_lookalikes(self, record: Row, column: Column) -> None:
         """Refuse dates that would pass for fractions, and an index that would pass for digits."""
@@ -206,7 +217,7 @@ class Table:
 
     def subject(self, record: Row) -> str:
         """Name a record's job in a message, where it has a name."""
-        names = [cell_at(record, column.position) for column in self.all("id")]
+        names = [record.words[column.position] for column in self.all("id")]
         return f"job {brief(names[0])}" if names and names[0] else "this row"
 
     def holds_numbers(self, column: Column) -> bool:
@@ -216,7 +227,7 @@ class Table:
 
     def drop(self, column: Column, reason: str = "") -> None:
         self.columns.remove(column)
-        self.source.note(f"ignored the column {title_of(column)}{reason}")
+        self.source.note(f"ignored the column {column}{reason}")
 
     def keep_only(self, roles: Collection[str], purpose: str) -> None:
         """Drop the other columns with a notice, but refuse any that may change the result."""
@@ -242,7 +253,7 @@ class Table:
             close = None if first.role.name else nearest(first.title)
             advice = f"did you mean {close!r}? Rename" if close else "rename"
             raise self.error(
-                f"the column {title_of(first)} has no meaning in {purpose}; {advice} it, "
+                f"the column {first} has no meaning in {purpose}; {advice} it, "
                 f"or pass {ignoring(refused)}"
             )
 
@@ -255,17 +266,9 @@ class Table:
         return decimal_mark(cell for column in numeric for cell in self.cells(column))
 
 
-def cell_at(row: Row, position: int) -> str:
-    return row.words[position] if position < len(row.words) else ""
-
-
 def ignoring(columns: Iterable[Column]) -> str:
     """Write the flags that leave these columns out."""
-    return " ".join(f"--ignore-column {brief(c.title or letters(c.position))}" for c in columns)
-
-
-def title_of(column: Column) -> str:
-    return brief(column.title) if column.title else f"{letters(column.position)} (no title)"
+    return " ".join(f"--ignore-column {brief(column.name)}" for column in columns)
 
 
 def letters(position: int) -> str:

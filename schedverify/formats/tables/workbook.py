@@ -17,9 +17,8 @@ from schedverify.formats.limits import (
 )
 from schedverify.formats.source import Row, Source
 from schedverify.formats.tables.columns import role_of
-from schedverify.formats.tables.delimited import mend_header
 from schedverify.formats.tables.numerals import Stored
-from schedverify.formats.tables.sheet import Sheet, Unreadable, tidy
+from schedverify.formats.tables.sheet import Sheet, Unreadable, mend_header, tidy
 from schedverify.formats.words import is_constraining_title
 
 _COLUMN_TOTAL = re.compile(
@@ -81,7 +80,7 @@ def _sheets(source: Source, has_formulas: bool) -> list[Sheet]:
 
 
 def _sheet(source: Source, worksheet: Any, with_formulas: Any) -> Sheet:
-    sheet = Sheet([], worksheet.title, meanings=source.meanings)
+    sheet = Sheet(source, [], worksheet.title)
     # The size that a sheet declares is often wrong, and openpyxl would cut the rows to it.
     worksheet.reset_dimensions()
     if with_formulas:
