@@ -3,7 +3,6 @@
 from schedverify.api import check as check
 from schedverify.api import optimum as optimum
 from schedverify.api import run as run
-from schedverify.api import worst as worst
 from schedverify.authoring.keywords import Samples as Samples
 from schedverify.authoring.paper import Paper as Paper
 from schedverify.checker import InvalidCertificateError as InvalidCertificateError
@@ -37,6 +36,7 @@ from schedverify.commands.conformance import assert_conforms as assert_conforms
 from schedverify.commands.hunt import assert_ratio as assert_ratio
 from schedverify.commands.hunt import hunt as hunt
 from schedverify.commands.hunt import hunt_by_machines as hunt_by_machines
+from schedverify.commands.worst import worst as worst
 from schedverify.core.catalogue import instance_from_json as instance_from_json
 from schedverify.core.instance import Instance as Instance
 from schedverify.core.layout import Sketch as Sketch

@@ -1,31 +1,23 @@
 """The public functions that take algorithms by name, and instances as objects or as JSON."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager
-from dataclasses import replace
-from typing import Any
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
 
 from schedverify.claims.algorithm import DEFAULT_NAME, Algorithm, AnyRun, Conditions
 from schedverify.claims.ties import Ties
-from schedverify.commands import worst as exact_worst
 from schedverify.commands.check import DEFAULT_SECONDS, check_instance
-from schedverify.commands.check_result import CheckResult
-from schedverify.commands.machine_names import name_machines
-from schedverify.commands.resolve import AnySubject, opened, problem_in
+from schedverify.commands.check_result import CheckResult, name_machines
+from schedverify.commands.resolve import AnySubject, opened
 from schedverify.core.catalogue import instance_from_json
 from schedverify.core.instance import Instance
 from schedverify.core.judging import schedule_from_json
 from schedverify.core.optimum import Optimum
-from schedverify.core.problem import Problem
 from schedverify.core.ratio_claim import RatioClaim, read_formula
 from schedverify.core.schedule import Schedule
-from schedverify.core.space import Space
 from schedverify.core.validation import Document
 from schedverify.errors import InputError
 from schedverify.exact.numbers import brief
 from schedverify.functions.serving import SubjectError
-from schedverify.search.sweeps import Over, Sweep, sweepable
-from schedverify.search.worst_result import Worst
 from schedverify.solvers.optimum import optimum as exact_optimum
 
 
@@ -121,69 +113,6 @@ def check(
             tie_breaks=_tie_breaks(ties),
         )
     return name_machines(result, machine_names)
-
-
-def _worst_over(
-    over: Over, algorithm: AnySubject, space: Space | Problem | str | None = None, **options: Any
-) -> Sweep[Worst]:
-    with _on_space(algorithm, space) as (subject, whole):
-        is_sorted = options.pop("sorted", False)
-        return exact_worst.worst_over(over, subject, whole, is_sorted=is_sorted, **options)
-
-
-@sweepable(_worst_over)
-def worst(
-    algorithm: AnySubject,
-    space: Space | Problem | str | None = None,
-    *,
-    ratio: object = None,
-    plus: object = None,
-    against: AnySubject | None = None,
-    seconds: float = exact_worst.DEFAULT_SECONDS,
-    settings: Mapping[str, object] | None = None,
-    speed: object = None,
-    online: bool = False,
-    non_clairvoyant: bool = False,
-    trace: bool = True,
-    sorted: bool = False,
-    proof: bool = False,
-) -> Worst:
-    """Return an algorithm's exact worst ratio over a space, and whether it breaks a claim.
-
-    With `over`, as for `hunt`, the result has `rows` and a guessed `formula`.
-
-    Args:
-        algorithm: One of ours by name, your function, `"file.py:function"`, or a `Command`.
-        space: The instances, or a problem. Tracing covers all real numbers, whatever `max_time`.
-        ratio: The claimed ratio: a number, or a formula in `m` and `n`.
-        plus: The claim's additive term.
-        against: Another algorithm, or a function that gives a bound, in place of the optimum.
-        seconds: The time limit, after which the verdict is `unknown` with the worst instance seen.
-        settings: The values of parameters, by name.
-        speed: The speed of the algorithm's machines. The optimum's have speed 1.
-        online: Whether the algorithm may not look at jobs that have not come.
-        non_clairvoyant: Whether it may not look at the length of a job that has not ended.
-        trace: False enumerates the space's whole numbers, as is done where tracing fails.
-        sorted: Cover only instances whose jobs are listed longest first.
-        proof: Also make a proof of the upper bound, which `verify` takes: the result's `proof`.
-    """
-    with _on_space(algorithm, space) as (subject, whole):
-        options: dict[str, Any] = {"trace": trace, "is_sorted": sorted, "proof": proof}
-        options |= {"speed": speed, "online": online, "non_clairvoyant": non_clairvoyant}
-        options |= {"against": against, "settings": settings}
-        return exact_worst.worst(subject, whole, ratio=ratio, plus=plus, seconds=seconds, **options)
-
-
-@contextmanager
-def _on_space(
-    algorithm: AnySubject, space: Space | Problem | str | None
-) -> Iterator[tuple[Algorithm, Space]]:
-    """Open the algorithm. A problem stands for the algorithm's default space on it."""
-    problem, is_online = problem_in(space)
-    with opened(algorithm, problem) as subject:
-        if not isinstance(space, Space):
-            space = replace(Space.of(subject.problem, subject.family), online=is_online)
-        yield subject, space
 
 
 def _instance(value: Instance | Document) -> Instance:

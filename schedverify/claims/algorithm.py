@@ -248,12 +248,7 @@ class Conditions:
 
     def put_on(self, algorithm: Algorithm) -> Algorithm:
         """Return an algorithm under these conditions."""
-        return algorithm.given(
-            self.settings,
-            speed=self.speed,
-            online=self.online,
-            non_clairvoyant=self.non_clairvoyant,
-        )
+        return algorithm.given(**vars(self))
 
     def in_words(self) -> list[str]:
         """Return a phrase for each, such as "online" and "at speed 2"."""

@@ -10,7 +10,7 @@ from schedverify.cli.flags import group, named, seconds
 from schedverify.cli.output import answer, notice, prepare_outputs, so_far
 from schedverify.cli.reading import OF_ANY_FILE, add_reading, read_from
 from schedverify.commands.check import DEFAULT_SECONDS, check_instance
-from schedverify.commands.machine_names import name_machines
+from schedverify.commands.check_result import name_machines
 from schedverify.commands.resolve import is_our_name, opened
 from schedverify.core.ratio_claim import RatioClaim, read_formula
 from schedverify.core.schedule import Schedule

@@ -53,7 +53,7 @@ def run(args: argparse.Namespace) -> int:
             **named(args, "ratio", "plus", "against", "seconds"),
             **options.conditions_from(args),
             trace=not args.enumerate,
-            is_sorted=args.sorted,
+            sorted=args.sorted,
             proof=args.proof is not None,
             few_numbers=True,
             progress=status,

@@ -5,8 +5,7 @@ from dataclasses import replace
 from operator import attrgetter
 
 from schedverify.claims.algorithm import DEFAULT_NAME, Algorithm, AnyRun, Conditions, Run
-from schedverify.claims.checks import tightest
-from schedverify.claims.claim import Comparison
+from schedverify.claims.checks import Comparison, tightest
 from schedverify.claims.ties import Ties
 from schedverify.commands.bracket import Bracket, Outcome, Progress, silent
 from schedverify.commands.check_result import CheckResult, ClaimOnRun
@@ -18,12 +17,7 @@ from schedverify.core.ratio_claim import Allowance, RatioClaim, ratio_of
 from schedverify.core.schedule import Schedule, Violation
 from schedverify.core.space import Space
 from schedverify.core.validation import Document
-from schedverify.errors import (
-    InputError,
-    Interrupted,
-    LimitError,
-    NotApplicableError,
-)
+from schedverify.errors import InputError, Interrupted, LimitError, NotApplicableError
 from schedverify.exact.surds import decimal
 from schedverify.functions.settings import Settings
 from schedverify.papers import catalogue
@@ -181,10 +175,8 @@ def _evaluate_claims(
     result: CheckResult, algorithm: Algorithm, run: AnyRun
 ) -> list[tuple[str, Allowance]]:
     """Record each lemma that applies to the run, and return the ratios claimed for it."""
-    ratios = []
-    if is_users(algorithm) or not algorithm.summary:
-        return []
-    for claim in catalogue.claims(algorithm.problem):
+    ratios, is_ours = [], algorithm.summary and not is_users(algorithm)
+    for claim in catalogue.claims(algorithm.problem) if is_ours else ():
         checks = [
             check
             for check in claim.checks

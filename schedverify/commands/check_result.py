@@ -1,20 +1,25 @@
 """What `check` found on one instance."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from schedverify.claims.algorithm import Conditions
 from schedverify.claims.algorithm import Outcome as ChanceOutcome
-from schedverify.claims.claim import Comparison
+from schedverify.claims.checks import Comparison
 from schedverify.commands.bracket import CertifiedBound, Outcome
 from schedverify.core.catalogue import problem_of
-from schedverify.core.instance import Instance
+from schedverify.core.instance import Instance, counted
 from schedverify.core.ratio_claim import ratio_of
 from schedverify.core.schedule import Schedule, Violation
 from schedverify.core.validation import Document
 from schedverify.exact.numbers import Number
 from schedverify.trials.online import Peek
+
+# A quoted id is matched only so that a job called "machine 1" is left alone.
+_MENTION = re.compile(r"\('[^']*'\)|\b(?:machine|bin) (\d+)\b")
+_MOST_LISTED = 8
 
 
 class ClaimOnRun(NamedTuple):
@@ -129,3 +134,27 @@ class CheckResult:
             "peek": self.peek and self.peek.to_json(),
             "better_schedule": self.better_schedule and self.better_schedule.to_json(),
         }
+
+
+def name_machines(result: CheckResult, names: Sequence[str]) -> CheckResult:
+    """Add the names, if there are any, to the result's messages, and note the empty machines."""
+
+    def named(match: re.Match[str]) -> str:
+        known = match[1] and int(match[1]) < len(names)
+        return f"{match[0]} ({names[int(match[1])]!r})" if known else match[0]
+
+    result.machine_names = tuple(names)
+    result.violations = [
+        violation._replace(message=_MENTION.sub(named, violation.message))
+        for violation in result.violations
+    ]
+    pieces = result.schedule.pieces if result.feasible and result.schedule else ()
+    used = {piece.machine for piece in pieces} - {None}
+    machines = range(getattr(result.instance, "machines", 0) if used else 0)
+    if empty := [machine for machine in machines if machine not in used]:
+        shown = ", ".join(_MENTION.sub(named, f"machine {m}") for m in empty[:_MOST_LISTED])
+        more = ", ..." if len(empty) > _MOST_LISTED else ""
+        result.notes.append(
+            f"The schedule leaves {counted(len(empty), 'machine')} empty: {shown}{more}."
+        )
+    return result

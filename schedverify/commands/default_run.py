@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from typing import NamedTuple
 
 from schedverify.checker import InvalidCertificateError
 from schedverify.claims.algorithm import DEFAULT_NAME, Algorithm, AnyRun, Run
@@ -33,20 +32,18 @@ _FIRST_SHARE = 16
 _MOST_BOUNDED_TASKS = 5000
 
 
-class DefaultRun(NamedTuple):
-    """`algorithm` is None where a search has changed its schedule. `witnesses` are the others'."""
+def default_run(
+    instance: Instance, progress: Progress
+) -> tuple[Algorithm | None, AnyRun, dict[str, Document]]:
+    """Return an algorithm, its good schedule at speed 1, and the witnesses of the others.
 
-    algorithm: Algorithm | None
-    run: AnyRun
-    witnesses: dict[str, Document]
-
-
-def default_run(instance: Instance, progress: Progress) -> DefaultRun:
-    """Return a good schedule at speed 1. A method that is too slow is left out, with a note."""
+    There is no algorithm where a search has changed the schedule. A method that is too slow is left
+    out, with a note.
+    """
     problem = problem_of(instance)
     if (reduction := problem.solved_by) and (reduced := reduction.there(instance)):
         algorithm, run, witnesses = default_run(reduced, progress)
-        return DefaultRun(
+        return (
             algorithm and algorithm_on(algorithm, problem.name),
             run_back(run, instance, reduction),
             {name: reduction.witness_back(witness) or {} for name, witness in witnesses.items()},
@@ -56,31 +53,24 @@ def default_run(instance: Instance, progress: Progress) -> DefaultRun:
         if own.name == DEFAULT_NAME:
             progress("searching for a good schedule")
             solved = _solved(instance, None)
-            return DefaultRun(own, Run(instance, solved, None) if solved else own.run(instance), {})
+            return own, Run(instance, solved, None) if solved else own.run(instance), {}
     runs, notes, bound = _run_each(instance, candidates, progress)
-    sign = -1 if problem_of(instance).maximise else 1
-    ranked = sorted(
-        runs,
-        key=lambda one: (
-            not competes_with_optimum(instance, runs[one].schedule),
-            sign * runs[one].cost,
-        ),
+    sign = -1 if problem.maximise else 1
+    algorithm = min(
+        runs, key=lambda one: (runs[one].schedule.speed != 1, sign * runs[one].cost), default=None
     )
-    algorithm = ranked[0] if ranked else None
     start = runs[algorithm] if algorithm else None
     progress("improving the schedule")
     schedule = _improved(instance, start.schedule if start else None, bound)
     witnesses = {one.name: run.witness for one, run in runs.items() if run.witness is not None}
     if algorithm and start and schedule is start.schedule:
         witnesses.pop(algorithm.name, None)
-        return DefaultRun(algorithm, replace(start, notes=(*start.notes, *notes)), witnesses)
+        return (algorithm, replace(start, notes=(*start.notes, *notes)), witnesses)
     if algorithm and start and start.schedule.speed == 1:
-        notes.insert(
-            0, f"A search improved on {algorithm.name}, which costs {readable(start.cost)}."
-        )
+        notes[:0] = [f"A search improved on {algorithm.name}, which costs {readable(start.cost)}."]
     # A source of bounds sees from the details that the paper's program is solved already.
     details = next((run.details for run in runs.values() if run.witness is not None), None)
-    return DefaultRun(None, Run(instance, schedule, details, notes=tuple(notes)), witnesses)
+    return (None, Run(instance, schedule, details, notes=tuple(notes)), witnesses)
 
 
 def _run_each(

@@ -1,21 +1,23 @@
 """`worst`: the exact worst ratio, and a claim's verdict on each size that it leaves open."""
 
 import time
-from collections.abc import Callable, Iterator
-from contextlib import nullcontext, suppress
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from typing import Any
 
 from schedverify.claims.algorithm import Algorithm, Conditions
+from schedverify.commands.bracket import Progress, silent
 from schedverify.commands.hunt import hunt
-from schedverify.commands.resolve import AnySubject, opened
+from schedverify.commands.resolve import AnySubject, opened, problem_in
 from schedverify.commands.worst_methods import sorting_reaches_further, worst_on
 from schedverify.commands.worst_verdict import judge
+from schedverify.core.problem import Problem
 from schedverify.core.ratio_claim import RatioClaim
 from schedverify.core.space import SEVERAL_MACHINES, Space
 from schedverify.errors import InputError, LimitError, NotApplicableError, TooManySolutionsError
 from schedverify.functions.settings import Settings
-from schedverify.search.sweeps import Over, Point, Sweep, sweep
+from schedverify.search.sweeps import Over, Point, Sweep, sweep, sweepable
 from schedverify.search.worst_result import Question, SearchProgress, Worst
 from schedverify.trials.repetition import Observed
 
@@ -32,37 +34,94 @@ _HUNTED_NUMBERS = 1000
 _HUNTED_TRIALS, _CROSS_CHECK_TRIALS, _HUNTED_SECONDS = 10_000, 200, 6.0
 
 
+def worst_over(
+    over: Over,
+    algorithm: AnySubject,
+    space: Space | Problem | str | None = None,
+    then: Callable[[Point, Worst], None] = lambda *_: None,
+    **options: Any,
+) -> Sweep[Worst]:
+    """Find the worst ratio at each point of a sweep, and `then` pass it on."""
+    settings = options.pop("settings", None)
+
+    def row(point: Point) -> Worst:
+        sized = point.space(whole)
+        is_quick = options.get("trace", True) and (options.get("sorted") or subject.symmetric)
+        if "machines" in point and sized.leaves_open("tasks") and is_quick:
+            # Many rules first show their worst ratio there, and a formula needs it in every row.
+            sized = sized.resized(tasks=max(2 * sized.machines + 1, sized.min_tasks))
+        result: Worst = worst(subject, sized, settings=point.settings(settings), **options)
+        then(point, result)
+        return result
+
+    with _on_space(algorithm, space) as (subject, whole):
+        return sweep(over, row)
+
+
+@sweepable(worst_over)
 def worst(
-    algorithm: Algorithm,
-    space: Space,
+    algorithm: AnySubject,
+    space: Space | Problem | str | None = None,
     *,
     ratio: object = None,
     plus: object = None,
     against: AnySubject | None = None,
     seconds: float = DEFAULT_SECONDS,
+    settings: Mapping[str, object] | None = None,
+    speed: object = None,
+    online: bool = False,
+    non_clairvoyant: bool = False,
     trace: bool = True,
-    is_sorted: bool = False,
+    sorted: bool = False,
     proof: bool = False,
     few_numbers: bool = False,
-    progress: Callable[[str], None] = lambda _: None,
-    **conditions: Any,
+    progress: Progress = silent,
 ) -> Worst:
-    """Return the exact worst ratio over a space, and whether it breaks a claim.
+    """Return an algorithm's exact worst ratio over a space, and whether it breaks a claim.
 
-    With `few_numbers`, an enumeration stops at 2 where the space leaves `max_time` open.
-    `api.worst` explains the rest.
+    With `over`, as for `hunt`, the result has `rows` and a guessed `formula`.
+
+    Args:
+        algorithm: One of ours by name, your function, `"file.py:function"`, or a `Command`.
+        space: The instances, or a problem. Tracing covers all real numbers, whatever `max_time`.
+        ratio: The claimed ratio: a number, or a formula in `m` and `n`.
+        plus: The claim's additive term.
+        against: Another algorithm, or a function that gives a bound, in place of the optimum.
+        seconds: The time limit, after which the verdict is `unknown` with the worst instance seen.
+        settings: The values of parameters, by name.
+        speed: The speed of the algorithm's machines. The optimum's have speed 1.
+        online: Whether the algorithm may not look at jobs that have not come.
+        non_clairvoyant: Whether it may not look at the length of a job that has not ended.
+        trace: False enumerates the space's whole numbers, as is done where tracing fails.
+        sorted: Cover only instances whose jobs are listed longest first.
+        proof: Also make a proof of the upper bound, which `verify` takes: the result's `proof`.
+        few_numbers: Enumerate only up to 2 where the space leaves `max_time` open.
+        progress: Called with a line of text now and then.
     """
-    if algorithm.problem != space.problem:
-        raise InputError(f"{algorithm.name} solves {algorithm.problem}, not {space.problem}")
     if not seconds > 0:
         raise InputError(f"seconds: expected a positive number, found {seconds}")
-    conditions["online"] = conditions.get("online") or space.online
-    shared = Settings(Conditions(conditions.pop("settings", None) or {}, **conditions))
-    space, claim = shared.space(space), shared.claim(RatioClaim.read(ratio, plus))
-    with nullcontext() if against is None else opened(against, space.problem) as other:
-        rival, algorithm = shared.rival(other), shared.algorithm(algorithm)
-        asked = (time.monotonic() + seconds, claim, rival, is_sorted, proof, progress, few_numbers)
-        return _answer(Question(algorithm, space, *asked), trace)
+    with ExitStack() as stack:
+        subject, space = stack.enter_context(_on_space(algorithm, space))
+        shared = Settings(
+            Conditions(settings or {}, speed, online or space.online, non_clairvoyant)
+        )
+        space, claim = shared.space(space), shared.claim(RatioClaim.read(ratio, plus))
+        other = None if against is None else stack.enter_context(opened(against, space.problem))
+        rival, subject = shared.rival(other), shared.algorithm(subject)
+        asked = (time.monotonic() + seconds, claim, rival, sorted, proof, progress, few_numbers)
+        return _answer(Question(subject, space, *asked), trace)
+
+
+@contextmanager
+def _on_space(
+    algorithm: AnySubject, space: Space | Problem | str | None
+) -> Iterator[tuple[Algorithm, Space]]:
+    """Open the algorithm. A problem stands for the algorithm's default space on it."""
+    problem, is_online = problem_in(space)
+    with opened(algorithm, problem) as subject:
+        if not isinstance(space, Space):
+            space = replace(Space.of(subject.problem, subject.family), online=is_online)
+        yield subject, space
 
 
 def _answer(question: Question, trace: bool) -> Worst:
@@ -80,29 +139,6 @@ def _answer(question: Question, trace: bool) -> Worst:
         return _hunted(question, result) or result
     except KeyboardInterrupt:
         return result.in_doubt("interrupted", interrupted=True)
-
-
-def worst_over(
-    over: Over,
-    algorithm: Algorithm,
-    space: Space,
-    then: Callable[[Point, Worst], None] = lambda *_: None,
-    **options: Any,
-) -> Sweep[Worst]:
-    """Find the worst ratio at each point of a sweep, and `then` pass it on."""
-    settings = options.pop("settings", None)
-    is_quick = options.get("trace", True) and (options.get("is_sorted") or algorithm.symmetric)
-
-    def row(point: Point) -> Worst:
-        sized = point.space(space)
-        if "machines" in point and sized.leaves_open("tasks") and is_quick:
-            # Many rules first show their worst ratio there, and a formula needs it in every row.
-            sized = sized.resized(tasks=max(2 * sized.machines + 1, sized.min_tasks))
-        result = worst(algorithm, sized, settings=point.settings(settings), **options)
-        then(point, result)
-        return result
-
-    return sweep(over, row)
 
 
 def _claimed_on(claim: RatioClaim, spaces: list[Space]) -> list[Space]:

@@ -15,7 +15,7 @@ from schedverify.search.exhaustive.exhaustion import Exhaustion
 from schedverify.search.samples import samples
 from schedverify.search.symbolic.models import UntraceableError
 from schedverify.search.symbolic.tracing import Trace
-from schedverify.search.worst_result import Method, Question, SearchProgress, Worst
+from schedverify.search.worst_result import Question, SearchProgress, Worst
 
 Search: TypeAlias = Trace | Exhaustion
 
@@ -98,8 +98,7 @@ def _grown(method: type[Search], question: Question, first: int) -> tuple[Worst,
 
 
 def _judged(search: Search) -> Worst:
-    method: Method = "trace" if isinstance(search, Trace) else "enumeration"
-    return judge(search.question, search.found, method, search.coverage())
+    return judge(search.question, search.found, search.method, search.coverage())
 
 
 def _run(search: Search) -> None:

@@ -67,14 +67,9 @@ def blamed(
     )
 
 
-def takes(function: Callable[..., object], count: int) -> bool:
-    """Whether a function can be called with so many arguments."""
-    return parameters_of(function).accept(count)
-
-
 def require_arguments(function: object, role: str, *arguments: str) -> None:
     """Refuse a part of a declaration that cannot be called as it will be."""
     if not callable(function):
         raise InputError(f"{role}: expected a function, found {brief(function)}")
-    if not takes(function, len(arguments)):
+    if not parameters_of(function).accept(len(arguments)):
         raise InputError(f"{role}: {located(function)} must take {' and '.join(arguments)}")

@@ -6,9 +6,8 @@ A name may come from any file, so it never loads a user's code.
 import sys
 import traceback
 from contextlib import redirect_stdout
-from dataclasses import dataclass
 from functools import cache
-from typing import TYPE_CHECKING, Literal, TypeVar, cast
+from typing import Any, Literal, TypeVar, cast
 
 from schedverify.core.built_in import PROBLEMS as PROBLEMS
 from schedverify.core.built_in import built_in_problem, is_reserved, split_online
@@ -18,42 +17,33 @@ from schedverify.core.validation import Document, read_object, suggestion
 from schedverify.errors import InputError
 from schedverify.exact.numbers import brief
 
-if TYPE_CHECKING:
-    from importlib.metadata import EntryPoint
-
 T = TypeVar("T")
 
 
-@dataclass(frozen=True)
-class Installed:
-    """One entry point, not yet imported."""
-
-    point: "EntryPoint"
-
-    def __str__(self) -> str:
-        return f"the entry point {self.point.name} = {self.point.value} in {self.point.group}"
-
-    def load(self, kind: type[T]) -> T:
-        """Import it. Whatever goes wrong is bad input."""
-        try:
-            with redirect_stdout(sys.stderr):
-                found = self.point.load()
-        except (Exception, SystemExit) as error:
-            frames = traceback.extract_tb(error.__traceback__)
-            own = [frame for frame in frames if frame.name == "<module>"]
-            place = f", at {own[-1].filename}, line {own[-1].lineno}" if own else ""
-            raise InputError(f"{self} raised {type(error).__name__}: {error}{place}") from None
-        if not isinstance(found, kind):
-            raise InputError(f"{self} is no {kind.__name__}")
-        return found
-
-
-def installed(kind: Literal["problems", "papers"]) -> dict[str, Installed]:
+def installed(kind: Literal["problems", "papers"]) -> dict[str, Any]:
     """Return the entry points of the group `schedverify.problems` or `schedverify.papers`."""
     from importlib.metadata import entry_points
 
     points = sorted(entry_points(group=f"schedverify.{kind}"), key=lambda point: point.name)
-    return {point.name: Installed(point) for point in points}
+    return {point.name: point for point in points}
+
+
+def load_installed(point: Any, kind: type[T], key: str) -> T:
+    """Import an entry point, whose attribute `key` must be its name. A fault is bad input."""
+    entry = f"the entry point {point.name} = {point.value} in {point.group}"
+    try:
+        with redirect_stdout(sys.stderr):
+            found = point.load()
+    except (Exception, SystemExit) as error:
+        own = [one for one in traceback.extract_tb(error.__traceback__) if one.name == "<module>"]
+        place = f", at {own[-1].filename}, line {own[-1].lineno}" if own else ""
+        raise InputError(f"{entry} raised {type(error).__name__}: {error}{place}") from None
+    if not isinstance(found, kind):
+        raise InputError(f"{entry} is no {kind.__name__}")
+    if (name := getattr(found, key)) != point.name:
+        noun = point.group.removeprefix("schedverify.").removesuffix("s")
+        raise InputError(f"{entry} is the {noun} {name}; the two names must agree")
+    return found
 
 
 def find_problem(name: object) -> Problem:
@@ -85,22 +75,16 @@ def instance_from_json(document: object) -> Instance:
 
 @cache
 def _named(name: str) -> Problem:
-    return cast("Problem", built_in_problem(name)) if is_reserved(name) else _installed(name)
+    if is_reserved(name):
+        return cast("Problem", built_in_problem(name))
+    if (point := installed("problems").get(name)) is None:
+        raise _unknown(name)
+    return load_installed(point, Problem, "name")
 
 
 def problem_names() -> list[str]:
     """Return the names of the built-in problems, and of those that installed packages add."""
     return list(dict.fromkeys([*PROBLEMS, *installed("problems")]))
-
-
-def _installed(name: str) -> Problem:
-    entry = installed("problems").get(name)
-    if entry is None:
-        raise _unknown(name)
-    problem = entry.load(Problem)
-    if problem.name != name:
-        raise InputError(f"{entry} is the problem {problem.name}; the two names must agree")
-    return problem
 
 
 def _unknown(name: object) -> InputError:

@@ -62,9 +62,10 @@ def refutation(
 
 
 def accepted(certificate: Document, problem: OwnProblem | None = None) -> Document:
-    """Return a refutation of ours, once the checker has accepted it."""
+    """Return a refutation or a proof of ours, once the checker has accepted it."""
     try:
         verify(certificate, problem)
     except InvalidCertificateError as error:
-        raise LimitError(f"the checker refused a refutation of ours: {error}") from None
+        kind = "proof" if "cases" in certificate else "refutation"
+        raise LimitError(f"the checker refused a {kind} of ours: {error}") from None
     return certificate

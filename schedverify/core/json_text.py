@@ -15,7 +15,9 @@ _TOKEN = re.compile(
     r"|(?P<constant>NaN|-?Infinity)|(?P<number>-?[0-9][0-9.]*+(?:[eE][+-]?[0-9]++)?)"
 )
 _SURROGATE = re.compile(r"\\u[dD][89a-fA-F]")
-_DIGITS_TO_ZERO = bytes.maketrans(b"123456789", b"000000000")
+_DIGITS_TO_ZERO = bytes.maketrans(b"123456789E", b"000000000e")
+# Once every digit is 0 and no exponent has a sign, each number beyond the limits has one of these.
+_SUSPECTS = (b"0" * (MAX_DIGITS // 3), b"0e" + b"0" * len(str(MAX_EXPONENT)))
 
 
 class _RefusedError(Exception):
@@ -26,23 +28,20 @@ def parse_json(text: str, where: str) -> Any:
     """Parse JSON, refusing repeated keys, NaN, Infinity and anything beyond the limits."""
     if not text or text.isspace():
         raise InputError(f"{where}: empty, where JSON was expected")
-    digits = text.encode(errors="replace").translate(_DIGITS_TO_ZERO)
-    suspect = b"0" * MAX_DIGITS in digits or _SURROGATE.search(text)
+    digits = text.encode(errors="replace").translate(_DIGITS_TO_ZERO, b"+-")
+    if any(suspect in digits for suspect in _SUSPECTS) or _SURROGATE.search(text):
+        _find_fault(text, where)
     del digits
     try:
         value = json.loads(
-            text,
-            parse_float=_decimal,
-            parse_int=_integer if suspect else None,
-            parse_constant=_refuse,
-            object_pairs_hook=_object,
+            text, parse_float=Decimal, parse_constant=_refuse, object_pairs_hook=_object
         )
     except json.JSONDecodeError as error:
         raise _fault(text, error.pos, where, _explain(error)) from None
     except (_RefusedError, RecursionError):
         _find_fault(text, where)
         raise InputError(f"{where}: nested too deeply") from None
-    if suspect or _too_deep(value):
+    if _too_deep(value):
         _find_fault(text, where)
     return value
 
@@ -56,23 +55,6 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     if len(result) < len(pairs):
         raise _RefusedError
     return result
-
-
-def _integer(token: str) -> int:
-    return _refuse(token) if _number_fault(token) else int(token)
-
-
-def _decimal(token: str) -> Decimal:
-    return _refuse(token) if _number_fault(token) else Decimal(token)
-
-
-def _number_fault(token: str) -> str | None:
-    if len(token) > MAX_DIGITS:
-        return f"a number may have at most {MAX_DIGITS} digits"
-    exponent = token.lower().partition("e")[2]
-    if exponent and abs(int(exponent)) > MAX_EXPONENT:
-        return f"an exponent may be at most {MAX_EXPONENT}, found {brief(token)}"
-    return None
 
 
 def _too_deep(value: Any) -> bool:
@@ -101,7 +83,10 @@ def _find_fault(text: str, where: str) -> None:
         elif token["constant"]:
             cause = f"{token[0]} is not a number that JSON allows; null bars a machine"
         elif token["number"]:
-            cause = _number_fault(token[0])
+            if len(token[0]) > MAX_DIGITS:
+                cause = f"a number may have at most {MAX_DIGITS} digits"
+            elif abs(int(token[0].lower().partition("e")[2] or 0)) > MAX_EXPONENT:
+                cause = f"an exponent may be at most {MAX_EXPONENT}, found {brief(token[0])}"
         else:
             try:
                 string = json.loads(token["string"])

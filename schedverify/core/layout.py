@@ -6,8 +6,9 @@ Any values within the fields' bounds build an instance of the space.
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
 from operator import itemgetter
-from typing import Any, Literal, NamedTuple, Protocol, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 from schedverify.core.instance import Instance
 from schedverify.core.schedule import Choice, Schedule
@@ -100,28 +101,26 @@ class Places(NamedTuple):
         return start + (work if speed == 1 else divide(work, speed))
 
 
-class Extent(Protocol):
-    """What a family reads of a `Space`. It cannot import that, which imports it."""
+@dataclass(frozen=True)
+class Extent(ABC):
+    """The part of a `Space` that a family reads. It cannot import that, which imports it."""
+
+    problem: str
+    family: str
+    machines: int = 3
+    tasks: int = 7
+    max_time: int = 20
+    releases: bool = True
+    _: KW_ONLY
+    min_tasks: int = 1
+    fixed: tuple[tuple[str, int], ...] = ()
 
     @property
-    def problem(self) -> str: ...
-    @property
-    def family(self) -> str: ...
-    @property
-    def machines(self) -> int: ...
-    @property
-    def tasks(self) -> int: ...
-    @property
-    def min_tasks(self) -> int: ...
-    @property
-    def max_time(self) -> int: ...
-    @property
-    def releases(self) -> bool: ...
-    @property
-    def fixed(self) -> tuple[tuple[str, int], ...]: ...
-    @property
+    @abstractmethod
     def definition(self) -> Any: ...
+    @abstractmethod
     def layout(self, zeros: bool = False) -> "Layout": ...
+    @abstractmethod
     def size_in_words(self) -> str: ...
 
 

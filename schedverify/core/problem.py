@@ -10,7 +10,7 @@ from weakref import WeakValueDictionary
 
 from schedverify.checker import InvalidCertificateError
 from schedverify.core.arguments import require_types
-from schedverify.core.blame import located, require_arguments, takes
+from schedverify.core.blame import located, require_arguments
 from schedverify.core.built_in import built_in_problem, is_reserved
 from schedverify.core.family import Family
 from schedverify.core.fields import Fields
@@ -18,6 +18,7 @@ from schedverify.core.instance import Instance
 from schedverify.core.layout import Layout, Sketch
 from schedverify.core.online import PLACEMENTS, LoadGame, TableGame
 from schedverify.core.optimum import Budget, Ceiling, Optimum
+from schedverify.core.parameters import parameters_of
 from schedverify.core.reduction import Reduction
 from schedverify.core.schedule import Schedule
 from schedverify.core.solutions import Solutions
@@ -145,14 +146,13 @@ class Problem:
         self.table: Table | None = None
         self.online: LoadGame | TableGame | None = online
         require_arguments(cost, "cost", "the instance", "a solution")
-        if optimum is not None and not (
-            callable(optimum) and takes(optimum, 3) and not takes(optimum, 1)
-        ):
+        self.fast_optimum: Callable[..., Any] | None = None
+        self.optimum: ExactSearch | None = None
+        if optimum and (takes := parameters_of(optimum).accept)(3) and not takes(1):
+            self.optimum = cast("ExactSearch", optimum)
+        elif optimum:
             require_arguments(optimum, "optimum", "the instance")
-            self.fast_optimum: Callable[..., Any] | None = optimum
-            self.optimum: ExactSearch | None = None
-        else:
-            self.fast_optimum, self.optimum = None, cast("ExactSearch | None", optimum)
+            self.fast_optimum = optimum
         if not isinstance(solution, Solutions):
             self.table, kind = declaration.declare_table(name, jobs, shared, solution, machines)
             solution = own = TableSolutions(kind, cost, self.maximise, chart)

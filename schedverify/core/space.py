@@ -2,26 +2,24 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Self, cast
+from typing import Self, cast
 
 from schedverify.core.built_in import split_online
 from schedverify.core.catalogue import find_problem
+from schedverify.core.family import Enumeration, Family
 from schedverify.core.instance import SHORT_NAMES, counted
-from schedverify.core.layout import Layout, Sketch
+from schedverify.core.layout import Extent, Layout, Sketch
 from schedverify.core.problem import Problem
 from schedverify.core.validation import suggestion
 from schedverify.errors import InputError
 from schedverify.exact.numbers import brief, read_number
-
-if TYPE_CHECKING:
-    from schedverify.core.family import Enumeration, Family
 
 # The numbers of machines at which a claim is tried, if it names none.
 SEVERAL_MACHINES = (2, 3, 4, 5)
 
 
 @dataclass(frozen=True)
-class Space:
+class Space(Extent):
     """Instances of one `family` of a `problem`. `Space.of` makes one, with the defaults.
 
     They have exactly `machines` machines, and at most `tasks` jobs or edges.
@@ -32,15 +30,7 @@ class Space:
     the problem's name sets, each algorithm on the space is held to be online.
     """
 
-    problem: str
-    family: str
-    machines: int = 3
-    tasks: int = 7
-    max_time: int = 20
-    releases: bool = True
-    min_tasks: int = field(default=1, kw_only=True)
     where: Callable[..., object] | str | None = field(default=None, kw_only=True)
-    fixed: tuple[tuple[str, int], ...] = field(default=(), kw_only=True)
     defaults: tuple[tuple[str, int], ...] = field(default=(), kw_only=True, repr=False)
     online: bool = field(default=False, kw_only=True)
 
@@ -132,19 +122,9 @@ class Space:
         max_time = max(kind.max_time, 3 * crowd) if max_time is None else max_time
         pinned = cast("tuple[tuple[str, int], ...]", tuple(dict(fixed or {}).items()))
         sizes = {"machines": machines, "tasks": tasks, "max_time": max_time}
-        return cls(
-            declared.name,
-            family,
-            machines,
-            tasks,
-            max_time,
-            releases,
-            min_tasks=min_tasks,
-            where=where,
-            fixed=pinned,
-            defaults=tuple((name, sizes[name]) for name in given if given[name] is None),
-            online=online,
-        )
+        defaults = tuple((name, sizes[name]) for name in given if given[name] is None)
+        space = cls(declared.name, family, machines, tasks, max_time, releases, online=online)
+        return replace(space, min_tasks=min_tasks, where=where, fixed=pinned, defaults=defaults)
 
     def leaves_open(self, size: str) -> bool:
         """Whether "machines", "tasks" or "max_time" could have been given, and was not."""
@@ -181,15 +161,15 @@ class Space:
         return find_problem(self.problem)
 
     @property
-    def kind(self) -> "Family":
+    def kind(self) -> Family:
         """The family itself."""
         return self.definition.families[self.family]
 
-    def layout(self, zeros: bool = False) -> "Layout":
+    def layout(self, zeros: bool = False) -> Layout:
         """Return what tables of integers mean here. With `zeros`, times and weights may be 0."""
         return self.kind.layout(self, zeros)
 
-    def enumeration(self) -> "Enumeration":
+    def enumeration(self) -> Enumeration:
         """Return the list of the space's instances."""
         return self.kind.enumeration(self)
 
@@ -202,13 +182,8 @@ class Space:
         tasks = self.kind.tasks_are.removesuffix("s" * (self.tasks == 1))
         words = [f"{count} {tasks}{machines}"]
         words += [f"{name} = {value}" for name, value in self.fixed]
-        words += [f"where {self.where_name} holds"] if self.where else []
-        return ", ".join(words)
-
-    @property
-    def where_name(self) -> str:
-        """The name of the hypothesis."""
-        return str(getattr(self.where, "__name__", self.where))
+        name = getattr(self.where, "__name__", self.where)
+        return ", ".join(words + [f"where {name} holds"] * bool(name))
 
     def __str__(self) -> str:
         numbers = f", whole numbers up to {self.max_time}" if self.kind.has_numbers else ""

@@ -11,7 +11,7 @@ from pathlib import Path
 from schedverify.claims.algorithm import Algorithm, Bound
 from schedverify.claims.claim import Claim, Publication
 from schedverify.claims.reductions import algorithm_on, bound_on, claim_on
-from schedverify.core.catalogue import find_problem, installed
+from schedverify.core.catalogue import find_problem, installed, load_installed
 from schedverify.core.instance import Instance
 from schedverify.core.validation import suggestion
 from schedverify.errors import InputError
@@ -46,10 +46,7 @@ def load_paper(paper_id: str) -> Publication:
         module = importlib.import_module(f"schedverify.papers.{paper_id.replace('-', '_')}.paper")
         ours: Publication = module.PAPER
         return ours
-    entry = installed("papers")[paper_id]
-    paper = entry.load(Publication)
-    if paper.id != paper_id:
-        raise InputError(f"{entry} is the paper {paper.id}; the two names must agree")
+    paper = load_installed(installed("papers")[paper_id], Publication, "id")
     paper.file = None
     return paper
 

@@ -6,7 +6,7 @@ from contextlib import nullcontext, suppress
 from dataclasses import replace
 from functools import partial
 from itertools import islice
-from typing import TypeAlias, cast
+from typing import ClassVar, TypeAlias, cast
 
 from schedverify.claims.ties import Ties, every_tie_break
 from schedverify.core.instance import Instance
@@ -16,7 +16,7 @@ from schedverify.functions import direct
 from schedverify.functions.binder import takes
 from schedverify.functions.hypotheses import admits
 from schedverify.functions.subjects import FunctionSubject, Subject
-from schedverify.search.worst_result import Question, SearchProgress, is_longest_first
+from schedverify.search.worst_result import Method, Question, SearchProgress, is_longest_first
 from schedverify.solvers.optimum import optimum
 from schedverify.trials.determinism.watch import Watch
 from schedverify.trials.online import SEARCHING
@@ -34,6 +34,8 @@ _Item: TypeAlias = tuple[Instance, Reference | None]
 
 class Exhaustion:
     """`found` is always the worst of what has been tried."""
+
+    method: ClassVar[Method] = "enumeration"
 
     def __init__(self, question: Question) -> None:
         self.question, self.space = question, question.space

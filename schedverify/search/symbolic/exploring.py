@@ -1,109 +1,23 @@
 """Tracing an algorithm on every core: which pieces of work there are, and in which child."""
 
-import dis
-import os
 from collections import deque
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
-from dataclasses import replace
 from functools import lru_cache
 from itertools import pairwise, permutations, product
-from typing import NamedTuple, NoReturn
+from typing import NamedTuple
 
-from schedverify.claims.algorithm import Algorithm, Run
-from schedverify.claims.ties import Ties
-from schedverify.core.instance import Instance
-from schedverify.core.space import Space
-from schedverify.errors import NotApplicableError
-from schedverify.functions.answers import PlainFunction
-from schedverify.functions.binder import Given, call, takes
-from schedverify.functions.hypotheses import admits
-from schedverify.functions.loading import load_function
-from schedverify.functions.serving import listed_answer
-from schedverify.functions.subjects import Subject
+from schedverify.checker.worst.forms import Row
 from schedverify.isolation.pool import WorkerEndedError, share_out
-from schedverify.search.symbolic.by_solutions import SpaceBySolutions
-from schedverify.search.symbolic.certified import CertifiedSpace
-from schedverify.search.symbolic.models import InstanceModel, Trees, UntraceableError
-from schedverify.search.symbolic.paths import Explorer, Findings, Runner, ranked
-from schedverify.trials.determinism.state import State
+from schedverify.search.symbolic.models import InstanceModel, Known, Order, Trees, UntraceableError
+from schedverify.search.symbolic.paths import Explorer, Findings
+from schedverify.search.symbolic.running import Runner
 
 # With more paths than this at the last size, one tree is shared out by its first few forks.
 _MANY_PATHS = 100
 _SHARED_FORKS = 5
 # So many real runs of each share are kept, to be repeated in fresh processes.
 _SAMPLES_A_SHARE = 30
-
-
-def symbolic_space(space: Space) -> CertifiedSpace | SpaceBySolutions:
-    """Return the space's models, or raise `UntraceableError`."""
-    tracing = space.definition.tracing
-    return CertifiedSpace(space, tracing) if tracing else SpaceBySolutions(space)
-
-
-class _NoTies(Ties):
-    """Ties belong to the adversary, and a trace would follow only one way to break them."""
-
-    def __init__(self) -> None:
-        super().__init__(())
-
-    def _refuse(self, *_: object, **__: object) -> NoReturn:
-        raise UntraceableError("it leaves ties open")
-
-    pick = choose = least = order = _refuse
-
-
-def is_symmetric(algorithm: Algorithm, space: Space) -> bool:
-    """Whether we know that neither ties nor the order of the jobs change the algorithm's cost."""
-    return algorithm.symmetric and space.family == algorithm.family
-
-
-def runner_of(algorithm: Algorithm, space: Space) -> Runner:
-    """Return how to run an algorithm in a child, within the space's hypothesis."""
-    subject = algorithm.function
-    function = subject.function if isinstance(subject, PlainFunction) else None
-    where = load_function(space.where) if isinstance(space.where, str) else space.where
-    ties = Ties() if is_symmetric(algorithm, space) else _NoTies()
-    hypothesis, settings = replace(space, where=where, fixed=(), min_tasks=1), algorithm.settings
-    code = (function if isinstance(subject, Subject) else None, where)
-    asked = [name for name in ("ties", "chance", "optimum") if code[0] and takes(code[0], name)]
-    obstacles = {
-        "a command cannot be traced": isinstance(subject, Subject) and not function,
-        f"it takes `{''.join(asked[:1])}`": asked,
-        "it is a policy, and not a plain function": hasattr(function, "call_with"),
-        "a trace has the speed 1": algorithm.speed != 1,
-        "a trace does not show what it may know": algorithm.online or algorithm.non_clairvoyant,
-    }
-    for obstacle in filter(obstacles.get, obstacles):
-        raise UntraceableError(obstacle)
-    for each in code:
-        _require_no_identity_test(each)
-
-    def run(instance: Instance) -> object:
-        if not admits(hypothesis, instance):
-            raise NotApplicableError
-        if function is None or takes(function, "chance"):
-            answer = algorithm.run(instance, ties)
-        else:
-            answer = call(function, Given(instance, ties, dict(settings)))
-        if not isinstance(answer, Run):
-            return listed_answer(instance, answer)
-        if answer.draws:
-            raise UntraceableError("it makes random choices")
-        return answer
-
-    return Runner(run, code, subject.seconds if isinstance(subject, Subject) else None)
-
-
-def _require_no_identity_test(function: object) -> None:
-    """A trace does not see `is`, and real numbers answer it by how Python stores them."""
-    for code in State(function).codes:
-        for before, step in pairwise(dis.get_instructions(code)):
-            is_constant = before.opname == "LOAD_CONST" and type(before.argval) is not int
-            if step.opname == "IS_OP" and not (is_constant or before.opname == "LOAD_GLOBAL"):
-                line = step.positions and step.positions.lineno
-                place = f"{os.path.basename(code.co_filename)}, line {line}"
-                raise UntraceableError(f"it compares by `is`, which a trace cannot see, at {place}")
 
 
 class WorkItem(NamedTuple):
@@ -166,6 +80,15 @@ class Exploration:
         rest = permutations(job for job in range(model.tasks) if job not in piece.start)
         orders = (piece.start + others for others in rest)
         return explorer.explore((order, ranked(model, order, piece.ties)) for order in orders)
+
+
+def ranked(model: InstanceModel, order: Order, ties: int) -> Known:
+    """Return the rows that make this the order of falling lengths.
+
+    Equal jobs stand by rising number if `ties` is 1, and by falling number if it is -1.
+    """
+    pairs = zip(model.falling or (), pairwise(order), strict=True)
+    return tuple(Row(row.form, (before - after) * ties > 0) for row, (before, after) in pairs)
 
 
 def joined(parts: dict[tuple[int, ...], Trees], is_ranked: bool) -> Trees:

@@ -1,6 +1,5 @@
 """The faults of all leaves, grouped by their cost, and ruling them out on every core."""
 
-import copy
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
@@ -11,16 +10,7 @@ from typing import Any, NamedTuple
 from schedverify.checker.worst.forms import Form, Row
 from schedverify.errors import LimitError
 from schedverify.isolation.pool import share_out
-from schedverify.search.symbolic.models import (
-    SKIPPED,
-    InstanceModel,
-    Known,
-    Leaf,
-    Order,
-    Rivals,
-    Trees,
-)
-from schedverify.search.symbolic.simplex import Point, holds
+from schedverify.search.symbolic.models import SKIPPED, InstanceModel, Known, Leaf, Order, Trees
 from schedverify.search.symbolic.supremum import Cell, Lemma, Prover, Threshold
 
 # Work that ends so soon does not repay starting processes.
@@ -38,8 +28,8 @@ class Goal(NamedTuple):
 class Traced:
     """One model's trees. If it `is_sorted`, every root has the model's `falling` rows.
 
-    With `ties`, each order of the jobs has a tree, as `paths.ranked` says. `groups` has, for each
-    cost, what is known wherever it occurs, and the order of the jobs that leads there.
+    With `ties`, each order of the jobs has a tree, as `exploring.ranked` says. `groups` has, for
+    each cost, what is known wherever it occurs, and the order of the jobs that leads there.
     """
 
     def __init__(self, model: InstanceModel, trees: Trees, is_sorted: bool, ties: int = 0) -> None:
@@ -52,16 +42,6 @@ class Traced:
             goal = self.goal(root, leaf)
             for cost, known in goal.faults:
                 self.groups.setdefault(cost, {})[known] = goal.order or order
-
-    def at(self, point: Point) -> "Traced":
-        """Return the faults that occur at one point."""
-        near = copy.copy(self)
-        near.groups = {
-            cost: some
-            for cost, group in self.groups.items()
-            if (some := {k: v for k, v in group.items() if all(holds(row, point) for row in k)})
-        }
-        return near
 
     def unanswered(self) -> "Traced":
         """Return the trees of an algorithm that has the same hypotheses, and never answers."""
@@ -102,10 +82,7 @@ class FaultSearch:
         self.branches = 0
         self._groups = [(k, cost) for k, one in enumerate(traced) for cost in one.groups]
         self._groups.sort(key=lambda group: group[1] is not None)
-        self._rivals = lru_cache(1)(self._rivals_of)
-
-    def _rivals_of(self, k: int) -> Rivals:
-        return self.traced[k].model.rivals(self.traced[k].is_sorted)
+        self._rivals = lru_cache(1)(lambda k: traced[k].model.rivals(traced[k].is_sorted))
 
     def cells(
         self, progress: Callable[[str], object]

@@ -13,7 +13,6 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import cache, lru_cache, partial
-from itertools import pairwise
 from random import Random
 from typing import Any, NamedTuple
 
@@ -38,6 +37,7 @@ from schedverify.search.symbolic.models import (
 from schedverify.search.symbolic.numbers import Tracer, Untraceable, plain
 from schedverify.search.symbolic.patched_builtins import symbolic_builtins
 from schedverify.search.symbolic.regions import Region
+from schedverify.search.symbolic.running import Runner
 from schedverify.search.symbolic.simplex import Point, dot, holds, solve
 from schedverify.trials.determinism.watch import Watch
 from schedverify.trials.repetition import Observed
@@ -46,14 +46,6 @@ from schedverify.trials.repetition import Observed
 _INEXACT_RUNS = 30
 _MOST_DIFFERENT = 300
 _LARGEST_SAMPLES = (2, 4, 10, 10, 30, 100)
-
-
-class Runner(NamedTuple):
-    """`run` gives a `Run` or a bare answer. `code` is the user's functions among what it calls."""
-
-    run: Callable[[Instance], Any]
-    code: tuple[object, ...] = ()
-    patience: float | None = None
 
 
 @dataclass
@@ -75,15 +67,6 @@ class Findings:
     trouble: str | None = None
     differs: bool = False
     suspects: list[Instance] = field(default_factory=list)
-
-
-def ranked(model: InstanceModel, order: Order, ties: int) -> tuple[Row, ...]:
-    """Return the rows that make this the order of falling lengths.
-
-    Equal jobs stand by rising number if `ties` is 1, and by falling number if it is -1.
-    """
-    pairs = zip(model.falling or (), pairwise(order), strict=True)
-    return tuple(Row(row.form, (before - after) * ties > 0) for row, (before, after) in pairs)
 
 
 def instance_at(model: InstanceModel, point: Point, order: Order) -> Instance:
@@ -127,7 +110,7 @@ class Explorer:
         self.root = cache(self._root)
         self._random = Random(model.tasks)
         self._points: dict[Region, list[Point]] = {}
-        self._watch = Watch(runner.code[0] if runner.code else None)
+        self._watch = Watch(runner.code[0])
         self._leaves: dict[tuple[Region, Hashable], Leaf] = {}
         self._replays: list[_Replay] = []
         self._answered: tuple[object, bytes | None] = None, None

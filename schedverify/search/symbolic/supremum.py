@@ -64,8 +64,8 @@ class Cell(NamedTuple):
             return [at_least(self.above, allowed), above(self.below, ZERO)]
         return [above(self.above, allowed)]
 
-    def supremum(self, plus: Number = 0) -> tuple[Number | None, Point]:
-        """Return the ratio's maximum on the closure, or None for no bound, and where that is."""
+    def supremum(self, plus: Number = 0) -> Number | None:
+        """Return the ratio's maximum on the closure, or None for no bound."""
         assert self.above is not None
         assert self.below is not None
         excess, least = minus(self.above, scale(ONE, plus)), variable(self.variables)
@@ -77,7 +77,7 @@ class Cell(NamedTuple):
         best = Vertex.origin(least).adding(rows)  # type: ignore[arg-type]
         assert isinstance(best, Vertex)
         top, bottom = dot(excess, best.point), dot(least, best.point)
-        return divide(top, bottom) if bottom else None, best.point
+        return divide(top, bottom) if bottom else None
 
 
 class _SurvivorError(Exception):

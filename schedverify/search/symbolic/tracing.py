@@ -6,11 +6,10 @@ from collections.abc import Iterator
 from contextlib import closing, suppress
 from fractions import Fraction
 from itertools import islice
-from typing import cast
+from typing import ClassVar, cast
 
-from schedverify.checker import InvalidCertificateError, verify
 from schedverify.checker.worst.proof import KIND
-from schedverify.core.certificates import FORMAT
+from schedverify.core.certificates import FORMAT, accepted
 from schedverify.core.instance import Instance, counted
 from schedverify.core.ratio_claim import Allowance
 from schedverify.core.validation import Document
@@ -18,29 +17,23 @@ from schedverify.errors import LimitError, NotApplicableError
 from schedverify.exact.numbers import Number, divide
 from schedverify.exact.surds import Surd
 from schedverify.formulas.ratios import mentions_n
-from schedverify.search.symbolic.exploring import (
-    Exploration,
-    WorkItem,
-    is_symmetric,
-    joined,
-    runner_of,
-    symbolic_space,
-)
+from schedverify.search.symbolic.by_solutions import SpaceBySolutions
+from schedverify.search.symbolic.certified import CertifiedSpace
+from schedverify.search.symbolic.exploring import Exploration, WorkItem, joined
 from schedverify.search.symbolic.goals import FaultSearch, Traced
 from schedverify.search.symbolic.models import InstanceModel, Trees, UntraceableError
 from schedverify.search.symbolic.paths import Findings, exact_inputs, instance_at
 from schedverify.search.symbolic.proofs import CaseWriter
 from schedverify.search.symbolic.regions import plain_point
-from schedverify.search.symbolic.simplex import Point
+from schedverify.search.symbolic.running import Runner
 from schedverify.search.symbolic.supremum import Cell, Threshold
-from schedverify.search.worst_result import Question, SearchProgress, unsortable
+from schedverify.search.worst_result import Method, Question, SearchProgress, unsortable
 from schedverify.trials.repetition import Observed
 
 _PROBE_JOBS = 4
 # A comparison that needs the simplex method costs about as much as so many runs.
 _RUNS_A_SPLIT = 2
 _LARGEST_BATCH = 256
-_MOST_UNREACHED = 8
 _SAMPLES = 40
 _NEAR = Fraction(1, 100)
 _LARGE = 100
@@ -49,6 +42,8 @@ _LARGE = 100
 class Trace:
     """`found` is always the worst that has been found."""
 
+    method: ClassVar[Method] = "trace"
+
     def __init__(self, question: Question) -> None:
         self.question, space = question, question.space
         self.found, self._deadline = SearchProgress(), question.deadline
@@ -56,13 +51,13 @@ class Trace:
             raise UntraceableError("the claim is a function of the instance")
         if question.rival:
             raise UntraceableError("a trace compares with the optimum")
-        self.space = symbolic_space(space)
+        tracing = space.definition.tracing
+        self.space = CertifiedSpace(space, tracing) if tracing else SpaceBySolutions(space)
         first = next(self.space.models(space.min_tasks), None)
         if question.is_sorted and first is not None and first.falling is None:
             raise unsortable(space)
-        any_order = is_symmetric(question.algorithm, space) and space.where is None
-        self.is_sorted = question.is_sorted or any_order
-        self.runner = runner_of(question.algorithm, space)
+        self.runner = Runner(question.algorithm, space)
+        self.is_sorted = question.is_sorted or (self.runner.is_symmetric and space.where is None)
         self.keeps_proof = question.wants_proof and self.space.heading is not None
         if question.wants_proof and not self.keeps_proof:
             self.found.notes.append("there is no proof, as the checker runs no code of yours")
@@ -72,9 +67,6 @@ class Trace:
         self._inexact: str | None = None
         self._failure: str | None = None
         self._cases: list[Document] = []
-        # Where the ratio so far may be attained, though no instance shows it; and a likely point.
-        self._unreached: list[list[Traced]] = []
-        self._limit_point: Point = ()
         self._allowances: list[Allowance] = []
         self._claimed = self._claim_to_prove()
 
@@ -98,8 +90,6 @@ class Trace:
                     return
             self._earlier_paths = found.runs + found.skipped - before
             found.settled = tasks, found.ratio
-        while self._unreached:
-            self._reach(self._unreached.pop(0))
         if found.skipped and not found.runs:
             raise NotApplicableError("no instance of the space meets the hypotheses")
         if space.problem.endswith("Lmax") and any(each.ratio != 1 for each in self._allowances):
@@ -190,27 +180,15 @@ class Trace:
         if found.worst is None:
             self._start(traced)
         search = self._supremum(traced) if not found.unbounded else None
-        # The point that a supremum is approached at often attains it, on another path. To look
-        # everywhere takes as long as the proof, and is put off while the ratio may yet rise.
-        if not found.attained:
-            self._reach([one.at(self._limit_point) for one in traced])
-        self._unreached += [traced] * (not found.attained)
-        if len(self._unreached) > _MOST_UNREACHED:
-            self._reach(self._unreached.pop(0))
+        if found.ratio is not None and not found.attained:  # Another path may attain it.
+            reaching = FaultSearch(traced, Threshold(found.ratio, reaching=True), self._deadline)
+            for model, cell in islice(self._cells(reaching), 1):
+                self._record(model, cell, found.ratio)
         search = self._against_claim(traced) or (None if found.unbounded else search)
         if self.keeps_proof and search:
             self._cases += [
                 CaseWriter(*pair).document() for pair in zip(traced, search.lemmas, strict=True)
             ]
-
-    def _reach(self, traced: list[Traced]) -> None:
-        """Look for an instance that attains the ratio, if none is known to."""
-        found = self.found
-        if found.ratio is not None and not found.attained:
-            search = FaultSearch(traced, Threshold(found.ratio, reaching=True), self._deadline)
-            for model, cell in self._cells(search):
-                self._record(model, cell, found.ratio)
-                break
 
     def _start(self, traced: list[Traced]) -> None:
         """Any instance that has a solution shows a ratio of at least 1."""
@@ -225,9 +203,8 @@ class Trace:
         keep = self.keeps_proof and self._claimed is None
         search = FaultSearch(traced, Threshold(found.ratio or 1), self._deadline, keep)
         for model, cell in self._cells(search):
-            ratio, point = cell.supremum()
+            ratio = cell.supremum()
             if ratio is None or ratio > search.threshold.ratio:
-                self._limit_point = point
                 self._record(model, cell, ratio)
             if ratio is None:
                 break
@@ -243,7 +220,7 @@ class Trace:
             threshold = Threshold(max(_LARGE, _above(allowance) if allowance else 0))
         else:
             threshold = reaching if attained else Threshold(_between(ratio, allowance))
-        found.worst, self._unreached = Observed(self._instance(model, cell, threshold)), []
+        found.worst = Observed(self._instance(model, cell, threshold))
         found.ratio, found.attained, found.unbounded = ratio, attained, ratio is None
 
     def _against_claim(self, traced: list[Traced]) -> FaultSearch | None:
@@ -259,7 +236,7 @@ class Trace:
         threshold = Threshold(cast("Number", start), allowance.plus)
         search = FaultSearch(traced, threshold, self._deadline, keep=self._claimed is not None)
         for model, cell in self._cells(search):
-            ratio, _ = cell.supremum(allowance.plus)
+            ratio = cell.supremum(allowance.plus)
             if ratio is None or ratio > allowance.ratio:
                 if _is_rough(allowance):
                     above = _above(allowance) if ratio is None else _between(ratio, allowance)
@@ -337,11 +314,7 @@ class Trace:
             **({"plus": str(claimed.plus)} if claimed else {}),
             "cases": self._cases,
         }
-        try:
-            verify(proof)
-        except InvalidCertificateError as error:
-            raise LimitError(f"the checker refused a proof of ours: {error}") from None
-        return proof
+        return accepted(proof)
 
 
 def _batches(models: Iterator[InstanceModel]) -> Iterator[list[InstanceModel]]:

@@ -191,7 +191,7 @@ def lpt_with_numpy(p, m):
 
 
 def test_numpy_traces_and_covers_only_what_is_exact():
-    result = settle(lpt_with_numpy, tasks=5, is_sorted=True)
+    result = settle(lpt_with_numpy, tasks=5, sorted=True)
     assert (result.verdict, result.method, result.ratio) == ("verified", "trace", Fraction(7, 6))
     assert "only where its machine arithmetic is exact" in result.reason
     assert "longest first" in result.space
@@ -199,7 +199,7 @@ def test_numpy_traces_and_covers_only_what_is_exact():
 
 def test_sorted_instances_are_fewer():
     for trace in (True, False):
-        assert settle(greedy, trace=trace, is_sorted=True).ratio == 1
+        assert settle(greedy, trace=trace, sorted=True).ratio == 1
     assert settle(greedy).ratio == Fraction(3, 2)
 
 
@@ -272,7 +272,7 @@ def test_round_robin_has_no_bound_on_unrelated_machines():
 
 
 def test_a_wrong_supremum_is_caught_by_the_replay(monkeypatch):
-    monkeypatch.setattr(supremum.Cell, "supremum", lambda *_: (2, ()))
+    monkeypatch.setattr(supremum.Cell, "supremum", lambda *_: 2)
     assert settle(greedy).verdict == "unknown"
 
 
