@@ -39,7 +39,10 @@ SUITES = {
             "problems/test_feasibility.py",
         ],
     ),
-    "kernel": (["lemmas/kernel/[a-z]*.py"], ["lemmas/test_kernel.py"]),
+    "kernel": (
+        ["lemmas/kernel/[a-z]*.py", "formulas/language/substitution.py"],
+        [f"lemmas/test_kernel_{job}.py" for job in ("rules", "terms", "definedness")],
+    ),
 }
 MEMORY = 2**32
 
@@ -64,12 +67,10 @@ def collected_tests(files: list[str]) -> list[Callable[[], None]]:
 
 
 def forget_the_kernels_terms() -> None:
-    """What was cached before a mutation would hide it. Only two constants must stay interned."""
+    """What was cached before a mutation would hide it."""
     for name, module in list(sys.modules.items()):
-        for value in vars(module).values() if ".lemmas.kernel." in name else ():
+        for value in vars(module).values() if ".kernel." in name or ".language." in name else ():
             getattr(value, "cache_clear", lambda: None)()
-    if terms := sys.modules.get("schedverify.lemmas.kernel.terms"):
-        terms.TRUE, terms.FALSE = terms._term("and", "Bool", ()), terms._term("or", "Bool", ())
 
 
 def survives(mutant: Mutant, module: Any, tests: list[Callable[[], None]], seconds: float) -> bool:

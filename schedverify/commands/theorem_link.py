@@ -24,8 +24,7 @@ from schedverify.exact.numbers import Number
 from schedverify.exact.surds import Exact, Surd
 from schedverify.formulas.language import tree
 from schedverify.formulas.language.tree import COMPARISONS, Node
-from schedverify.formulas.quantities import parse_quantity
-from schedverify.formulas.ratios import as_formula
+from schedverify.formulas.ratios import as_formula, parse_ratio
 from schedverify.formulas.values import reals
 from schedverify.formulas.values.evaluation import UndefinedError
 from schedverify.lemmas import goals, on_runs
@@ -252,7 +251,7 @@ class Link:
         for reading in self._readings:
             if _is_computed(claim):
                 sizes = {name for name, meanings in self.described.sizes.items() if meanings}
-                by_sizes = on_runs.mentioned(reading.shape) <= {*sizes, _LOW.name, _HIGH.name}
+                by_sizes = reading.shape.names <= {*sizes, _LOW.name, _HIGH.name}
                 doubt = "give the claim's as a number or a formula, not a function" * by_sizes
             else:
                 given, wanted = both(reading.shape, *self._facts(machines)), self._claimed(claim)
@@ -295,10 +294,7 @@ def _formula(term: object, settings: Mapping[str, Number]) -> Node:
         term = f"({term.rational}) + ({term.factor})*sqrt({term.radicand})"
     meanings = {name: Node("integer", name=f"{name}'") for name in "mn"}
     meanings |= {name: tree.number(value) for name, value in settings.items()}
-    formula = parse_quantity(as_formula(str(term)), meanings, "the claim's ratio")
-    for name, meaning in meanings.items():
-        formula = tree.substitute(formula, Node("integer", name=name), meaning)
-    return formula
+    return parse_ratio(as_formula(str(term)), meanings, "the claim's ratio")
 
 
 class _Rows:
@@ -313,7 +309,7 @@ class _Rows:
         if (is_rational := _is_rational(wanted)) and wanted in self._rational:
             return True
         others = self._irrational if is_rational else self._every
-        return any(all(sign == 0 for sign in map(reals.compare, row, wanted)) for row in others)
+        return wanted in others
 
 
 def _is_rational(numbers: tuple[object, ...]) -> bool:
@@ -323,7 +319,7 @@ def _is_rational(numbers: tuple[object, ...]) -> bool:
 def _real(x: Exact) -> reals.Real:
     if isinstance(x, Surd):
         root = reals.positive_power(x.radicand, Fraction(1, 2))
-        return reals.plus(x.rational, reals.times(x.factor, root))
+        return x.rational + x.factor * root
     if not isinstance(x, int | Fraction):
         raise MismatchError(f"the claim compares {x!r}, which is not an exact number")
     return x

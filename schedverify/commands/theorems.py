@@ -26,10 +26,10 @@ from schedverify.core.space import Space
 from schedverify.core.validation import Document
 from schedverify.errors import InputError, LimitError
 from schedverify.formulas.language.tree import Node
-from schedverify.lemmas import Lemma, Proof, goals, prove
+from schedverify.lemmas import Lemma, Proof, goals
 from schedverify.lemmas.declared import read_declared
 from schedverify.lemmas.kernel.logic import both
-from schedverify.lemmas.on_runs import mentioned
+from schedverify.lemmas.prover import decide
 from schedverify.search.guided.claim_hunt import hunt_aim
 from schedverify.search.tally import Tally
 from schedverify.trials.in_papers import aims_of
@@ -41,7 +41,7 @@ _SMALL_DRAWS, _LARGE_DRAWS = 8, 2
 _FEWEST_TRIALS, _MOST_TRIALS = 40, 400
 _ENTRIES_A_HUNT = 4000
 
-proof_of = lru_cache(maxsize=1024)(prove)  # Many claims rest on one file.
+proof_of = lru_cache(maxsize=1024)(decide)  # Many claims rest on one file.
 
 
 def judge(
@@ -126,7 +126,7 @@ class _OnRuns:
     def _conditions(self, link: Link) -> Iterator[str]:
         for place in link.stating_the_claim():
             for condition in goals.open_conditions(self.lemma, place, not link.ratio):
-                names = mentioned(condition) & self.described.largest.keys()
+                names = condition.names & self.described.largest.keys()
                 if not (names and names <= set(self.theorem.hypotheses)):
                     yield f"a condition on {' and '.join(sorted(names))} in its goal"
 

@@ -11,6 +11,8 @@ from typing import NamedTuple
 from schedverify.errors import InputError, LimitError, NotApplicableError
 from schedverify.exact.numbers import Number, brief, read_number, simplest
 from schedverify.exact.surds import Exact, Surd, quotient, sqrt
+from schedverify.formulas.language.substitution import substitute
+from schedverify.formulas.language.tree import Node
 
 MAX_RATIO_LENGTH = 500
 
@@ -86,27 +88,37 @@ def evaluate(
         return _as_in_a_lemma(text, sizes, f"cannot read {what} {brief(value)}")
 
 
-def _as_in_a_lemma(text: str, sizes: Mapping[str, int], where: str) -> Value:
-    """Read what goes beyond arithmetic and one square root, such as floor(m/2) or e/(e-1)."""
-    from schedverify.formulas import quantities
+def parse_ratio(text: str, names: Mapping[str, Node], where: str) -> Node:
+    """Read a formula as a lemma file's, with what stands for each name in it."""
+    from schedverify.formulas.language import expansion, syntax
 
     try:
-        formula = quantities.parse_quantity(text, sizes, where)
+        return expansion.expand(syntax.parse(text, where), names, {}, where, False)
     except InputError as error:
         raise InputError(
             f"{error}; write it like 4/3, 1.21, (1+sqrt(2))/2 "
             "or, with m machines and n jobs, 2 - 1/m"
         ) from None
+
+
+def _as_in_a_lemma(text: str, sizes: Mapping[str, int], where: str) -> Value:
+    """Read what goes beyond arithmetic and one square root, such as floor(m/2) or e/(e-1)."""
+    from schedverify.formulas.analysis.closed_forms import close
+    from schedverify.formulas.values import evaluation, reals
+
+    formula = parse_ratio(text, {name: Node("integer", name=name) for name in sizes}, where)
+    formula = substitute(formula, {v: Node("number", value=sizes[v.name]) for v in formula.free})
     try:
-        number = quantities.evaluate(formula, sizes)
-    except InputError as error:
+        number = evaluation.value(close(formula), {})
+    except evaluation.UndefinedError as error:
+        place = ", ".join(f"{name} = {x}" for name, x in sizes.items())
         kind = NotApplicableError if mentions_n(text) else InputError
-        raise kind(f"{where}: {error}") from None
+        raise kind(f"{where}: the formula has no value{place and ' at '}{place}: {error}") from None
     except LimitError as error:
         raise InputError(f"{where}: {error}") from None
-    if isinstance(number, int | Fraction):
-        return Value(number)
-    low, high = number.bounds(_BITS)
+    if not isinstance(number, reals.Irrational):
+        return Value(simplest(number))
+    low, high = reals.enclosure(number, _BITS)
     above = Fraction(math.ceil(high * _DIGITS), _DIGITS)
     # A rational in disguise, such as the cube root of 8, must be itself and not a neighbour.
     simple = high.limit_denominator(_SIMPLE_DENOMINATOR)

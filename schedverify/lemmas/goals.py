@@ -8,6 +8,8 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
+import z3
+
 from schedverify.errors import LimitError
 from schedverify.exact.numbers import Number
 from schedverify.formulas.language.tree import BINDERS, COMPARISONS, ENTRIES, Node, multiply
@@ -16,8 +18,9 @@ from schedverify.lemmas.clock import Clock
 from schedverify.lemmas.files.lemma import Lemma
 from schedverify.lemmas.kernel.definedness import defined
 from schedverify.lemmas.kernel.logic import both, negation
+from schedverify.lemmas.kernel.terms import forget_terms
 from schedverify.lemmas.on_runs import Table, Values
-from schedverify.lemmas.prover import prove
+from schedverify.lemmas.prover import decide
 from schedverify.lemmas.scalars.witnesses import Question
 from schedverify.lemmas.sequences import small_sizes
 
@@ -111,7 +114,15 @@ def _follows(premise: Node, conditions: tuple[Node, ...], statement: Node) -> bo
     atoms: dict[Node, Node] = {}
     known = [_opaque(part, atoms) for part in (*premise.conjuncts(), *conditions)]
     denied = negation(_opaque(statement, atoms))
-    return small_sizes.solve([*known, denied])[0] == "unsat" != small_sizes.solve(known)[0]
+    # Z3's search depends on the terms that were made before, and children inherit ours.
+    answers = (small_sizes.ask(x, context=_own_context())[0] for x in ([*known, denied], known))
+    try:
+        return next(answers) == "unsat" != next(answers)
+    finally:
+        forget_terms()
+
+
+_own_context = functools.cache(z3.Context)
 
 
 def _opaque(node: Node, atoms: dict[Node, Node]) -> Node:
@@ -144,7 +155,7 @@ def doubt_about(lemma: Lemma, given: Node, wanted: Node, seconds: float) -> str 
     premise = both(_scalar_part(lemma), _opaque(given, {}), defined(wanted))
     variables = tuple(sorted(both(premise, wanted).free))
     bare = replace(lemma, sequences=(), assumptions=(), proof=(), derivation=(), example=())
-    proof = prove(replace(bare, variables=variables, premise=premise, goal=wanted), seconds)
+    proof = decide(replace(bare, variables=variables, premise=premise, goal=wanted), seconds)
     if proof.verdict == "proved":
         return None
     shown = {name.rstrip("'"): x for name, x in (proof.witness or {}).items()}

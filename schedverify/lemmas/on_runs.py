@@ -5,21 +5,35 @@ a missing entry or an undefined value, `values.evaluation` decides what the form
 """
 
 import functools
-import itertools
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
 from schedverify.errors import InputError, LimitError
 from schedverify.exact.numbers import Number, brief, simplest
-from schedverify.formulas.language.tree import COMPARISONS, ENTRIES, STATEMENTS, Node
-from schedverify.formulas.values.evaluation import UndefinedError, entry_name, holds, value
+from schedverify.formulas.language.tree import (
+    COMPARISONS,
+    ENTRIES,
+    RANGES,
+    STATEMENTS,
+    VARIABLES,
+    Node,
+    whole_exponent,
+)
+from schedverify.formulas.values.evaluation import (
+    FUNCTIONS,
+    Point,
+    UndefinedError,
+    entry_name,
+    holds,
+    points_in,
+    value,
+)
 from schedverify.lemmas.files.lemma import Lemma
 
 LONGEST_RANGE = 3000
 
-_NO_QUICK_VALUE = (KeyError, TypeError, ZeroDivisionError, UndefinedError)
 _JOINED = {"add": "+", "mul": "*", "and": "and", "or": "or", **{op: op for op in COMPARISONS}}
 
 
@@ -40,10 +54,6 @@ class Table(dict[tuple[int, ...], Number]):
 
 
 Values = dict[str, Number | Table]
-
-
-def mentioned(formula: Node) -> frozenset[str]:
-    return formula.names
 
 
 class Reader:
@@ -109,42 +119,49 @@ def compiled(
     the place must fail. It raises `UndefinedError` or `LimitError` where a formula has no value.
     If it `is_hasty`, any missing entry counts as that, even one that would not matter.
     """
-    names, quick = _function(formulas, within, is_guarded=False)
+    writer, loops, indices = _Writer(), "", list[str]()
+    for step in within:
+        if step.op == "all":
+            loops += writer.loop(step, indices)
+            indices = [*indices, step.args[0].name]
+        else:
+            loops += f" if {writer.write(step, indices)}"
+    row = "".join(f"{writer.write(formula, indices)}, " for formula in formulas)
+    names = sorted(writer.free)
+    # Only our own operators and numbered names go into the source, and no text of the file's.
+    source = [f"def rows({', '.join(map(writer.name, names))}):", *writer.shared]
+    scope: dict[str, Any] = {**_HELPERS, **writer.numbers}
+    exec("\n    ".join([*source, f"return [({row}) for _ in (0,){loops}]"]), scope)
 
     @functools.lru_cache(maxsize=512)  # The lemmas of one paper share their assumptions and runs.
     def rows(*given: Number | Table) -> Any:
         try:
-            return quick(None, *given)
-        except _NO_QUICK_VALUE:
+            return scope["rows"](*given)
+        except (KeyError, TypeError, ZeroDivisionError, UndefinedError):
             if is_hasty:
                 raise UndefinedError("a part of the formula has no value") from None
-            guarded = _function(formulas, within, is_guarded=True)[1]
-            return guarded(dict(zip(names, given, strict=True)), *given)
+        point = {name: x for name, x in zip(names, given, strict=True) if not isinstance(x, Table)}
+        for name, table in zip(names, given, strict=True):
+            point |= (
+                {entry_name(name, k): x for k, x in table.items()}
+                if isinstance(table, Table)
+                else {}
+            )
+        return list(_interpreted(formulas, within, point))
 
     return lambda values: rows(*[values[name] for name in names])
 
 
-@functools.lru_cache(maxsize=4096)
-def _function(
-    formulas: tuple[Node, ...], within: tuple[Node, ...], is_guarded: bool
-) -> tuple[list[str], Any]:
-    """Return the names that the formulas need, and their rows as a function of those values."""
-    writer, loops, indices = _Writer(is_guarded), "", list[str]()
-    for step in within:
-        if step.op == "all":
-            first, last = (writer.guarded(end, indices) for end in step.args[2:4])
-            indices = [*indices, step.args[0].name]
-            loops += f" for {writer.name(indices[-1])} in span({first}, {last})"
-        else:
-            loops += f" if {writer.guarded(step, indices)}"
-    row = "".join(f"{writer.guarded(formula, indices)}, " for formula in formulas)
-    names = sorted(writer.free)
-    # Only our own operators and numbered names go into the source, and no text of the file's.
-    source = [f"def rows(values, {', '.join(map(writer.name, names))}):", *writer.functions]
-    source.append(f"    return [({row}) for _ in (0,){loops}]")
-    scope = {**_HELPERS, "kept": writer.kept}
-    exec("\n".join(source), scope)
-    return names, scope["rows"]
+def _interpreted(
+    formulas: tuple[Node, ...], within: tuple[Node, ...], point: Point
+) -> Iterator[tuple[Any, ...]]:
+    if not within:
+        yield tuple((holds if x.op in STATEMENTS else value)(x, point) for x in formulas)
+    elif within[0].op == "all":
+        for inner in points_in(within[0], point):
+            yield from _interpreted(formulas, within[1:], inner)
+    elif holds(within[0], point):
+        yield from _interpreted(formulas, within[1:], point)
 
 
 def as_predicate(statement: Node, is_hasty: bool = False) -> Callable[[Values], bool]:
@@ -161,71 +178,62 @@ def as_predicate(statement: Node, is_hasty: bool = False) -> Callable[[Values], 
 
 
 class _Writer:
-    """Writes formulas as Python. A sum or a quantifier becomes a function that keeps its values."""
+    """Writes formulas as Python. A range or a costly function is `shared` by all its uses."""
 
-    def __init__(self, is_guarded: bool) -> None:
-        self._is_guarded = is_guarded
-        self.kept: list[object] = []
-        self.functions: list[str] = []
+    def __init__(self) -> None:
+        self.numbers: dict[str, Number] = {}
+        self.shared: list[str] = []
         self.free: set[str] = set()
         self._names: dict[object, str] = {}
 
     def name(self, key: object) -> str:
         return self._names.setdefault(key, f"x{len(self._names)}")
 
-    def guarded(self, node: Node, indices: Sequence[str]) -> str:
-        quick = self._write(node, indices)
-        if not self._is_guarded:
-            return quick
-        bound = ", ".join(f"{self._keep(index)}: {self.name(index)}" for index in indices)
-        return f"guarded(lambda: {quick}, {self._keep(node)}, values, {{{bound}}})"
+    def loop(self, binder: Node, indices: Sequence[str]) -> str:
+        first, last = (self.write(end, indices) for end in binder.args[2:4])
+        return f" for {self.name(binder.args[0].name)} in span({first}, {last})"
 
-    def _keep(self, value: object) -> str:
-        self.kept.append(value)
-        return f"kept[{len(self.kept) - 1}]"
+    def write(self, node: Node, indices: Sequence[str]) -> str:
+        if node.op not in (*RANGES, "pow", "exp", "ln") or whole_exponent(node) > 0:
+            return self._expression(node, indices)
+        outer = [name for name in dict.fromkeys(indices) if name in node.names]
+        key, listed = (node, *outer), "".join(f"{self.name(name)}, " for name in outer)
+        if key not in self._names:
+            body = self._expression(node, outer)
+            self.shared.append(f"{self.name(key)} = Kept(lambda {listed}: {body})")
+        return f"{self.name(key)}[({listed})]"
 
-    def _write(self, node: Node, indices: Sequence[str]) -> str:
+    def _expression(self, node: Node, indices: Sequence[str]) -> str:
         op = node.op
-        if op in ("sum", "product", "all", "any"):
-            return self._range(node, indices)
+        if op in RANGES:
+            term = self.write(node.args[1], [*indices, node.args[0].name])
+            return f"{op}({term}{self.loop(node, indices)})"
         if op == "number":
-            return f"({node.value:#x})" if type(node.value) is int else self._keep(node.value)
-        args = [self._write(arg, indices) for arg in node.args]
-        if op in ("real", "integer", *ENTRIES):
+            self.numbers[self.name(node)] = node.value
+            return self.name(node)
+        args = [self.write(arg, indices) for arg in node.args]
+        if op in (*VARIABLES, *ENTRIES):
             self.free |= {node.name}.difference(indices)
             return self.name(node.name) + (f"[{', '.join(args)},]" if args else "")
         if op == "if":
             return f"({args[1]} if {args[0]} else {args[2]})"
         if op == "not":
             return f"(not {args[0]})"
-        if op in ("and", "or") and not args:
-            return str(op == "and")
-        if op not in ("and", "or") and not _is_rational(node):
-            return f"exactly({self._keep(node)}, {', '.join(args)})"
         if op in _JOINED:
-            return "(" + f" {_JOINED[op]} ".join(args) + ")"
+            return "(" + f" {_JOINED[op]} ".join(args or [str(op == "and")]) + ")"
+        if whole_exponent(node) == 2:
+            return f"square({args[0]})"
         return f"{op}_of({', '.join(args)})"
 
-    def _range(self, node: Node, indices: Sequence[str]) -> str:
-        index, body, first, last = node.args[:4]
-        outer = [name for name in dict.fromkeys(indices) if name in node.names]
-        is_new = (node, *outer) not in self._names
-        call = f"{self.name((node, *outer))}({', '.join(map(self.name, outer))})"
-        if is_new:
-            ends = f"{self._write(first, outer)}, {self._write(last, outer)}"
-            term = self._write(body, [*outer, index.name])
-            loop = f"{node.op}({term} for {self.name(index.name)} in span({ends}))"
-            self.functions += ["    @cache"] * (len(outer) < 3) + [f"    def {call}: return {loop}"]
-        return call
 
+class _Kept(dict[tuple[int, ...], object]):
+    """The values of a function of some indices, each computed once."""
 
-@functools.lru_cache(maxsize=8192)
-def _is_rational(node: Node) -> bool:
-    """Say whether Python's own arithmetic on fractions gives a formula's value."""
-    if node.op == "pow" and not (node.args[1].op == "number" and type(node.args[1].value) is int):
-        return False
-    plain = (*_JOINED, *STATEMENTS, *ENTRIES, "number", "real", "integer", "if", "sum", "product")
-    return node.op in (*plain, "min", "max", "floor", "pow") and all(map(_is_rational, node.args))
+    def __init__(self, function: Callable[..., object]) -> None:
+        self._function = function
+
+    def __missing__(self, indices: tuple[int, ...]) -> object:
+        return self.setdefault(indices, self._function(*indices))
 
 
 def _span(first: Number, last: Number) -> range:
@@ -236,34 +244,5 @@ def _span(first: Number, last: Number) -> range:
     return range(int(first), int(last) + 1)
 
 
-def _decided(node: Node, point: Mapping[str, Any]) -> Any:
-    return holds(node, point) if node.op in STATEMENTS else value(node, point)
-
-
-def _exactly(node: Node, *args: object) -> Any:
-    """Apply a node's operator to values that may be irrational."""
-    names = [str(position) for position in range(len(args))]
-    variables = tuple(Node("real", name=name) for name in names)
-    return _decided(node._replace(args=variables), dict(zip(names, args, strict=True)))
-
-
-def _guarded(quick: Callable[[], Any], node: Node, values: Values, indices: dict[str, int]) -> Any:
-    try:
-        return quick()
-    except _NO_QUICK_VALUE:
-        tables = ((n, x) if isinstance(x, Table) else (n, {(): x}) for n, x in values.items())
-        entries = ((entry_name(n, k) if k else n, x) for n, t in tables for k, x in t.items())
-        return _decided(node, dict(itertools.chain(entries, indices.items())))
-
-
-_HELPERS: dict[str, object] = {
-    "cache": functools.cache,
-    "span": _span,
-    "product": math.prod,
-    "guarded": _guarded,
-    "exactly": _exactly,
-    "floor_of": math.floor,
-    "min_of": lambda *args: min(args),
-    "max_of": lambda *args: max(args),
-    "pow_of": lambda base, exponent: (base if exponent >= 0 else Fraction(base)) ** exponent,
-}
+_HELPERS: dict[str, object] = {f"{op}_of": function for op, function in FUNCTIONS.items()}
+_HELPERS |= {"Kept": _Kept, "span": _span, "product": math.prod, "square": lambda x: x * x}

@@ -27,7 +27,6 @@ def prove(
         coq: A folder to write a proved lemma to, for Coq to check. That search gets as long again.
     """
     from schedverify.lemmas import export
-    from schedverify.lemmas.sequences import deciding
 
     if not seconds > 0:
         raise InputError(f"seconds: expected a positive number, found {seconds}")
@@ -41,11 +40,19 @@ def prove(
         proof = prove(lemma, seconds, cvc5=cvc5)
         proved = [lemma] if proof.verdict == "proved" else []
         return replace(proof, coq=export_to_coq([lemma], proved, coq, seconds)[lemma])
+    proof = decide(lemma, seconds, polish=True)
+    return export.with_cvc5(proof, lemma, Clock(seconds)) if cvc5 else proof
+
+
+def decide(lemma: Lemma, seconds: float, polish: bool = False) -> Proof:
+    """Return the verdict. With `polish`, the example is made one that a reader can learn from."""
+    from schedverify.lemmas.sequences import deciding
+
     if lemma.clash:
         return Proof(lemma.id, "ill-defined", None, lemma.clash, ())
-    decide = deciding.decide if needs_rules(lemma) else deciding.decide_scalar
-    proof = decide(lemma, Clock(seconds))
-    return export.with_cvc5(proof, lemma, Clock(seconds)) if cvc5 else proof
+    if needs_rules(lemma):
+        return deciding.decide(lemma, Clock(seconds), polish)
+    return deciding.decide_scalar(lemma, Clock(seconds))
 
 
 def to_smtlib(lemma: Lemma) -> str:

@@ -4,11 +4,15 @@ from fractions import Fraction
 import pytest
 
 from schedverify.errors import InputError, LimitError
-from schedverify.formulas.quantities import evaluate, parse_quantity
+from schedverify.formulas import ratios
+from schedverify.formulas.analysis.closed_forms import close
+from schedverify.formulas.language.tree import number
+from schedverify.formulas.values.evaluation import value
 
 
 def at(text, **values):
-    return evaluate(parse_quantity(text, "mn", "--ratio"), values)
+    names = {name: number(x) for name, x in values.items()}
+    return value(close(ratios.parse_ratio(text, names, "--ratio")), {})
 
 
 @pytest.mark.parametrize(
@@ -42,11 +46,12 @@ def test_an_irrational_value_compares_beyond_a_floats_precision(text, digits):
     assert below < found <= below + Fraction(1, 10**30)
     assert not found <= below
     assert found != below
-    assert float(found) == float(below)
+    assert below < ratios.evaluate(text, 2).value < below + Fraction(1, 10**30)
 
 
 def test_equality_is_exact_or_refused():
     assert at("sqrt(2)*sqrt(8)") == 4
+    assert at("1/(1 - sqrt(2)) + sqrt(2)") == -1 > at("(1 - sqrt(5))^7")
     with pytest.raises(LimitError):
         assert at("ln(6) - ln(2) - ln(3)") <= 0
     with pytest.raises(TypeError):
@@ -55,4 +60,4 @@ def test_equality_is_exact_or_refused():
 
 def test_an_undefined_value_names_the_point():
     with pytest.raises(InputError, match="at m = 1: a divisor is zero"):
-        at("1/ln(m)", m=1)
+        ratios.evaluate("1/ln(m)", 1)

@@ -13,7 +13,7 @@ import sympy
 
 from schedverify.errors import LimitError
 from schedverify.formulas.analysis.closed_forms import close
-from schedverify.formulas.values import algebraic
+from schedverify.formulas.values import reals
 from schedverify.formulas.values.evaluation import UndefinedError, value
 from schedverify.lemmas import parse_lemma, prove
 from schedverify.lemmas.scalars.derivation import first_gap
@@ -198,8 +198,8 @@ def test_limits_agree_with_a_far_point(scale):
                 except UndefinedError:
                     assert far is None or abs(far) > 10**5, (text, x, y)
                 else:
-                    error = algebraic.whole_power(algebraic.plus(found, -far), 2)
-                    assert algebraic.compare(error, Fraction(1, 10**10)) < 0, (text, x, y)
+                    error = found + -far
+                    assert error * error < Fraction(1, 10**10), (text, x, y)
                 compared += 1
     assert compared > 100
 
@@ -211,9 +211,9 @@ def surd(rng, depth):
     (a, p), (b, q) = surd(rng, depth - 1), surd(rng, depth - 1)
     return rng.choice(
         [
-            (algebraic.plus(algebraic.root(a, 2), b), sympy.sqrt(p) + q),
-            (algebraic.times(algebraic.root(a, 3), b), sympy.cbrt(p) * q),
-            (algebraic.plus(algebraic.whole_power(a, -1), b), 1 / p + q),
+            (reals.positive_power(a, Fraction(1, 2)) + b, sympy.sqrt(p) + q),
+            (reals.positive_power(a, Fraction(1, 3)) * b, sympy.cbrt(p) * q),
+            (reals.whole_power(a, -1) + b, 1 / p + q),
         ]
     )
 
@@ -221,7 +221,18 @@ def surd(rng, depth):
 @pytest.mark.parametrize("seed", range(15))
 def test_algebraic_numbers_agree_with_sympy(seed):
     ours, theirs = surd(random.Random(seed), 2)
-    assert algebraic.floor(algebraic.times(ours, 10**40)) == int((theirs * 10**40).evalf(90))
-    square = algebraic.whole_power(algebraic.root(ours, 2), 2)
-    assert algebraic.compare(square, ours) == 0
-    assert algebraic.compare(algebraic.plus(square, Fraction(1, 10**200)), ours) == 1
+    assert math.floor(ours * 10**40) == int((theirs * 10**40).evalf(90))
+    square = reals.whole_power(reals.positive_power(ours, Fraction(1, 2)), 2)
+    assert square == ours
+    assert square + Fraction(1, 10**200) > ours
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_separation_bound_takes_no_small_number_for_zero(seed):
+    """(sqrt(r) - floor(sqrt(r)))^k is a + b sqrt(r), and about as small as such a number can be."""
+    r, k = seed**2 + 2 * seed + 2, 30 + 40 * seed
+    a, b, root = 1, 0, reals.positive_power(r, Fraction(1, 2))
+    for _ in range(k):
+        a, b = b * r - a * (seed + 1), a - b * (seed + 1)
+    assert a + b * root > 0
+    assert a + b * root == reals.whole_power(root + -(seed + 1), k)

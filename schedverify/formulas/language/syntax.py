@@ -1,7 +1,6 @@
 """Text to a tree that keeps the author's form. Nothing is ever run as code."""
 
 import ast
-import functools
 import re
 from collections.abc import Iterator
 
@@ -38,10 +37,10 @@ _FUNCTIONS = {
     "implies": "implies(condition, statement)",
 }
 _RELATIONS = {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: "==", ast.NotEq: "!="}
+_parsed: dict[str, Node] = {}  # Many files share the texts that they inherit.
 _HINTS = {"=": "; write == for equality", "≤": "; write <=", "≥": "; write >=", "−": "; write -"}  # noqa: RUF001
 
 
-@functools.lru_cache(maxsize=4096)
 def parse(text: str, where: str) -> Node:
     """Read one expression.
 
@@ -52,9 +51,11 @@ def parse(text: str, where: str) -> Node:
     """
     if len(text) > MAX_LENGTH:
         raise InputError(f"{where}: an expression may have at most {MAX_LENGTH} characters")
-    source, leaves = _mask(text, where)
     try:
-        return _Reader(leaves, where).read(ast.parse(source, mode="eval").body, 0)
+        if text not in _parsed:
+            source, leaves = _mask(text, where)
+            _parsed[text] = _Reader(leaves, where).read(ast.parse(source, mode="eval").body, 0)
+        return _parsed[text]
     except (RecursionError, MemoryError):
         raise InputError(f"{where}: the expression is nested too deeply") from None
     except SyntaxError as error:

@@ -70,8 +70,7 @@ class Node:
         return node
 
     def _replace(self, **changes: Any) -> "Node":
-        fields = {"op": self.op, "args": self.args, "value": self.value, "name": self.name}
-        return Node(**fields | changes)
+        return Node(*(changes.get(x, getattr(self, x)) for x in ("op", "args", "value", "name")))
 
     def __reduce__(self) -> tuple[type["Node"], tuple[object, ...]]:
         return Node, (self.op, self.args, self.value, self.name)
@@ -211,8 +210,3 @@ def degree(node: Node, variable: Node) -> float:
     if node.op in ("add", "mul"):
         return max(degrees) if node.op == "add" else sum(degrees)
     return degrees[0] * whole_exponent(node) if whole_exponent(node) > 0 else math.inf
-
-
-def substitute(node: Node, variable: Node, replacement: Node) -> Node:
-    args = tuple(substitute(arg, variable, replacement) for arg in node.args)
-    return replacement if node == variable else rebuild(node, args)

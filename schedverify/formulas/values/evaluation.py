@@ -3,15 +3,23 @@
 import functools
 import itertools
 import math
-from collections.abc import Iterable, Mapping
+import operator
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
 
 from schedverify.errors import LimitError
-from schedverify.formulas.language.tree import Node, degree
+from schedverify.formulas.language.tree import ENTRIES, Node, degree
 from schedverify.formulas.values import reals
-from schedverify.formulas.values.reals import Real, compare, plus, sign, times
+from schedverify.formulas.values.reals import Real
 
 MAX_TERMS = 20_000
 MAX_FACTORIAL = 1000
+
+_RELATIONS: dict[str, Callable[[Any, Any], bool]] = {
+    "<": operator.lt,
+    "<=": operator.le,
+    "==": operator.eq,
+}
 
 Point = Mapping[str, Real]  # An entry of a sequence stands under its `entry_name`.
 
@@ -40,15 +48,15 @@ def holds(statement: Node, point: Point) -> bool:
     if statement.op == "not":
         return not holds(statement.args[0], point)
     if statement.op in ("all", "any"):
-        cases = ((statement.args[1], inner) for inner in _each(statement, point))
+        cases = ((statement.args[1], inner) for inner in points_in(statement, point))
         return _settle(cases, decisive=statement.op == "any")
     if statement.op not in ("and", "or"):
-        order = compare(*(value(side, point) for side in statement.args))
-        return {"<": order < 0, "<=": order <= 0, "==": order == 0}[statement.op]
+        return _RELATIONS[statement.op](*(value(side, point) for side in statement.args))
     return _settle(((part, point) for part in statement.args), decisive=statement.op == "or")
 
 
-def _each(node: Node, point: Point) -> Iterable[Point]:
+def points_in(node: Node, point: Point) -> Iterable[Point]:
+    """Return the point with each value of a range's index."""
     first, last = _ends(node, point)
     if last - first >= MAX_TERMS:
         raise LimitError(f"a range has more than {MAX_TERMS} indices")
@@ -79,8 +87,7 @@ def value(node: Node, point: Point) -> Real:
         case "sum":
             return _sum(node, point)
         case "product":
-            factors = (value(node.args[1], inner) for inner in _each(node, point))
-            return functools.reduce(times, [1, *factors])
+            return math.prod(value(node.args[1], inner) for inner in points_in(node, point))
         case "if":
             return value(node.args[1 if holds(node.args[0], point) else 2], point)
         case "cases":
@@ -88,35 +95,19 @@ def value(node: Node, point: Point) -> Real:
         case "limit" | "unsettled":
             raise LimitError(node.name or "a limit was not worked out")
     args = [value(arg, point) for arg in node.args]
-    match node.op:
-        case "add":
-            return functools.reduce(plus, args)
-        case "mul":
-            return functools.reduce(times, args)
-        case "pow":
-            return _power(*args)
-        case "floor":
-            return reals.floor(args[0])
-        case "min" | "max":
-            return (min if node.op == "min" else max)(args, key=functools.cmp_to_key(compare))
-        case "real_entry" | "integer_entry":
-            name = entry_name(node.name, _integers(args, "an index"))
-            try:
-                return point[name]
-            except KeyError:
-                raise LimitError(f"{name} has no value") from None
-        case "factorial" | "binomial":
-            return _count(node.op, *_integers(args, f"an argument of {node.op}"))
-        case "exp" | "ln":
-            return _transcendental(node.op, args[0])
-    raise LimitError(f"{node.op} cannot be evaluated")
+    if node.op not in ENTRIES:
+        return FUNCTIONS[node.op](*args)
+    name = entry_name(node.name, _integers(args, "an index"))
+    try:
+        return point[name]
+    except KeyError:
+        raise LimitError(f"{name} has no value") from None
 
 
-def _integers(values: Iterable[Real], what: str) -> list[int]:
-    wholes = [x if isinstance(x, int) else _whole(x) for x in values]
-    if None in wholes:
+def _integers(values: list[Real], what: str) -> list[int]:
+    if (wholes := list(map(math.floor, values))) != values:
         raise UndefinedError(f"{what} is not an integer")
-    return [x for x in wholes if x is not None]
+    return wholes
 
 
 def _ends(node: Node, point: Point) -> list[int]:
@@ -124,7 +115,8 @@ def _ends(node: Node, point: Point) -> list[int]:
     return _integers([value(end, point) for end in node.args[2:4]], what)
 
 
-def _count(op: str, n: int, k: int = 0) -> int:
+def _count(op: str, *args: Real) -> int:
+    n, k, *_ = *_integers(list(args), f"an argument of {op}"), 0
     if n < 0:
         raise UndefinedError(f"{op} is taken of a negative number")
     if (n if op == "factorial" else min(k, n - k)) > MAX_FACTORIAL:
@@ -132,27 +124,36 @@ def _count(op: str, n: int, k: int = 0) -> int:
     return math.factorial(n) if op == "factorial" else math.comb(n, k) if k >= 0 else 0
 
 
-def _transcendental(op: str, x: Real) -> Real:
-    if op == "ln" and sign(x) <= 0:
+def _logarithm(x: Real) -> Real:
+    if x <= 0:
         raise UndefinedError("a logarithm's argument is not positive")
-    return reals.ln(x) if op == "ln" else reals.exp(x)
-
-
-def _whole(x: Real) -> int | None:
-    below = reals.floor(x)
-    return below if compare(x, below) == 0 else None
+    return reals.ln(x)
 
 
 def _power(base: Real, exponent: Real) -> Real:
-    if sign(base) == 0:
-        if sign(exponent) < 0:
+    if base == 0:
+        if exponent < 0:
             raise UndefinedError("a divisor is zero")
-        return int(sign(exponent) == 0)
-    if (whole := _whole(exponent)) is not None:
+        return int(exponent == 0)
+    if (whole := math.floor(exponent)) == exponent:
         return reals.whole_power(base, whole)
-    if sign(base) < 0:
+    if base < 0:
         raise UndefinedError("a radicand is negative")
     return reals.positive_power(base, exponent)
+
+
+FUNCTIONS: dict[str, Callable[..., Real]] = {
+    "add": lambda *args: sum(args),
+    "mul": lambda *args: math.prod(args),
+    "min": lambda *args: min(args),
+    "max": lambda *args: max(args),
+    "floor": math.floor,
+    "pow": _power,
+    "exp": reals.exp,
+    "ln": _logarithm,
+    "factorial": functools.partial(_count, "factorial"),
+    "binomial": functools.partial(_count, "binomial"),
+}
 
 
 def _sum(node: Node, point: Point) -> Real:
@@ -163,13 +164,13 @@ def _sum(node: Node, point: Point) -> Real:
     if needed > MAX_TERMS:
         raise LimitError(f"a sum has more than {MAX_TERMS} terms")
     terms = [value(term, _Inside(point, index.name, first + k)) for k in range(needed)]
-    total: Real = 0
     if needed == count:
-        return functools.reduce(plus, terms, total)
+        return sum(terms)
+    total: Real = 0
     # Newton's forward differences give a polynomial's sum from its first few terms.
     for order in range(needed):
-        total = plus(total, times(math.comb(count, order + 1), terms[0]))
-        terms = [plus(after, times(-1, before)) for before, after in itertools.pairwise(terms)]
+        total += math.comb(count, order + 1) * terms[0]
+        terms = [after + -1 * before for before, after in itertools.pairwise(terms)]
     return total
 
 

@@ -1,9 +1,10 @@
 """Polynomials with rational coefficients, in atoms whose exponents may be negative or fractional.
 
 Two polynomials with the same terms are equal for all values of the atoms. That is all the algebra
-that limits and transcendental numbers rely on.
+that limits and irrational numbers rely on.
 """
 
+import functools
 from collections.abc import Hashable, Iterable
 from fractions import Fraction
 from typing import Generic, TypeAlias, TypeVar
@@ -45,7 +46,11 @@ class Polynomial(Generic[Atom]):
         return isinstance(other, Polynomial) and self.terms == other.terms
 
     def __hash__(self) -> int:
-        return hash(frozenset(self.terms.items()))
+        return hash(self._items)
+
+    @functools.cached_property
+    def _items(self) -> Hashable:
+        return frozenset(self.terms.items())  # It keeps its hash, and polynomials may nest deeply.
 
     def __add__(self, other: "Polynomial[Atom]") -> "Polynomial[Atom]":
         return Polynomial([*self.terms.items(), *other.terms.items()])

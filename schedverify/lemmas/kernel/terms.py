@@ -59,6 +59,12 @@ def _term(
     return Term(op, sort, args, name, weights, indices, next(_serials))
 
 
+def forget_terms() -> None:
+    """Start afresh. Atoms are ordered as they were first seen, which steers Z3's search."""
+    for cached in (_term, quantity, _polynomial, truth, _outline, _shape):
+        cached.cache_clear()
+
+
 def _sort(terms: Iterable[Term]) -> str:
     return "Int" if all(term.sort == "Int" for term in terms) else "Real"
 
@@ -185,7 +191,7 @@ def _joined(op: str, parts: Iterable[Term]) -> Term:
     kept = tuple(part for part in parts if part is not neutral)
     if decisive in kept:
         return decisive
-    return kept[0] if len(kept) == 1 else _term(op, "Bool", kept)
+    return _term(op, "Bool", kept) if kept[1:] else kept[0] if kept else neutral
 
 
 TRUE, FALSE = _term("and", "Bool", ()), _term("or", "Bool", ())

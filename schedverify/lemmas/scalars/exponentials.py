@@ -48,13 +48,9 @@ class _Point(NamedTuple):
 
 
 @functools.cache
-def _pade(m: int, n: int) -> list[int]:
+def _pade(m: int, n: int) -> tuple[int, ...]:
     """Return the numerator of the approximant [m/n], times (m + n)!, constant term first."""
-    return [math.factorial(m + n - j) * math.comb(m, j) for j in range(m + 1)]
-
-
-def _horner(coefficients: Sequence[int], x: Any) -> Any:
-    return functools.reduce(lambda total, c: total * x + c, coefficients[::-1])
+    return tuple(math.factorial(m + n - j) * math.comb(m, j) for j in range(m + 1))
 
 
 def pade_error(x: Any, top: Any, bottom: Any, m: int, n: int) -> Any:
@@ -62,7 +58,7 @@ def pade_error(x: Any, top: Any, bottom: Any, m: int, n: int) -> Any:
 
     It is bottom x^(m + n + 1) times the integral of t^n (1 - t)^m exp(tx) over [0, 1].
     """
-    return (-1) ** n * (_horner(_pade(n, m), -x) * top - _horner(_pade(m, n), x) * bottom)
+    return (-1) ** n * (reals.horner(_pade(n, m), -x) * top - reals.horner(_pade(m, n), x) * bottom)
 
 
 def _combined(points: Sequence[tuple[_Point, int]]) -> tuple[Any, Any, Any]:

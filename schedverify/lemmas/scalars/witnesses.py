@@ -15,8 +15,8 @@ import z3
 from schedverify.errors import LimitError
 from schedverify.exact.numbers import Number, simplest
 from schedverify.formulas.language.tree import Node
-from schedverify.formulas.values import algebraic
 from schedverify.formulas.values.evaluation import UndefinedError, holds, value
+from schedverify.formulas.values.reals import Irrational, polynomial_root
 from schedverify.lemmas.files.lemma import Lemma
 
 _DIGITS = 60
@@ -38,9 +38,9 @@ class Root(NamedTuple):
     near: Fraction
     error: Fraction
 
-    def exact(self) -> algebraic.Algebraic:
+    def exact(self) -> Irrational:
         ends = self.near - self.error, self.near + self.error
-        return algebraic.polynomial_root(self.coefficients, *ends)
+        return polynomial_root(self.coefficients, *ends)
 
     def __str__(self) -> str:
         if len(self.coefficients) == 3:
@@ -58,7 +58,7 @@ class Root(NamedTuple):
         c, b, a = self.coefficients
         centre = Fraction(-b, 2 * a)
         radical = f"sqrt({centre**2 - Fraction(c, a)})"
-        above = algebraic.compare(self.exact(), centre) > 0
+        above = self.exact() > centre
         if centre:
             return f"{centre} {'+' if above else '-'} {radical}"
         return radical if above else f"-{radical}"

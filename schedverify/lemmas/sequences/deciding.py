@@ -5,10 +5,10 @@ from dataclasses import replace
 from schedverify.lemmas.clock import Clock
 from schedverify.lemmas.files.lemma import Lemma
 from schedverify.lemmas.scalars import deciding as scalars
-from schedverify.lemmas.scalars.witnesses import Question, Witness
+from schedverify.lemmas.scalars.witnesses import Question
 from schedverify.lemmas.sequences import small_sizes
 from schedverify.lemmas.sequences.checking import by_rules, establish
-from schedverify.lemmas.sequences.examples import find_example
+from schedverify.lemmas.sequences.examples import Example, find_example
 from schedverify.lemmas.verdict import Proof, Verdict
 
 _ENGINES = ("rules", "z3", "evaluation")
@@ -17,7 +17,7 @@ _LONGEST_LOOK = 5.0
 _FAULTS = [Question.UNDEFINED, Question.FALSE]
 
 
-def decide(lemma: Lemma, clock: Clock) -> Proof:
+def decide(lemma: Lemma, clock: Clock, polish: bool) -> Proof:
     """Decide a lemma that has sequences, statements about a range, or a written proof."""
     proof = Proof(lemma.id, "unknown", None, "", _ENGINES)
     first = None if lemma.proof else small_sizes.look(lemma, _FAULTS, clock, _FIRST_LOOK, 3)
@@ -31,7 +31,7 @@ def decide(lemma: Lemma, clock: Clock) -> Proof:
         if proof.witness:
             return proof
     example = find_example(lemma, clock)
-    if not isinstance(example, Witness):
+    if not isinstance(example, Example):
         verdict, reason = example
         if failure and verdict == "unknown":
             return replace(proof, reason=f"{proof.reason}; and {reason}")
@@ -40,7 +40,8 @@ def decide(lemma: Lemma, clock: Clock) -> Proof:
         return proof
     steps = f"each of its {len(lemma.proof)} steps" if lemma.proof[1:] else "it"
     reason = f"the rules for sums and Z3 establish {steps}, for all sizes"
-    return replace(proof, verdict="proved", reason=reason, example=example.values or None)
+    witness = example.polished(clock) if polish else example.witness
+    return replace(proof, verdict="proved", reason=reason, example=witness.values or None)
 
 
 def decide_scalar(lemma: Lemma, clock: Clock) -> Proof:

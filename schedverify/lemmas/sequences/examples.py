@@ -3,6 +3,7 @@
 import contextlib
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 from schedverify.errors import LimitError
 from schedverify.formulas.language.substitution import is_index
@@ -26,17 +27,37 @@ _ADVICE = "to show otherwise, give values under [example]"
 _found: dict[Node, small_sizes.Finding] = {}
 
 
-def find_example(lemma: Lemma, clock: Clock) -> Witness | tuple[Verdict, str]:
+class Example(NamedTuple):
+    """A point of some size that meets a lemma's premise."""
+
+    lemma: Lemma
+    size: int
+    witness: Witness
+
+    def polished(self, clock: Clock) -> Witness:
+        """Return one of the same sizes in which each name is positive somewhere, if it can be.
+
+        So a name that the assumptions force to 0 stands out.
+        """
+        values = [(name.partition("[")[0], x) for name, x in self.witness.values.items()]
+        if dict(values).keys() - {name for name, x in values if x[0] not in "-0"}:
+            with contextlib.suppress(LimitError):
+                alone, improve = replace(self.lemma, goal=TRUE), small_sizes.with_positive_values
+                return clock.run(improve, alone, self.size, self.witness, processor=_FIRST_LOOK / 2)
+        return self.witness
+
+
+def find_example(lemma: Lemma, clock: Clock) -> Example | tuple[Verdict, str]:
     """Return a point that meets the assumptions, or the verdict that its lack calls for."""
     if not lemma.assumptions:
-        return Witness({}, "")
+        return Example(lemma, 0, Witness({}, ""))
     ranges = (part for part in lemma.premise.conjuncts() if part.op == "all")
     filled = list(dict.fromkeys(Node("<=", part.args[2:]) for part in ranges))
     inner = sorted(set(_cases(lemma.statement, True)))
     premise = both(lemma.premise, *filled)
     best = _look(lemma, both(premise, *inner), clock, _GLANCE)
     if best.witness:
-        return _shown(lemma, both(premise, *inner), best, clock)
+        return Example(replace(lemma, premise=both(premise, *inner)), best.size, best.witness)
     if not (example := _look(lemma, premise, clock, _FIRST_LOOK)).witness:
         for extra, proviso in (([], ""), (filled, _EMPTY)):
             if _contradicts(lemma, extra, clock):
@@ -61,21 +82,7 @@ def find_example(lemma: Lemma, clock: Clock) -> Witness | tuple[Verdict, str]:
             if found.complete:
                 doubt = f"with sizes up to {found.size}, the assumptions fail{_EMPTY}"
                 return "unknown", f"{doubt}; {_ADVICE}"
-    return _shown(lemma, premise, example, clock)
-
-
-def _shown(lemma: Lemma, premise: Node, found: small_sizes.Finding, clock: Clock) -> Witness:
-    assert found.witness
-    alone, improve = replace(lemma, premise=premise, goal=TRUE), small_sizes.with_positive_values
-    positive = {
-        name.partition("[")[0] for name, x in found.witness.values.items() if x[0] not in "-0"
-    }
-    if any(name.partition("[")[0] not in positive for name in found.witness.model):
-        with contextlib.suppress(LimitError):
-            better = clock.run(improve, alone, found.size, found.witness, processor=_FIRST_LOOK / 2)
-            _found[premise] = found._replace(witness=better)
-            return better
-    return found.witness
+    return Example(replace(lemma, premise=premise), example.size, example.witness)
 
 
 def _cases(statement: Node, true: bool) -> Iterator[Node]:

@@ -148,10 +148,7 @@ def _points(
 
 
 def with_positive_values(lemma: Lemma, size: int, example: Witness) -> Witness:
-    """Return an example of the same sizes in which each name is positive somewhere, if it can be.
-
-    So a name that the assumptions force to 0 stands out.
-    """
+    """Return an example with the same sizes, and with as many names positive as it can have."""
     names = (*lemma.sizes, *dict(lemma.example))
     kept = {
         x: value for x in names if not isinstance(value := example.model.get(_name(x), 0), Root)
@@ -224,17 +221,22 @@ def solve(
 
     So it does for each quantity in `more` of whose parts the query speaks.
     """
-    statements = list(statements)
+    answer, query, solver = ask(list(statements), quick)
+    return answer, _read(query, solver.model(), more or {}) if answer == "sat" else {}
+
+
+def ask(statements: list[Node], quick: bool = False, context: Any = None) -> tuple[str, Any, Any]:
+    """Return Z3's answer, with the query and the solver that gave it."""
     if FALSE in map(truth, statements):
-        return "unsat", {}
-    query = Query(statements)
+        return "unsat", None, None
+    query = Query(statements, context=context)
     answer, solver = query.solve(_WORK // 10 if query.nonlinear or quick else _WORK)
     modes: tuple[Mode, ...] = ("relaxed", "exact")
     for mode in modes if query.nonlinear and not quick else ():
         if answer == "unknown":
-            query = Query(statements, mode)
+            query = Query(statements, mode, context)
             answer, solver = query.solve(_WORK)
-    return answer, _read(query, solver.model(), more or {}) if answer == "sat" else {}
+    return answer, query, solver
 
 
 def _read(query: Query, model: Any, more: Mapping[str, Node]) -> Model:
