@@ -30,8 +30,8 @@ if TYPE_CHECKING:
 Name: TypeAlias = str | os.PathLike[str] | Publication
 
 _PROVING = ("schedverify.commands.theorems", "schedverify.lemmas.sequences.deciding")
-# At Python's default, a seventh of an audit's time goes to looking for cycles.
-_ALLOCATIONS_BETWEEN_COLLECTIONS = 100_000
+# At Python's thresholds, a seventh of an audit's time goes to looking for cycles.
+_COLLECTIONS = (100_000, 20, 100)
 
 
 @dataclass(frozen=True)
@@ -156,7 +156,7 @@ def _middle_of_longest(numbers: set[int]) -> int:
 
 def _gather_claim(claim: Claim, effort: Effort) -> list[Gathered]:
     thresholds = gc.get_threshold()
-    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
+    gc.set_threshold(*_COLLECTIONS)
     outside = AUDITING_OURS.set(claim.origin is None)
     try:
         return [gather(claim, evidence, effort) for evidence in claim.evidence]

@@ -13,12 +13,11 @@ from schedverify.claims.algorithm import AnyRun, Bound
 from schedverify.core.catalogue import problem_of
 from schedverify.core.certificates import FORMAT, ZERO_WITNESS, shown
 from schedverify.core.judging import competes_with_optimum, cost, infeasibilities
-from schedverify.core.ratio_claim import Allowance, RatioClaim
+from schedverify.core.ratio_claim import Allowance
 from schedverify.core.schedule import Schedule
 from schedverify.core.validation import Document
 from schedverify.errors import InputError, LimitError
 from schedverify.exact.numbers import Number, simplest
-from schedverify.exact.surds import Exact
 from schedverify.papers import catalogue
 from schedverify.solvers.optimum import confirmed_optimum, improve
 
@@ -83,9 +82,8 @@ class Bracket:
                 raise RuntimeError(f"the checker finds a cost of {checked.cost}, not {value}")
         for name, witness in _TRIVIAL_WITNESSES.items():
             with suppress(InvalidCertificateError):
-                self._trivial = [
-                    CertifiedBound(name, simplest(check_bound(self._checked, witness)), witness)
-                ]
+                value = simplest(check_bound(self._checked, witness))
+                self._trivial = [CertifiedBound(name, value, witness)]
                 break
         self.own_bound = None if run.witness is None else self.certify(self._name, run.witness)
         self._sources = catalogue.bounds(self.problem.name)
@@ -137,10 +135,8 @@ class Bracket:
             raise LimitError(f"a solver's optimum of {found.cost} failed the exact check")
         self.optimum = found.cost
 
-    def decide(self, claimed: Exact | Allowance) -> Outcome:
+    def decide(self, claimed: Allowance) -> Outcome:
         """Decide whether the run is within a ratio of the optimum."""
-        if not isinstance(claimed, Allowance):
-            claimed = RatioClaim(claimed).on(self.run.instance)
         while True:
             if self.better_cost is not None and claimed.exceeded(self.run.cost, self.better_cost):
                 return "violated"
@@ -204,10 +200,6 @@ class Bracket:
             self._require_consistent()
 
     def _require_consistent(self) -> None:
-        best = self.best
-        if (
-            best
-            and self.better_cost is not None
-            and self.problem.is_better(self.better_cost, best.value)
-        ):
-            raise RuntimeError(f"the bound {best.value} exceeds a cost of {self.better_cost}")
+        best, known = self.best, self.better_cost
+        if best and known is not None and self.problem.is_better(known, best.value):
+            raise RuntimeError(f"the bound {best.value} exceeds a cost of {known}")

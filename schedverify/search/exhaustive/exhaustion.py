@@ -77,11 +77,11 @@ class Exhaustion:
         for listed in self._listed.instances():
             if time.monotonic() > self.question.deadline:
                 raise LimitError(self.found.OUT_OF_TIME)
+            if not admits(bounded, listed):
+                continue
             best, needs_optimum = None, self.question.aim.needs_optimum
             with suppress(NotApplicableError):
-                for instance in (
-                    self._numberings(listed, relabel) if admits(bounded, listed) else ()
-                ):
+                for instance in self._numberings(listed, relabel):
                     self.found.skipped += 1
                     if self.space.where is None or admits(self.space, instance):
                         if needs_optimum and best is None:
@@ -93,13 +93,8 @@ class Exhaustion:
         listed, question = self._listed, self.question
         orders: Iterable[Instance] = [instance]
         # Our algorithms take the jobs' order for a tie, but a hypothesis or a list may not.
-        if (
-            self._is_users
-            or self.space.where
-            or question.is_sorted
-            or question.rival
-            or question.algorithm.online
-        ):
+        sees_order = self.space.where or question.is_sorted or question.algorithm.online
+        if self._is_users or question.rival or sees_order:
             orders = listed.renumberings(instance)
         elif listed.is_ordered:
             orders = listed.task_orders(instance)

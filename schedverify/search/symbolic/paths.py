@@ -103,6 +103,8 @@ class _Replay(NamedTuple):
 class Explorer:
     """Traces one model. Its regions serve every order of the jobs, and every call."""
 
+    most_samples = 200  # So many real runs of a call are kept, to be repeated in fresh processes.
+
     def __init__(self, runner: Runner, model: InstanceModel) -> None:
         self.runner, self.model = runner, model
         self.tracer, self.found = Tracer(), Findings()
@@ -116,7 +118,6 @@ class Explorer:
         self._answered: tuple[object, bytes | None] = None, None
         self._bare: bytes | None = None
         self._calls = 0
-        self.most_samples = 200
 
     def _root(self, rows: tuple[Row, ...]) -> Region | None:
         vertex = solve(self.model.variables, [*self.model.domain, *rows])

@@ -155,7 +155,9 @@ def test_whole_schedules_are_compared_and_not_their_costs():
 
 
 @pytest.mark.parametrize("kind", [int, Fraction])
-def test_a_narrow_path_is_run_on_whole_numbers_and_on_fractions(kind):
+@pytest.mark.parametrize("laid_out", [200, 0])
+def test_a_narrow_path_is_run_on_whole_numbers_and_on_fractions(kind, laid_out, monkeypatch):
+    monkeypatch.setattr("schedverify.search.symbolic.paths.Explorer.most_samples", laid_out)
     rule = together_if(lambda p, unseen=type: p[0] == 77 * p[1] and unseen(p[0]) == kind)
     result = worst(rule, Space.of("P2||Cmax", tasks=2, max_time=2))
     assert (result.verdict, "differs on plain numbers" in result.reason) == ("unknown", True)
