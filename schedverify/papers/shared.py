@@ -2,9 +2,12 @@
 
 from collections.abc import Callable
 from contextvars import ContextVar
+from dataclasses import replace
 from functools import lru_cache, wraps
 from typing import Any, TypeVar, cast
 
+from schedverify import Control, weakened
+from schedverify.claims.algorithm import AnyRun
 from schedverify.core.validation import suggestion
 from schedverify.errors import InputError
 from schedverify.exact.numbers import brief
@@ -37,3 +40,13 @@ def one_of(*options: str) -> Callable[[object, str], str]:
         return str(value)
 
     return read
+
+
+def with_details(run: AnyRun, **changes: object) -> AnyRun:
+    """Return the run with some of its details replaced."""
+    return replace(run, details=replace(run.details, **changes))
+
+
+def faulty(description: str, stage: str, spoil: Callable[[Any], object]) -> Control:
+    """Return the control in which one stage of each run is `spoil(run.details)`."""
+    return weakened(description, lambda run: with_details(run, **{stage: spoil(run.details)}))

@@ -1,8 +1,9 @@
 """The paper's claims. Our copy ends in section 2.1.2, so what follows it is reconstructed."""
 
+from fractions import Fraction
 from functools import partial
 
-from schedverify import Curve, Figure, Paper, Plot, Space
+from schedverify import Curve, Figure, Paper, Plot, Space, tightened
 from schedverify.papers.azar import families, rules, theorems
 from schedverify.papers.azar.algorithm import BOUNDS, OPEN_CYCLES
 
@@ -74,7 +75,7 @@ STEPS.each_run(
     "a makespan of at most 2T.",
     depends_on=["proposition-1", "forest-matching"],
     hunt=_space("unrelated"),
-    control=rules.SHORTER_MAKESPAN,
+    control=tightened("a makespan of at most 4T/3", Fraction(2, 3), "2T"),
 )
 for name in ("open-cycles", "forest-matching", "relaxed-decision"):
     prove(name, name)
@@ -107,7 +108,7 @@ ON_RUNS.each_run(
     statement="With copies too, a vertex of the LP splits at most m jobs.",
     fidelity="ours",
     expect="tested",
-    control=rules.FEWER_SPLIT,
+    control=tightened("at most 2m/3 split jobs", Fraction(2, 3)),
 )
 PAPER.claim(
     "rounding-is-tight",

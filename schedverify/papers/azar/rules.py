@@ -3,12 +3,12 @@
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from fractions import Fraction
 
-from schedverify import Comparison, Makespan, Run, Ties, none_of, tightened, weakened
+from schedverify import Comparison, Makespan, Run, Ties, none_of, weakened
 from schedverify.claims.algorithm import AnyRun
-from schedverify.papers.azar.algorithm import Details, fractional_pairs, round_shares
+from schedverify.papers.azar.algorithm import Details, Rounding, fractional_pairs, round_shares
 from schedverify.papers.azar.relaxation import Shares, fastest_machines
+from schedverify.papers.shared import faulty
 from schedverify.problems.shared.parallel.schedules import from_assignment
 
 
@@ -73,20 +73,16 @@ def _closing_pairs(shares: Shares) -> Iterator[tuple[int, int]]:
             component.update(dict.fromkeys(small, large))
 
 
-def _opened_as_identical(run: AnyRun) -> AnyRun:
-    grid = run.details.rounding.grid
-    flat = replace(grid, times=[dict.fromkeys(row, 1) for row in grid.times])
-    return _with(run, forest=round_shares(flat, run.details.rounding.fractional, Ties()).forest)
+def _opened_as_identical(details: Details) -> Rounding:
+    old = details.rounding
+    flat = replace(old.grid, times=[dict.fromkeys(row, 1) for row in old.grid.times])
+    return replace(old, forest=round_shares(flat, old.fractional, Ties()).forest)
 
 
-def _largest_shares(run: AnyRun) -> AnyRun:
-    rows = zip(run.details.rounding.forest, run.instance.copies, strict=True)
-    return _with(run, assignment=[sorted(row, key=row.get)[-copies:] for row, copies in rows])
-
-
-def _with(run: AnyRun, **changes: object) -> AnyRun:
-    rounding = replace(run.details.rounding, **changes)
-    return replace(run, details=replace(run.details, rounding=rounding))
+def _largest_shares(details: Details) -> Rounding:
+    rows = zip(details.rounding.forest, details.rounding.grid.copies, strict=True)
+    largest = [sorted(row, key=row.__getitem__)[-copies:] for row, copies in rows]
+    return replace(details.rounding, assignment=largest)
 
 
 def _fastest_machines(run: AnyRun) -> AnyRun:
@@ -94,8 +90,8 @@ def _fastest_machines(run: AnyRun) -> AnyRun:
     return replace(run, schedule=from_assignment(run.instance, chosen))
 
 
-AS_IDENTICAL = weakened("cycles opened as if the machines were identical", _opened_as_identical)
-NO_MATCHING = weakened("each job takes its largest shares", _largest_shares)
-SHORTER_MAKESPAN = tightened("a makespan of at most 4T/3", Fraction(2, 3), "2T")
+AS_IDENTICAL = faulty(
+    "cycles opened as if the machines were identical", "rounding", _opened_as_identical
+)
+NO_MATCHING = faulty("each job takes its largest shares", "rounding", _largest_shares)
 FASTEST = weakened("each job on its fastest machines", _fastest_machines)
-FEWER_SPLIT = tightened("at most 2m/3 split jobs", Fraction(2, 3))

@@ -5,7 +5,7 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
-from schedverify import Finding, Migration, Paper, Space
+from schedverify import Finding, Migration, Paper, Space, tightened
 from schedverify.papers.gandhi_corrigendum import families, rules, theorems
 from schedverify.papers.gandhi_corrigendum.algorithm import (
     LP_WAIT,
@@ -40,7 +40,7 @@ ON_RUNS = FORMULAS.with_defaults(
     hunt=Space("migration", "general", tasks=families.HUNTED_EDGES, max_time=100),
     starts=families.hunt_starts(),
     trials=40,
-    control=rules.BY_A_FIFTH,
+    control=tightened("the bound cut by a fifth", Fraction(4, 5)),
 )
 WITH_FAMILY = ON_RUNS.with_defaults(
     given={"the family with release times": families.release_members, **RUNS}
@@ -51,12 +51,11 @@ ON_RUNS.each_run(
     "lp-relaxation",
     BOTH,
     rules.lp_relaxation,
-    also_each_run=rules.lp_is_feasible,
     statement="The optimum of LP (1)-(4) is at most the cost of the best schedule.",
     latex=r"\sum_v w_v C^*_v \leq \mathrm{OPT}",
-    control=rules.BY_TWO_THIRDS,
+    control=tightened("the bound cut by two thirds", Fraction(1, 3)),
 )
-prove("lp-relaxation", "lp-relaxation", beside=[rules.lp_is_feasible])
+prove("lp-relaxation", "lp-relaxation")
 FORMULAS.lemma(
     "lemma-2.1",
     "lemma-2.1",

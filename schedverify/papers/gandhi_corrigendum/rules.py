@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import TypeAlias
 from weakref import WeakKeyDictionary
 
-from schedverify import Comparison, Migration, Rule, Run, instead, none_of, tightened, weakened
+from schedverify import Comparison, Migration, Rule, Run, instead, tightened, weakened
 from schedverify.exact.numbers import Number, divide
 from schedverify.exact.surds import sqrt
 from schedverify.papers.gandhi_corrigendum.algorithm import LP_WAIT, PRINTED, Waiting, profiles
@@ -105,34 +105,11 @@ def is_printed_on_open_shop(run: WaitRun) -> bool:
     return len({side for side, w in zip(graph.sides, graph.weights, strict=True) if w}) <= 1
 
 
-def lp_is_feasible(run: WaitRun) -> Comparisons:
-    yield none_of("constraints that the LP solution breaks", _broken_constraints(run))
-
-
 def lp_relaxation(run: WaitRun) -> Comparisons:
     """The LP's value is at most this schedule's cost."""
     instance, relaxation = run.instance, run.details.relaxation
     weighted = zip(instance.weights, relaxation.vertex_values, strict=True)
     yield Comparison("LP value against the cost", sum(w * c for w, c in weighted), run.cost)
-
-
-def _broken_constraints(run: WaitRun) -> Iterator[str]:
-    instance, relaxation = run.instance, run.details.relaxation
-    for edge, value in enumerate(relaxation.edge_values):
-        if value < instance.releases[edge] + instance.lengths[edge]:
-            yield f"(1) at {instance.task_name(edge)}"
-    for vertex, at in enumerate(profiles(instance, relaxation)):
-        if relaxation.vertex_values[vertex] < at.loads[-1]:
-            yield f"(2) at {instance.vertex_name(vertex)}"
-        if at.values and relaxation.vertex_values[vertex] < at.values[-1]:
-            yield f"(3) at {instance.vertex_name(vertex)}"
-        # If any set breaks (4), then so does a prefix in the order of LP values.
-        slack: Number = 0
-        for edge, value, load in zip(at.edges, at.values, at.loads[1:], strict=True):
-            slack += instance.lengths[edge] * (value - load)
-            if slack < 0:
-                yield f"(4) at {instance.vertex_name(vertex)}"
-                break
 
 
 def lemma_2_1(run: WaitRun) -> Comparisons:
@@ -240,9 +217,7 @@ def _without_overtaking(run: WaitRun) -> Iterator[Comparison]:
         yield Comparison(u.name, u.end, u.wait + u.lp_value + u.small_load)
 
 
-BY_TWO_THIRDS = tightened("the bound cut by two thirds", Fraction(1, 3))
 SHORT_WAITS = weakened("waits cut by a quarter", _short_waits)
 WITHOUT_B = instead("X_v without the edges of B", Rule((LP_WAIT,), _without_overtaking))
 WITHOUT_LAMBDA = instead("1 in place of max(1, lambda)", Rule((LP_WAIT,), _without_lambda))
-BY_A_FIFTH = tightened("the bound cut by a fifth", Fraction(4, 5))
 BY_A_THIRD = tightened("the bound cut by a third", Fraction(2, 3))

@@ -5,7 +5,7 @@ Completion Time", section 3.
 """
 
 from collections import OrderedDict, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import compress
 from typing import TypeAlias
 
@@ -75,26 +75,27 @@ def _cover(
 
 
 def lightest_slots(graph: EdgeSum, ties: Ties) -> list[int]:
-    """Return the slots when each M_i is such a matching of the least weight.
-
-    In a bipartite graph the vertices of the linear program are matchings, and ours are exact.
-    """
+    """Return the slots when each M_i is such a matching of the least weight."""
     slots, left = [0] * graph.tasks, [set(edges) for edges in graph.incident]
     for slot in range(max(map(len, left), default=0), 0, -1):
-        needed = sorted({edge for edges in left if len(edges) == slot for edge in edges})
-        program = LinearProgram()
-        ends = sorted({v for edge in needed for v in graph.edges[edge]})
-        rows = {v: program.add_row({}, int(len(left[v]) == slot), 1) for v in ends}
-        order = ties.order(needed)
-        for edge in order:
-            program.add_variable(
-                graph.weights[edge], column={rows[v]: 1 for v in graph.edges[edge]}
-            )
-        for edge in compress(order, program.optimum().values):
+        tight = {vertex for vertex, edges in enumerate(left) if len(edges) == slot}
+        order = ties.order(sorted({edge for vertex in tight for edge in left[vertex]}))
+        for edge in _lightest_matching(graph, order, tight):
             slots[edge] = slot
             for vertex in graph.edges[edge]:
                 left[vertex].remove(edge)
     return slots
+
+
+def _lightest_matching(graph: EdgeSum, edges: list[int], tight: set[int]) -> Iterable[int]:
+    """In a bipartite graph the vertices of the linear program are matchings, and ours are exact."""
+    if len(tight) == 1:
+        return [min(edges, key=graph.weights.__getitem__)]
+    lp, ends = LinearProgram(), sorted({v for edge in edges for v in graph.edges[edge]})
+    rows = {v: lp.add_row({}, int(v in tight), 1) for v in ends}
+    for edge in edges:
+        lp.add_variable(graph.weights[edge], column={rows[v]: 1 for v in graph.edges[edge]})
+    return compress(edges, lp.optimum().values)
 
 
 def strongly_minimal(graph: EdgeSum, ties: Ties) -> Run[EdgeSum, Split]:

@@ -36,16 +36,15 @@ class Raise(NamedTuple):
 class Labelling:
     """`order` lists the vertices as they were labelled. An isolated one is left out, at label 0.
 
-    `on_loads` holds the duals z of C_v >= d(v). `rounds` also has the raises of amount 0.
+    `on_loads` holds the duals z of C_v >= d(v). A round may raise its y by 0.
     Each y is rounded down to a multiple of `grain`, unless that is 0.
     """
 
     labels: Sequence[Number]
     order: Sequence[int]
-    raises: Sequence[Raise]
+    rounds: Sequence[Raise]
     on_loads: dict[int, Number]
     grain: Number
-    rounds: Sequence[Raise]
 
 
 def vertex_loads(instance: Migration) -> list[Number]:
@@ -114,9 +113,8 @@ class _Labeller:
             for vertex in tight:
                 self._label(vertex, size)
         values = [unscaled(labels.get(v, 0), self.time_scale) for v in range(len(self.loads))]
-        raises = [each for each in rounds if each.amount]
         grain = divide(self.time_scale, self.weight_scale) if self.rounded else 0
-        return Labelling(values, list(labels), raises, on_loads, grain, rounds)
+        return Labelling(values, list(labels), rounds, on_loads, grain)
 
     def _largest_hub(self) -> int:
         while True:
@@ -235,7 +233,7 @@ class Dual:
         """Gather the raises. The sets at a hub only shrink, so they are prefixes of one list."""
         position = {vertex: -place for place, vertex in enumerate(labelling.order)}
         by_hub: dict[int, list[tuple[int, Number]]] = {}
-        for hub, labelled, amount in labelling.raises:
+        for hub, labelled, amount in (each for each in labelling.rounds if each.amount):
             by_hub.setdefault(hub, []).append((-labelled, amount))
         chains = []
         for hub, raises in by_hub.items():

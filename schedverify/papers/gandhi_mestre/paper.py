@@ -1,8 +1,9 @@
 """The claims of section 2 and appendix A, on data migration, and of section 3, on edge sums."""
 
+from fractions import Fraction
 from functools import partial
 
-from schedverify import Finding, Paper, Space
+from schedverify import Finding, Paper, Space, tightened
 from schedverify.papers.gandhi_mestre import families, literal, rules, theorems
 from schedverify.papers.gandhi_mestre.bounds import BOUNDS
 from schedverify.papers.gandhi_mestre.edge_sum import (
@@ -153,7 +154,7 @@ PAPER.guarantee(
     given=RUNS,
     hunt=Space("migration", "general", tasks=6, max_time=20, releases=False),
     trials=40,
-    control=rules.EARLIER_ENDS,
+    control=tightened("the bound on each end cut by a fifth", Fraction(4, 5), "the end of"),
 )
 prove(
     "theorem-2",
@@ -211,7 +212,7 @@ ON_EDGE_SUMS.guarantee(
     depends_on=["charging"],
     steps=["charging"],
     hunt=BIPARTITE,
-    control=rules.NEARER_CHARGE,
+    control=tightened("9/10 of sqrt 2 in place of sqrt 2", Fraction(9, 10)),
     trials=150,
     control_on={BIPARTITE: "6/5"},
 )
@@ -354,6 +355,6 @@ ON_EDGE_SUMS.each_run(
     statement="Appendix A: any minimal schedule ends within twice the least makespan.",
     hunt=GENERAL,
     control=rules.ONE_AT_A_TIME,
-    control_on={GENERAL: rules.NO_SPARE_SLOT},
+    control_on={GENERAL: tightened("an end within the largest degree", Fraction(1, 2))},
 )
 prove_minimal("minimal-makespan", "minimal-makespan")

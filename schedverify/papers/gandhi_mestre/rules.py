@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from fractions import Fraction
 from math import comb
 
 from schedverify import (
@@ -13,7 +12,6 @@ from schedverify import (
     Run,
     Schedule,
     none_of,
-    tightened,
     weakened,
 )
 from schedverify.claims.algorithm import AnyRun
@@ -25,6 +23,7 @@ from schedverify.papers.gandhi_mestre.choices import earliest_starts
 from schedverify.papers.gandhi_mestre.edge_sum import full_until
 from schedverify.papers.gandhi_mestre.labelling import Dual, vertex_loads
 from schedverify.papers.gandhi_mestre.migration import Labelled
+from schedverify.papers.shared import with_details
 from schedverify.problems.migration.instance import vertex_completion_times
 from schedverify.problems.shared.graphs.schedules import from_starts
 
@@ -150,9 +149,10 @@ def _lightest_first(run: AnyRun) -> AnyRun:
 
 def _with_inflated_dual(run: AnyRun) -> AnyRun:
     labelling = run.details.labelling
-    later = [each._replace(amount=2 * each.amount) for each in labelling.raises[1:]]
-    dual = Dual.of(run.instance, replace(labelling, raises=[*labelling.raises[:1], *later]))
-    return replace(run, details=replace(run.details, dual=dual, dual_value=dual.value()))
+    raises = [each for each in labelling.rounds if each.amount]
+    later = [each._replace(amount=2 * each.amount) for each in raises[1:]]
+    dual = Dual.of(run.instance, replace(labelling, rounds=[*raises[:1], *later]))
+    return with_details(run, dual=dual, dual_value=dual.value())
 
 
 def _serial(run: AnyRun) -> AnyRun:
@@ -160,10 +160,7 @@ def _serial(run: AnyRun) -> AnyRun:
 
 
 RAISED_TOO_FAR = weakened("each dual raise after the first doubled", _with_inflated_dual)
-EARLIER_ENDS = tightened("the bound on each end cut by a fifth", Fraction(4, 5), "the end of")
 AS_LISTED = weakened("earliest free slots in the order given", _in_order)
 ONE_AT_A_TIME = weakened("one edge a slot", _serial)
 SERIAL = weakened("one edge a slot", _serial, Guarantee)
 LIGHTEST_FIRST = weakened("the lightest edges first", _lightest_first, Guarantee)
-NEARER_CHARGE = tightened("9/10 of sqrt 2 in place of sqrt 2", Fraction(9, 10))
-NO_SPARE_SLOT = tightened("an end within the largest degree", Fraction(1, 2))

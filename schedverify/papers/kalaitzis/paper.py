@@ -1,8 +1,9 @@
 """The paper's claims. Our copy of it has no formulas, so every one is a reconstruction."""
 
+from fractions import Fraction
 from functools import partial
 
-from schedverify import Paper, Space
+from schedverify import Paper, Space, smaller_ratio, tightened
 from schedverify.papers.kalaitzis import families, rules, theorems
 from schedverify.papers.kalaitzis.algorithms import CONFIG_LP, INDEPENDENT_ROUNDING
 from schedverify.papers.kalaitzis.families import FIGURES
@@ -139,7 +140,7 @@ ON_RUNS.claim(
     latex=r"\mathbb{E}[\sum_j w_j C_j] \leq \frac{1 + \sqrt{2}}{2}\,\mathrm{OPT}",
     depends_on=["theorem-4.1"],
     hunt=SPACE,
-    control=rules.SMALLER_RATIO,
+    control=smaller_ratio("a ratio of 0.99", Fraction(99, 100)),
 )
 prove("theorem-1.1", "theorem-1.1", describe=theorems.against, instances=theorems.unusual)
 ON_RUNS.each_run(
@@ -165,7 +166,7 @@ PROVED.each_run(
     lemmas=["lemma-4.10-optimum"],
     examples={"7 machines, 35r unit jobs and two of size 12r": families.tight_family},
     given={"the instances for delta = 3/m^2": theorems.tight_members},
-    control=rules.NO_LOSS,
+    control=tightened("the rounding's cost cut by a fifth", Fraction(4, 5)),
 )
 prove(
     "lemma-4.10",
@@ -222,5 +223,5 @@ ON_RUNS.claim(
     expect="tested",
     lemmas=["independent-rounding-tight"],
     examples={"m unit jobs spread over m machines": families.independent_tight},
-    control=rules.NINE_EIGHTHS,
+    control=tightened("the ratio 9/8", Fraction(3, 4), "the expected cost"),
 )

@@ -4,7 +4,6 @@ import math
 import random
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from fractions import Fraction
 from itertools import accumulate, pairwise
 
@@ -16,7 +15,6 @@ from schedverify import (
     Ties,
     WeightedCompletion,
     none_of,
-    smaller_ratio,
     tightened,
     weakened,
 )
@@ -34,6 +32,7 @@ from schedverify.papers.kalaitzis.algorithms import (
 )
 from schedverify.papers.kalaitzis.buckets import Matching, decompose, fill_buckets
 from schedverify.papers.kalaitzis.fractional import Configuration, machine_costs
+from schedverify.papers.shared import with_details
 
 _SCHEDULES = 3
 THREE_HALVES = Fraction(3, 2)
@@ -250,15 +249,14 @@ INDEPENDENT = (
 def _with_matchings(run: RoundedRun, matchings: Sequence[Matching]) -> RoundedRun:
     shares = [Configuration(*own, p) for p, a in matchings for own in jobs_by_machine(a).items()]
     expected = machine_costs(run.instance, shares)
-    return replace(run, details=replace(run.details, matchings=matchings, expected_costs=expected))
+    return with_details(run, matchings=matchings, expected_costs=expected)
 
 
 def _unsorted_buckets(run: RoundedRun) -> RoundedRun:
     instance = run.instance
     as_listed = weighing_their_time(instance.machines, range(instance.tasks, 0, -1))
     buckets = fill_buckets(as_listed, run.details.marginals, Ties())
-    run = replace(run, details=replace(run.details, buckets=buckets))
-    return _with_matchings(run, decompose(buckets, instance.tasks))
+    return _with_matchings(with_details(run, buckets=buckets), decompose(buckets, instance.tasks))
 
 
 def _herded(run: RoundedRun) -> RoundedRun:
@@ -288,7 +286,4 @@ LOST_MATCHING = weakened(
     "the last matching's probability given to the first", _without_last_matching
 )
 EXPECTED_COST = tightened("the bound cut by an eighth", Fraction(7, 8), "the expected cost")
-SMALLER_RATIO = smaller_ratio("a ratio of 0.99", Fraction(99, 100))
-NO_LOSS = tightened("the rounding's cost cut by a fifth", Fraction(4, 5))
 ONE_DEADLINE = tightened("loads within the deadline itself", Fraction(1, 2), "twice the deadline")
-NINE_EIGHTHS = tightened("the ratio 9/8", Fraction(3, 4), "the expected cost")

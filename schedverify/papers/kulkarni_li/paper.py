@@ -1,10 +1,11 @@
 """What Kulkarni and Li's paper contributes."""
 
 from schedverify import Figure, Paper
-from schedverify.papers.kulkarni_li.algorithms import GEOMETRIC_COVER, LP_MIGRATORY, LP_NONMIGRATORY
 from schedverify.papers.kulkarni_li.precedence import claims as precedence
+from schedverify.papers.kulkarni_li.precedence.algorithms import LP_MIGRATORY, LP_NONMIGRATORY
 from schedverify.papers.kulkarni_li.shop import claims as shop
-from schedverify.papers.kulkarni_li.shop.growth import ratio_plot
+from schedverify.papers.kulkarni_li.shop.families import ratio_plot
+from schedverify.papers.kulkarni_li.shop.geometric_cover import GEOMETRIC_COVER
 
 PAPER = Paper(
     "kulkarni-li",

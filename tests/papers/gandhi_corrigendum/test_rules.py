@@ -12,7 +12,9 @@ from schedverify.papers.gandhi_corrigendum.families import release_family, varie
 from schedverify.papers.gandhi_corrigendum.paper import PAPER
 from schedverify.papers.gandhi_corrigendum.relaxation import solve_relaxation
 from schedverify.papers.gandhi_corrigendum.simulator import simulate
+from schedverify.papers.shared import with_details
 from schedverify.problems.migration.instance import Migration
+from tests.papers.proofs import broken_assumption
 
 FAMILY = release_family(8, 1000)
 LATE = replace(FAMILY, releases=tuple(2 * release for release in FAMILY.releases))
@@ -57,7 +59,7 @@ def blockers_skip_waiting(instance, waits, order):
 @pytest.mark.parametrize(
     ("claim", "instance", "fault"),
     [
-        ("lp-relaxation", STAR, lp_values(Fraction(9, 10))),
+        ("lp-relaxation", STAR, lp_values(9)),
         ("lemma-2.1-on-runs", STAR, lp_values(Fraction(1, 3))),
         ("release-times", FAMILY, waits(Fraction(1, 2))),
         ("lemma-4.1", STAR, ("simulate", oversleeps)),
@@ -75,6 +77,14 @@ def test_a_broken_algorithm_trips_the_lemma(claim, instance, fault, monkeypatch)
     assert not broken_rules(LP_WAIT.run(instance))
     monkeypatch.setattr(algorithm, *fault)
     assert claim in broken_rules(LP_WAIT.run(instance))
+
+
+def test_an_infeasible_solution_of_the_program_breaks_an_assumption():
+    def lowered(run):
+        _, broken = lp_values(Fraction(9, 10))
+        return with_details(run, relaxation=broken(run.instance))
+
+    assert broken_assumption("gandhi-corrigendum/lp-relaxation", lowered) == "lp_1"
 
 
 def test_a_broken_algorithm_trips_the_repaired_theorem(monkeypatch):

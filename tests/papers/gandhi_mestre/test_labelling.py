@@ -79,7 +79,7 @@ def test_meters_do_not_change_a_rounded_labelling(monkeypatch, scale):
         for scans in (0, 2, 1000):
             monkeypatch.setattr(labelling, "SCANS", scans)
             result = label_vertices(graph, Ties(), with_loads=True)
-            found.append((result.labels, result.raises, result.on_loads))
+            found.append((result.labels, result.rounds, result.on_loads))
         assert found[0] == found[1] == found[2]
 
 

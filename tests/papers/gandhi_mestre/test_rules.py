@@ -39,7 +39,7 @@ def test_ignoring_the_labels(monkeypatch):
 
 def test_raising_the_duals_twice_as_far(monkeypatch):
     relabel(
-        monkeypatch, lambda old: {"raises": [r._replace(amount=2 * r.amount) for r in old.raises]}
+        monkeypatch, lambda old: {"rounds": [r._replace(amount=2 * r.amount) for r in old.rounds]}
     )
     broken = broken_claims(Migration.build([(0, 1), (0, 2)]), "primal-dual")
     assert broken == {"dual-feasible", "lower-bounds"}

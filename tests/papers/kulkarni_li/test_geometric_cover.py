@@ -16,8 +16,12 @@ from schedverify import (
 )
 from schedverify.claims.ties import Ties
 from schedverify.papers.kulkarni_li.shop import geometric_cover, rules
-from schedverify.papers.kulkarni_li.shop.families import all_but_one, random_shop
-from schedverify.papers.kulkarni_li.shop.growth import boundary_faces, thin_rounding
+from schedverify.papers.kulkarni_li.shop.families import (
+    all_but_one,
+    boundary_faces,
+    random_shop,
+    thin_rounding,
+)
 from schedverify.papers.kulkarni_li.shop.heavy_light import BoxCover
 from schedverify.papers.kulkarni_li.shop.rectangles import to_covering
 from schedverify.papers.kulkarni_li.shop.sampling import Element, Sample, sample_cover
@@ -59,11 +63,16 @@ def test_the_reduction_holds_both_ways(awkward):
             assert all(comparison.holds for comparison in compare(instance, Ties(tie_breaks)))
 
 
-def test_the_local_search_improves_the_practical_order(monkeypatch):
-    shop = random_shop(20, 2, "tardiness", 1)
-    searched = run("geometric-cover", shop).cost
-    monkeypatch.setattr(geometric_cover, "improve", lambda _, schedule, steps: schedule)
-    assert searched < run("geometric-cover", shop).cost
+def test_no_single_move_improves_the_practical_order(awkward):
+    for instance in [*awkward("concurrent-shop", 60), random_shop(12, 2, "tardiness", 1)]:
+        shop = WholeShop(instance)
+        order = geometric_cover.improve_order(shop, list(instance.jobs))
+        best = geometric_cover.cost_in_order(shop, order)
+        for job in order:
+            others = [other for other in order if other != job]
+            for place in instance.jobs:
+                moved = [*others[:place], job, *others[place:]]
+                assert best <= geometric_cover.cost_in_order(shop, moved)
 
 
 @pytest.mark.parametrize(("jobs", "excess", "branch"), [(26, 1, "heavy"), (50, 2, "light")])
@@ -97,7 +106,7 @@ def test_sampling_buys_what_unlucky_coins_leave_open(monkeypatch):
 
 def test_made_up_covers_obey_the_lemmas(scale):
     for seed in range(3 * scale):
-        rounding = thin_rounding(2, seed)
+        rounding = thin_rounding(2, seed)[1]
         heavy = (rules.heavy_maps_back, rules.heavy_shape, rules.samples_are_covers)
         for compare in (rules.heavy_or_light, *heavy, rules.light_maps_back, rules.light_shape):
             assert {comparison.holds for comparison in compare(rounding)} == {True}
@@ -155,7 +164,11 @@ def _with_side(instance, axis, side):
 
 
 def test_faults_in_either_branch_are_caught(broken):
-    good, rounding, nothing = run("geometric-cover", SMALL), thin_rounding(2, 0), Sample(set(), 0)
+    good, rounding, nothing = (
+        run("geometric-cover", SMALL),
+        thin_rounding(2, 0)[1],
+        Sample(set(), 0),
+    )
     faults = [
         ("heavy-light", {"heavy": rounding.light}),
         ("heavy-light", {"scaled": {r: share / 12 for r, share in rounding.scaled.items()}}),

@@ -18,9 +18,12 @@ from schedverify import (
 )
 from schedverify.claims.ties import Ties, every_tie_break
 from schedverify.core.judging import cost, schedule_from_json
-from schedverify.papers.kulkarni_li.algorithms import LP_MIGRATORY
-from schedverify.papers.kulkarni_li.precedence import hardness, nonmigratory, program, rules
-from schedverify.papers.kulkarni_li.precedence.migratory import by_deadline, run_at_speed
+from schedverify.papers.kulkarni_li.precedence import algorithms, hardness, program, rules
+from schedverify.papers.kulkarni_li.precedence.algorithms import (
+    LP_MIGRATORY,
+    by_deadline,
+    run_at_speed,
+)
 from schedverify.papers.kulkarni_li.precedence.potential import replay
 from schedverify.problems.shared.preemptive.steps import WholeDag
 
@@ -148,7 +151,7 @@ def test_those_deadlines_need_more_than_speed_4():
 
 def _keeps_windows(queues, factor):
     ends = {window.job: window.end for queue in queues for window in queue}
-    return all(p.end <= ends[p.task] for q in queues for p in nonmigratory.run_edf(0, q, factor))
+    return all(p.end <= ends[p.task] for q in queues for p in algorithms.run_edf(0, q, factor))
 
 
 def test_ties_range_over_the_orders_that_the_arcs_allow():
@@ -211,7 +214,7 @@ def test_releases_that_were_not_raised_are_caught(broken):
 
 
 def test_a_lopsided_assignment_is_caught(broken, monkeypatch):
-    monkeypatch.setattr(nonmigratory, "assign", lambda windows, *_: [windows])
+    monkeypatch.setattr(algorithms, "assign", lambda windows, *_: [windows])
     bad = run("lp-nonmigratory", Precedence(100, (1,) * 100))
     assert broken("theorem-3.9", bad)
     assert broken("theorem-1.4", bad)

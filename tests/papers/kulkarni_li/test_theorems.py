@@ -15,9 +15,9 @@ from schedverify import Precedence, optimum, run
 from schedverify.lemmas import on_runs, parse_lemma, shipped_lemma
 from schedverify.lemmas.kernel import rules
 from schedverify.lemmas.sequences import steps
-from schedverify.papers.kulkarni_li.precedence import migratory, nonmigratory
+from schedverify.papers.kulkarni_li.precedence import algorithms
 from schedverify.papers.kulkarni_li.precedence import theorems as dags
-from schedverify.papers.kulkarni_li.shop import deterministic, growth
+from schedverify.papers.kulkarni_li.shop import deterministic, families
 from schedverify.papers.kulkarni_li.shop import theorems as shops
 from schedverify.papers.kulkarni_li.shop.families import all_but_one, small_shares
 
@@ -63,9 +63,9 @@ def broken(name, description):
 @pytest.mark.parametrize(
     ("module", "name", "fault", "assumption"),
     [
-        (migratory, "by_deadline", lambda real: lambda *a: real(*a)[::-1], "by_half_point"),
-        (nonmigratory, "assign", lambda _: lambda windows, *a: [windows], "least"),
-        (nonmigratory, "extra_speed", lambda _: lambda m: 3, "extra_speed"),
+        (algorithms, "by_deadline", lambda real: lambda *a: real(*a)[::-1], "by_half_point"),
+        (algorithms, "assign", lambda _: lambda windows, *a: [windows], "least"),
+        (algorithms, "extra_speed", lambda _: lambda m: 3, "extra_speed"),
     ],
 )
 def test_a_faulty_step_breaks_theorem_1_4(monkeypatch, module, name, fault, assumption):
@@ -107,7 +107,7 @@ def test_the_deterministic_rounding_covers_what_s_star_leaves():
 
 def test_made_up_covers_meet_the_descriptions_of_both_branches():
     """Real programs reach these branches only with unit operations that come together."""
-    covering, rounding = growth._thin(2, 0)
+    covering, rounding = families.thin_rounding(2, 0)
     x = [rounding.scaled.get(r, 0) / Fraction(12) for r in range(len(covering.rectangles))]
     rounding = replace(rounding, heavy=rounding.heavy[:12], light=rounding.light[::20])
     details = Namespace(covering=covering, rounding=rounding, fractional=Namespace(x=x))

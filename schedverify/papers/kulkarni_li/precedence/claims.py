@@ -1,13 +1,19 @@
 """The claims of section 3. Every formula is rebuilt from the paper's prose."""
 
 import random
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from functools import partial
 from typing import Any
 
-from schedverify import DelayCost, Guarantee, Paper, Precedence, Rule, Run, Space
-from schedverify.papers.kulkarni_li.algorithms import LP_MIGRATORY, LP_NONMIGRATORY
+from schedverify import DelayCost, Guarantee, Paper, Precedence, Rule, Run, Space, tightened
 from schedverify.papers.kulkarni_li.precedence import hardness, rules, theorems
-from schedverify.papers.kulkarni_li.precedence.migratory import OUR_SPEED, PAPER_SPEED
+from schedverify.papers.kulkarni_li.precedence.algorithms import (
+    LP_MIGRATORY,
+    LP_NONMIGRATORY,
+    OUR_SPEED,
+    PAPER_SPEED,
+)
 
 _MIGRATORY, _NONMIGRATORY = (LP_MIGRATORY,), (LP_NONMIGRATORY,)
 _BOTH = _MIGRATORY + _NONMIGRATORY
@@ -40,16 +46,9 @@ def _interrupted_jobs(effort: str) -> Iterator[Precedence]:
         yield Precedence(machines, times, releases, tuple(DelayCost("flow", w) for w in weights))
 
 
-def _in_order(run: Run[Any, Any]) -> bool:
-    return bool(run.details.is_covered)
-
-
-def _at_our_speed(run: Run[Any, Any]) -> bool:
-    return _in_order(run) and run.details.migratory.speed >= OUR_SPEED
-
-
-def _at_paper_speed(run: Run[Any, Any]) -> bool:
-    return _in_order(run) and run.details.migratory.speed >= PAPER_SPEED
+def _from_speed(speed: int) -> Callable[[Run[Any, Any]], bool]:
+    """Return the hypothesis that the half-points are in order, and the speed at least this."""
+    return lambda run: run.details.is_covered and run.details.migratory.speed >= speed
 
 
 def _within_twice(algorithms: tuple[Any, ...], fast: Any) -> list[Rule | Guarantee]:
@@ -59,33 +58,14 @@ def _within_twice(algorithms: tuple[Any, ...], fast: Any) -> list[Rule | Guarant
     ]
 
 
-def _prove(paper: Paper, name: str, describe: Any, **more: Any) -> None:
-    """Tie a claim to the file of its name. That also hunts for a run that the file is not about."""
-    paper.theorem(name, name, describe, hunt=_SPACE, **more)
-
-
 def declare(whole: Paper) -> None:
-    """Declare the claims."""
-    paper = whole.with_defaults(fidelity="reconstructed")
-    searched = paper.with_defaults(
-        given={"random graphs of jobs": _random_dags}, trials=45, expect="proved"
-    )
-    _the_program(searched)
-    _the_schedule(searched)
-    searched.each_instance(
-        "weights-as-jobs",
-        hardness.weights_are_followers,
-        statement="For flow time, a job of positive whole weight w is a job of weight 1 with "
-        "w - 1 followers of no length.",
-        latex=r"\mathrm{OPT}(\sum_j w_j F_j) = \mathrm{OPT}(\sum_{j'} F_{j'})",
-        expect="tested",
-        hunt=_SPACE,
-        control=rules.EARLY_FOLLOWERS,
-    )
-    _hardness(paper.with_defaults(expect="cited"))
+    """Declare the claims: on the program, on the schedule, and on hardness."""
+    cited = whole.with_defaults(fidelity="reconstructed", expect="cited")
+    given = {"random graphs of jobs": _random_dags}
+    paper = cited.with_defaults(given=given, trials=45, expect="proved")
+    # Each theorem also hunts for a run that its file is not about.
+    prove = partial(paper.theorem, hunt=_SPACE)
 
-
-def _the_program(paper: Paper) -> None:
     paper.each_instance(
         "lp-relaxation",
         rules.relaxation,
@@ -94,7 +74,7 @@ def _the_program(paper: Paper) -> None:
         fidelity="ours",
         control=rules.GROWING_SLOTS,
     )
-    _prove(paper, "lp-relaxation", theorems.relaxation, hypotheses=["exact"])
+    prove("lp-relaxation", "lp-relaxation", theorems.relaxation, hypotheses=["exact"])
     paper.each_instance(
         "paper-program",
         rules.on_the_papers_program,
@@ -103,7 +83,7 @@ def _the_program(paper: Paper) -> None:
         latex=r"\mathrm{LP} \leq 2\,\mathrm{OPT}",
         expect="tested",
         hunt=_SPACE,
-        control=rules.VALUE_WITHIN_ONE,
+        control=tightened("the optimum in place of twice it", Fraction(1, 2), "its value"),
     )
     paper.claim(
         "mean-order",
@@ -120,9 +100,9 @@ def _the_program(paper: Paper) -> None:
         rules.half_point_cost,
         statement="A job's cost at its half-point is at most twice what it pays in the program.",
         latex=r"g_j(D_j) \leq 2 \sum_t g_j(t)\, x_{jt} / p_j",
-        control=rules.FACTOR_ONE,
+        control=tightened("the factor 1", Fraction(1, 2)),
     )
-    _prove(paper, "claim-3.1", theorems.program)
+    prove("claim-3.1", "claim-3.1", theorems.program)
     paper.each_run(
         "lemma-3.2",
         _BOTH,
@@ -130,52 +110,50 @@ def _the_program(paper: Paper) -> None:
         statement="Of the half jobs due by b, the work that cannot be done before a is at most "
         "2 m (b - a).",
         latex=_DEMAND + "2 m (b - a)",
-        control=rules.LESS_DEMAND,
+        control=tightened("2/3 in place of 2", Fraction(1, 3), "from "),
     )
-    _prove(paper, "lemma-3.2", theorems.windows)
+    prove("lemma-3.2", "lemma-3.2", theorems.windows)
 
-
-def _the_schedule(paper: Paper) -> None:
     paper.each_run(
         "claim-3.4",
         _BOTH,
         rules.potential_rises,
-        applies=_in_order,
+        applies=_from_speed(0),
         statement="The potential, the least of the time and each ready job's release plus work "
         "done, never falls.",
         latex=r"\min(t, \min_j (r_j + w_j(t)))",
         control=rules.UNRAISED,
     )
-    _prove(paper, "claim-3.4", theorems.potentials)
+    prove("claim-3.4", "claim-3.4", theorems.potentials)
     paper.each_run(
         "lemma-3.6",
         _BOTH,
         rules.little_idling,
-        applies=_in_order,
+        applies=_from_speed(0),
         statement="From a fresh point a until the next, b, some machine is idle for at most "
         "(b - a)/alpha, where alpha is half the speed.",
         latex=r"\mathrm{idle}(a, b) \leq (b - a)/\alpha",
-        control=rules.LESS_IDLING,
+        control=tightened("the bound cut by a quarter", Fraction(3, 4)),
         depends_on=["claim-3.4"],
     )
-    _prove(paper, "lemma-3.6", theorems.each_gap)
+    prove("lemma-3.6", "lemma-3.6", theorems.each_gap)
     paper.each_run(
         "lemma-3.7",
         _BOTH,
         rules.little_waiting,
-        applies=_at_paper_speed,
+        applies=_from_speed(PAPER_SPEED),
         statement="After the last fresh point a, all machines are busy for at most "
         "2 (D - a)/alpha, so at speed 6 the fixed job ends by its half-point D.",
         latex=r"C - a \leq (C - a)/\alpha + 2 (D - a)/\alpha",
         control=rules.LOW_SPEED,
         depends_on=["lemma-3.2", "lemma-3.6"],
     )
-    _prove(paper, "lemma-3.7", theorems.last_gap)
+    prove("lemma-3.7", "lemma-3.7", theorems.last_gap)
     paper.each_run(
         "lemma-3.3",
         _BOTH,
         rules.deadlines_kept,
-        applies=_at_paper_speed,
+        applies=_from_speed(PAPER_SPEED),
         statement="At speed 6 the priority schedule ends every job by its half-point, or by any "
         "other deadlines that obey Lemma 3.2 and do not fall along an arc.",
         latex=r"C_j \leq D_j",
@@ -183,40 +161,34 @@ def _the_schedule(paper: Paper) -> None:
         control=rules.LOW_SPEED,
         depends_on=["lemma-3.7"],
     )
-    _prove(paper, "lemma-3.3", theorems.priority)
+    prove("lemma-3.3", "lemma-3.3", theorems.priority)
     paper.claim(
         "lemma-3.8",
-        _within_twice(_MIGRATORY, _at_paper_speed),
+        _within_twice(_MIGRATORY, _from_speed(PAPER_SPEED)),
         statement="At speed 6, with migration, the cost is at most twice the program's value. "
         "With our program and one slot a step, that is at most twice the optimum at speed 1.",
         latex=_TWICE,
-        control=rules.THIRD_OF_THE_BOUND,
+        control=tightened("the factor 2/3", Fraction(1, 3)),
         depends_on=["lp-relaxation", "claim-3.1", "lemma-3.3"],
     )
-    _prove(paper, "lemma-3.8", theorems.migratory, hypotheses=["exact"])
+    prove("lemma-3.8", "lemma-3.8", theorems.migratory, hypotheses=["exact"])
     paper.claim(
         "speed-4",
         [
             Rule(_MIGRATORY, rules.half_the_demand),
-            Rule(_MIGRATORY, rules.speed_four, _in_order),
-            *_within_twice(_MIGRATORY, _at_our_speed),
+            Rule(_MIGRATORY, rules.speed_four, _from_speed(0)),
+            *_within_twice(_MIGRATORY, _from_speed(OUR_SPEED)),
         ],
         statement="Lemma 3.2 holds with m (b - a) on the right, so speed 4 already keeps every "
         "half-point, and gives the factor 2.",
         latex=_DEMAND + "m (b - a)",
         fidelity="ours",
         lemmas=["lemma-3.2"],
-        control=rules.OUR_LESS_DEMAND,
+        control=tightened("2m/3 in place of m", Fraction(2, 3), "from "),
         depends_on=["lemma-3.6"],
     )
-    paper.theorem(
-        "speed-4",
-        "lemma-3.8",
-        theorems.also_at_speed_4,
-        beside=[rules.half_the_demand],
-        hunt=_SPACE,
-        hypotheses=["exact"],
-    )
+    beside = [rules.half_the_demand]
+    prove("speed-4", "lemma-3.8", theorems.also_at_speed_4, beside=beside, hypotheses=["exact"])
     paper.each_run(
         "theorem-3.9",
         _NONMIGRATORY,
@@ -228,8 +200,8 @@ def _the_schedule(paper: Paper) -> None:
         given={"long jobs that short ones interrupt": _interrupted_jobs},
         control=rules.NO_EXTRA_SPEED,
     )
-    _prove(
-        paper,
+    prove(
+        "theorem-3.9",
         "theorem-3.9",
         theorems.one_machine_each,
         instances=_interrupted_jobs,
@@ -237,19 +209,27 @@ def _the_schedule(paper: Paper) -> None:
     )
     paper.claim(
         "theorem-1.4",
-        _within_twice(_NONMIGRATORY, _at_our_speed),
+        _within_twice(_NONMIGRATORY, _from_speed(OUR_SPEED)),
         statement="At constant speed and without migration, the cost is at most twice the "
         "program's value. With our program and one slot a step, that is at most twice the optimum "
         "at speed 1. (That the speed is needed is Theorem 3.12.)",
         latex=_TWICE,
-        control=rules.QUARTER_OF_THE_BOUND,
+        control=tightened("the factor 1/2", Fraction(1, 4)),
         depends_on=["lemma-3.8", "theorem-3.9"],
     )
-    _prove(paper, "theorem-1.4", theorems.nonmigratory, hypotheses=["exact"])
+    prove("theorem-1.4", "theorem-1.4", theorems.nonmigratory, hypotheses=["exact"])
 
-
-def _hardness(paper: Paper) -> None:
-    paper.claim(
+    paper.each_instance(
+        "weights-as-jobs",
+        hardness.weights_are_followers,
+        statement="For flow time, a job of positive whole weight w is a job of weight 1 with "
+        "w - 1 followers of no length.",
+        latex=r"\mathrm{OPT}(\sum_j w_j F_j) = \mathrm{OPT}(\sum_{j'} F_{j'})",
+        expect="tested",
+        hunt=_SPACE,
+        control=rules.EARLY_FOLLOWERS,
+    )
+    cited.claim(
         "corollary-3.11",
         statement="Under the exponential time hypothesis, the fewest vertices that span so many "
         "edges are hard to approximate too: a factor alpha for them gives 2 alpha^2 for the "
@@ -259,7 +239,7 @@ def _hardness(paper: Paper) -> None:
         examples={"the reduction, on a small graph": hardness.subgraph_cases},
         cites=_MANURANGSI,
     )
-    paper.claim(
+    cited.claim(
         "theorem-1.3",
         statement="Under the exponential time hypothesis, total flow time with precedence "
         "constraints on one machine cannot be approximated in polynomial time within n^(1/(log "
@@ -269,7 +249,7 @@ def _hardness(paper: Paper) -> None:
         cites=_MANURANGSI,
         depends_on=["weights-as-jobs", "corollary-3.11"],
     )
-    paper.claim(
+    cited.claim(
         "theorem-3.12",
         statement="If the makespan with precedence constraints is hard to approximate within some "
         "factor, then at any lower speed total flow time is hard to approximate within n^(1 - c), "

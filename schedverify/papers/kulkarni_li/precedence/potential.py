@@ -12,7 +12,7 @@ from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
 from schedverify.exact.numbers import Number
-from schedverify.papers.kulkarni_li.precedence.migratory import MigratoryDetails
+from schedverify.papers.kulkarni_li.precedence.algorithms import MigratoryDetails
 
 Line: TypeAlias = tuple[int, int]  # a value, and its rise in a tick
 

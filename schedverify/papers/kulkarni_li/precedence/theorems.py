@@ -1,15 +1,18 @@
 """A run, in the terms of the lemma files of section 3. Times are in steps."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 from schedverify import Run, Schedule
-from schedverify.papers.kulkarni_li.algorithms import LP_MIGRATORY
-from schedverify.papers.kulkarni_li.precedence.migratory import OUR_SPEED, run_at_speed
+from schedverify.papers.kulkarni_li.precedence.algorithms import (
+    LP_MIGRATORY,
+    OUR_SPEED,
+    run_at_speed,
+)
 from schedverify.papers.kulkarni_li.precedence.potential import replays
 from schedverify.papers.kulkarni_li.stretches import Description, Number, cut, scaled
+from schedverify.papers.shared import with_details
 
 
 def program(run: Run[Any, Any], _: object = None, jobs: Sequence[int] = ()) -> Description:
@@ -118,7 +121,7 @@ def also_at_speed_4(run: Run[Any, Any], other: Schedule) -> Iterator[Description
     """Add the same order at speed 4."""
     slower = run_at_speed(run.details.dag, run.details.order, OUR_SPEED)
     yield (described := migratory(run, other))
-    yield described | priority(replace(run, details=replace(run.details, migratory=slower)))
+    yield described | priority(with_details(run, migratory=slower))
 
 
 def one_machine_each(run: Run[Any, Any], _: object = None) -> Description:

@@ -1,46 +1,21 @@
 """The claims of section 2. Every formula is rebuilt from the paper's prose."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
+from fractions import Fraction
 from functools import partial
 from typing import Any
 
-from schedverify import Comparison, ConcurrentShop, Paper, Run, Samples, Space, weakened
-from schedverify.papers.kulkarni_li.algorithms import GEOMETRIC_COVER
-from schedverify.papers.kulkarni_li.shop import growth, rules, theorems
-from schedverify.papers.kulkarni_li.shop.families import (
-    OBJECTIVES,
-    all_but_one,
-    random_shop,
-    small_shares,
-)
+from schedverify import Comparison, Paper, Samples, Space, tightened
+from schedverify.papers.kulkarni_li.shop import families, rules, theorems
+from schedverify.papers.kulkarni_li.shop.geometric_cover import GEOMETRIC_COVER
 from schedverify.papers.kulkarni_li.shop.heavy_light import Rounding
 
 _SPACE = Space("concurrent-shop", "general", machines=2, tasks=5, max_time=8)
 _SMALL = Space("concurrent-shop", "general", machines=2, tasks=4, max_time=4)
 _RANDOM, _SPREAD = "random shops", "shops whose program leaves every share below 1/12"
-_NO_CONSTANT = "The O() bound has no constant."
 _CITED_SAMPLING = (
     "The O() bound rests on a cited theorem, and our sampling is not proved to meet it."
 )
-
-
-def _flow_or_tardiness(run: Run[Any, Any]) -> bool:
-    return all(cost.kind in ("flow", "tardiness") for cost in run.instance.costs)
-
-
-def _with_our_rounding(run: Run[Any, Any]) -> bool:
-    return bool(run.details.deterministic) and not run.details.fractional.cut_off
-
-
-def _random_shops(effort: str) -> Iterator[ConcurrentShop]:
-    for seed in range(12 if effort == "quick" else 120):
-        yield random_shop(7, 1 + seed % 4, OBJECTIVES[seed % 3], seed)
-
-
-def _spread_shops(effort: str) -> Iterator[ConcurrentShop]:
-    sizes = [(14, 1), (20, 1), (26, 1), (26, 2), (30, 2)]
-    sizes += [] if effort == "quick" else [(50, 2), (80, 3)]
-    return (all_but_one(jobs, excess) for jobs, excess in sizes)
 
 
 def _thin_covers() -> object:
@@ -63,17 +38,17 @@ def _about_rounding(
     """
 
     def on_made_up_covers(drawn: tuple[int, int]) -> Iterable[Comparison]:
-        return compare(growth.thin_rounding(*drawn))
+        return compare(families.thin_rounding(*drawn)[1])
 
     def spoiled(drawn: tuple[int, int]) -> Iterable[Comparison]:
-        return compare(fault.spoil(growth.thin_rounding(*drawn)))
+        return compare(fault.spoil(families.thin_rounding(*drawn)[1]))
 
     spoiled.__doc__ = fault.description
     paper.each_run(
         name,
         GEOMETRIC_COVER,
         lambda run: compare(run.details.rounding),
-        given={_SPREAD: _spread_shops},
+        given={_SPREAD: families.spread_shops},
         samples=Samples(
             "made-up fractional covers of 80 jobs, by (machines, seed)",
             _thin_covers,
@@ -81,26 +56,19 @@ def _about_rounding(
             trials=10,
             control=spoiled,
         ),
-        control=weakened(
-            fault.description,
-            lambda run: rules.with_details(run, rounding=fault.spoil(run.details.rounding)),
-        ),
+        control=fault.in_runs(),
         **about,
     )
     if describe:
         beside = [on_made_up_covers]
-        paper.theorem(name, name, describe, instances=_spread_shops, beside=beside, hunt=_SMALL)
+        paper.theorem(
+            name, name, describe, instances=families.spread_shops, beside=beside, hunt=_SMALL
+        )
 
 
 def declare(whole: Paper) -> None:
     """Declare the claims."""
     paper = whole.with_defaults(fidelity="reconstructed", expect="tested", trials=100)
-    _the_reduction(paper)
-    _the_rounding(paper)
-    _the_ratio(paper.with_defaults(expect="cited"))
-
-
-def _the_reduction(paper: Paper) -> None:
     paper.each_instance(
         "lemma-2.2",
         rules.excess_test_on_trials,
@@ -117,7 +85,7 @@ def _the_reduction(paper: Paper) -> None:
         control=rules.FIRST_RELEASE,
     )
     paper.theorem("lemma-2.2", "lemma-2.2", theorems.deadlines, beside=[rules.excess_test])
-    searched = paper.with_defaults(given={_RANDOM: _random_shops}, depends_on=["lemma-2.2"])
+    searched = paper.with_defaults(given={_RANDOM: families.random_shops}, depends_on=["lemma-2.2"])
     searched.each_run(
         "ip-factor-4",
         GEOMETRIC_COVER,
@@ -127,7 +95,7 @@ def _the_reduction(paper: Paper) -> None:
         latex=r"\mathrm{IP} \leq 4\,\mathrm{OPT}",
         lemmas=["cover-relaxation"],
         hunt=_SPACE,
-        control=rules.FACTOR_THREE,
+        control=tightened("the factor 3", Fraction(3, 4)),
     )
     searched.each_run(
         "pr2c-equivalence",
@@ -148,13 +116,11 @@ def _the_reduction(paper: Paper) -> None:
         "for the rectangles with 12 x >= 1.",
         latex=r"\sum_{r \notin S} \min(c_r, d - c(S))\, x_r \geq d - c(S)",
         lemmas=["cut-off"],
-        given={_RANDOM: _random_shops, _SPREAD: _spread_shops},
+        given={_RANDOM: families.random_shops, _SPREAD: families.spread_shops},
         control_on={_RANDOM: rules.EARLY_END, _SPREAD: rules.SMALLER_SHARES},
         depends_on=["pr2c-equivalence"],
     )
 
-
-def _the_rounding(paper: Paper) -> None:
     _about_rounding(
         paper,
         "heavy-light",
@@ -189,7 +155,7 @@ def _the_rounding(paper: Paper) -> None:
         expect="proved",
         depends_on=["heavy-light"],
     )
-    cited = paper.with_defaults(expect="cited", cites=_NO_CONSTANT)
+    cited = paper.with_defaults(expect="cited", cites="The O() bound has no constant.")
     _about_rounding(
         cited,
         "theorem-2.5",
@@ -208,7 +174,7 @@ def _the_rounding(paper: Paper) -> None:
         rules.TOUCHING_LEVELS,
         statement="The union of k hyper-4cuboids has complexity O(k m log P).",
         latex=r"O(k\, m \log P)",
-        measure=partial(growth.union_growth, heavy=True),
+        measure=partial(families.union_growth, heavy=True),
     )
     _about_rounding(
         cited,
@@ -218,7 +184,7 @@ def _the_rounding(paper: Paper) -> None:
         statement="The heavy points have a cover within O(log(m log P)) of the program's value.",
         latex=r"O(\log(m \log P))\,\mathrm{LP}",
         cites=_CITED_SAMPLING,
-        measure=growth.heavy_growth,
+        measure=families.heavy_growth,
         depends_on=["theorem-2.5", "lemma-2.8", "lemma-2.9"],
     )
     _about_rounding(
@@ -228,29 +194,27 @@ def _the_rounding(paper: Paper) -> None:
         rules.OFF_THE_AXIS,
         statement="The union of k hyper-cuboids has complexity O(k m).",
         latex=r"O(k\, m)",
-        measure=partial(growth.union_growth, heavy=False),
+        measure=partial(families.union_growth, heavy=False),
     )
 
-
-def _the_ratio(paper: Paper) -> None:
-    paper.each_run(
+    cited.each_run(
         "theorem-1.1",
         GEOMETRIC_COVER,
         rules.union_is_a_cover,
         statement="The three steps of the rounding give a cover, and a schedule within O(log(m "
         "log P)) of the optimum.",
         latex=r"\sum_j g_j(C_j) \leq O(\log(m \log P))\,\mathrm{OPT}",
-        given={_RANDOM: _random_shops, _SPREAD: _spread_shops},
+        given={_RANDOM: families.random_shops, _SPREAD: families.spread_shops},
         control_on={_RANDOM: rules.LOST_RECTANGLE, _SPREAD: rules.NO_SAMPLES},
         cites=_CITED_SAMPLING,
-        measure=growth.ratio_by_machines,
+        measure=families.ratio_by_machines,
         depends_on=["ip-factor-4", "theorem-2.5", "lemma-2.10", "lemma-2.11", "lemma-2.12"],
     )
     paper.guarantee(
         "theorem-1.1-explicit",
         GEOMETRIC_COVER,
         rules.explicit_ratio,
-        applies=_with_our_rounding,
+        applies=lambda run: bool(run.details.deterministic) and not run.details.fractional.cut_off,
         also_each_run=rules.deterministic_cover,
         statement="With our deterministic rounding beside the paper's, the cost is at most 400 L "
         "times the optimum, where L = ceil(log2(12 m (floor(log2 P) + 1) + 4)). The rectangles' "
@@ -259,7 +223,7 @@ def _the_ratio(paper: Paper) -> None:
         r"\rceil\,\mathrm{OPT}",
         fidelity="ours",
         expect="proved",
-        given={_SPREAD: _spread_shops},
+        given={_SPREAD: families.spread_shops},
         control=rules.NO_ROUNDS,
         depends_on=["lemma-2.2", "ip-factor-4", "knapsack-cover"],
     )
@@ -267,21 +231,20 @@ def _the_ratio(paper: Paper) -> None:
         "theorem-1.1-explicit",
         "theorem-1.1-explicit",
         theorems.explicit,
-        instances=[small_shares()],
+        instances=[families.small_shares()],
         beside=[rules.deterministic_cover],
         hunt=_SMALL,
     )
-    paper.each_run(
+    cited.each_run(
         "corollary-1.2",
         GEOMETRIC_COVER,
         rules.within_the_cover,
-        applies=_flow_or_tardiness,
+        applies=lambda run: all(cost.kind in ("flow", "tardiness") for cost in run.instance.costs),
         statement="The same bound holds for weighted flow time and weighted tardiness, and its "
         "p-th root for the weighted p-norm of flow time.",
         latex=r"O(\log(m \log P))",
-        given={_RANDOM: _random_shops},
-        control=rules.THIRD_OF_THE_COVER,
-        cites=_NO_CONSTANT,
-        measure=growth.ratio_by_objective,
+        given={_RANDOM: families.random_shops},
+        control=tightened("a third of the cover's price", Fraction(1, 3)),
+        measure=families.ratio_by_objective,
         depends_on=["theorem-1.1"],
     )

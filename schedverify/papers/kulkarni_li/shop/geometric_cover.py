@@ -1,11 +1,13 @@
 """The algorithm of Theorem 1.1, from the instance to the schedule, and a practical rounding."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
+from itertools import accumulate, combinations, takewhile
 
-from schedverify import ConcurrentShop, LimitError, Run, Ties
-from schedverify.exact.numbers import Number
+from schedverify import Algorithm, ConcurrentShop, LimitError, Parameter, Run, Ties
+from schedverify.exact.numbers import Number, read_count
 from schedverify.papers.kulkarni_li.shop.cover_lp import (
     FractionalCover,
     cover_witness,
@@ -14,7 +16,7 @@ from schedverify.papers.kulkarni_li.shop.cover_lp import (
 from schedverify.papers.kulkarni_li.shop.deterministic import Deterministic, round_deterministically
 from schedverify.papers.kulkarni_li.shop.heavy_light import Rounding, round_cover
 from schedverify.papers.kulkarni_li.shop.rectangles import Covering, to_covering
-from schedverify.papers.shared import solved_once
+from schedverify.papers.shared import one_of, solved_once
 from schedverify.problems.concurrent_shop.deadlines import (
     by_deadline,
     edf_succeeds,
@@ -22,12 +24,10 @@ from schedverify.problems.concurrent_shop.deadlines import (
     run_in_order,
 )
 from schedverify.problems.shared.preemptive.steps import WholeShop
-from schedverify.solvers.optimum import improve
 
 MAX_JOBS = 20_000
 MAX_SWEEP = 12_000_000
-_MOST_STEPS = 5000
-_DROP_BUDGET = 1_000_000  # operations run by EDF
+_BUDGET = 1_000_000  # operations run by EDF, in dropping rectangles and again in moving jobs
 
 
 @dataclass(frozen=True)
@@ -55,17 +55,11 @@ def geometric_cover(
     practical rounding is never worse than the paper's, nor than a deterministic one that is within
     400 L times the optimum, where L = ceil(log2(12 m (floor(log2 P) + 1) + 4)).
     """
-    covering, fractional = _relax(instance)
-    shop, rounded = covering.shop, round_cover(covering, fractional.x, seed)
-    deadlines = covering.deadlines(rounded.cover)
-    order = ties.order(instance.jobs, deadlines.__getitem__)
-    paper_ends = ends_in_order(shop, order)
-    ours = round_deterministically(covering, fractional.x) if rounding == "practical" else None
-    if ours:
-        improved = _practical_order(covering, fractional.x, deadlines, paper_ends)
-        guaranteed = by_deadline(covering.deadlines(ours.cover))
-        order = min(improved, guaranteed, key=lambda o: total_cost(shop, ends_in_order(shop, o)))
-    ends = ends_in_order(shop, order)
+    covering, fractional, rounded, ours, orders = _round(instance, rounding == "practical", seed)
+    shop = covering.shop
+    by_the_paper = ties.order(instance.jobs, covering.deadlines(rounded.cover).__getitem__)
+    order = min([*orders, by_the_paper], key=partial(cost_in_order, shop))
+    paper_ends, ends = ends_in_order(shop, by_the_paper), ends_in_order(shop, order)
     details = CoverDetails(covering, fractional, rounded, paper_ends, ends, ours)
     facts = {
         "rounding": rounding,
@@ -81,18 +75,23 @@ def geometric_cover(
 
 
 @solved_once
-def _relax(instance: ConcurrentShop) -> tuple[Covering, FractionalCover]:
+def _round(
+    instance: ConcurrentShop, practical: bool, seed: int
+) -> tuple[Covering, FractionalCover, Rounding, Deterministic | None, list[list[int]]]:
+    """Return the stages that no tie-break changes, and the orders of our own two roundings."""
     shop = WholeShop(instance)
     shop.require_horizon(shop.horizon)
     _require_at_most(instance.tasks, MAX_JOBS, "jobs")
     covering = to_covering(shop)
     _require_at_most(covering.sweep_size, MAX_SWEEP, "pairs of a point's level and a rectangle")
-    return covering, solve_cover_lp(covering)
-
-
-def edf_ends(shop: WholeShop, deadlines: Sequence[int]) -> list[int]:
-    """Return when each job ends if the earliest deadline runs first."""
-    return ends_in_order(shop, by_deadline(deadlines))
+    fractional = solve_cover_lp(covering)
+    rounded = round_cover(covering, fractional.x, seed)
+    if not practical:
+        return covering, fractional, rounded, None, []
+    ours = round_deterministically(covering, fractional.x)
+    improved = _practical_order(covering, fractional.x, covering.deadlines(rounded.cover))
+    guaranteed = by_deadline(covering.deadlines(ours.cover))
+    return covering, fractional, rounded, ours, [improved, guaranteed]
 
 
 def total_cost(shop: WholeShop, ends: Sequence[int]) -> Number:
@@ -100,24 +99,65 @@ def total_cost(shop: WholeShop, ends: Sequence[int]) -> Number:
     return sum(shop.cost(job, end) for job, end in enumerate(ends))
 
 
-def _practical_order(
-    covering: Covering, x: Sequence[Number], deadlines: list[int], paper_ends: list[int]
-) -> list[int]:
+def cost_in_order(shop: WholeShop, order: Sequence[int]) -> Number:
+    """Return the cost of running a priority list."""
+    return total_cost(shop, ends_in_order(shop, order))
+
+
+def _practical_order(covering: Covering, x: Sequence[Number], deadlines: list[int]) -> list[int]:
     """Take the best of a few sets of deadlines, tighten them to the real ends, and improve."""
-    shop = covering.shop
-    covers = (deadlines, greedy_deadlines(covering, x))
-    orders = [by_deadline(drop_unneeded(covering, cover)) for cover in covers]
+    shop, boxes = covering.shop, covering.rectangles
     mean_ends = [
-        shop.releases[job]
-        + sum(x[r] * (covering.rectangles[r].top - covering.rectangles[r].bottom) for r in own)
-        for job, own in enumerate(covering.of_job)
+        release + sum(x[r] * (boxes[r].top - boxes[r].bottom) for r in own if x[r])
+        for release, own in zip(shop.releases, covering.of_job, strict=True)
     ]
-    orders.append(sorted(shop.instance.jobs, key=mean_ends.__getitem__))
-    candidates = [paper_ends, *(ends_in_order(shop, order) for order in orders)]
-    best = by_deadline(min(candidates, key=lambda ends: total_cost(shop, ends)))
-    steps = min(len(best) ** 3 // 16, _MOST_STEPS)
-    improved = improve(shop.instance, shop.instance.by_priority(best), steps=steps)
-    return sorted(best, key=shop.instance.completion_times(improved).__getitem__)
+    covers = [drop_unneeded(covering, each) for each in (deadlines, greedy_deadlines(covering, x))]
+    orders = [*map(by_deadline, covers), sorted(shop.instance.jobs, key=mean_ends.__getitem__)]
+    best = min(orders, key=partial(cost_in_order, shop))
+    return improve_order(shop, by_deadline(ends_in_order(shop, best)))
+
+
+def improve_order(shop: WholeShop, order: list[int]) -> list[int]:
+    """Move single jobs, and then exchange pairs, while that pays and the budget lasts."""
+    budget = _BUDGET // (1 + sum(len(period.jobs) for period in shop.periods))
+
+    def costs_of(tried: list[int]) -> list[Number]:
+        nonlocal budget
+        budget -= 1
+        return list(map(shop.cost, shop.instance.jobs, ends_in_order(shop, tried)))
+
+    def moved(job: int) -> Iterator[list[int]]:
+        """A job's end depends only on the set before it, so two runs price all the others."""
+        others = [other for other in order if other != job]
+        first, last = costs_of([job, *others]), costs_of([*others, job])
+        saved = [0, *accumulate(first[other] - last[other] for other in others)]
+        best, paid = costs[job] - saved[order.index(job)], first[job]
+        for place, saving in enumerate(saved):
+            if paid - saving < best and budget > 0:  # The job pays no less at a later place.
+                paid = costs_of(tried := [*others[:place], job, *others[place:]])[job]
+                if paid - saving < best:
+                    best = paid - saving
+                    yield tried
+
+    def exchanged() -> Iterator[list[int]]:
+        paid = list(accumulate(costs[job] for job in order))
+        for a, b in takewhile(lambda _: budget > 0, combinations(range(len(order)), 2)):
+            if a + 1 < b and paid[a] < paid[b]:
+                tried = [*order[:a], order[b], *order[a + 1 : b], order[a], *order[b + 1 :]]
+                if sum(costs_of(tried)) < paid[-1]:
+                    yield tried
+
+    costs = costs_of(order)
+    while budget > 0:
+        before = order
+        for job in takewhile(lambda _: budget > 0, before):
+            if better := list(moved(job)):
+                costs = costs_of(order := better[-1])
+        if order is before:
+            if (order := next(exchanged(), before)) is before:
+                break
+            costs = costs_of(order)
+    return order
 
 
 def _require_at_most(count: int, limit: int, what: str) -> None:
@@ -157,7 +197,7 @@ def greedy_deadlines(covering: Covering, x: Sequence[Number]) -> list[int]:
 def drop_unneeded(covering: Covering, deadlines: Sequence[int]) -> list[int]:
     """Give up each job's highest rectangles, the dearest job first, while EDF still succeeds."""
     shop, kept = covering.shop, list(deadlines)
-    budget = _DROP_BUDGET
+    budget = _BUDGET
     for job in sorted(shop.instance.jobs, key=lambda j: shop.cost(j, kept[j]), reverse=True):
         periods = [shop.periods[index] for index in shop.periods_of[job]]
         earliest = shop.releases[job] + max(shop.times[job])
@@ -169,3 +209,22 @@ def drop_unneeded(covering: Covering, deadlines: Sequence[int]) -> list[int]:
                 kept[job] = before
                 break
     return kept
+
+
+GEOMETRIC_COVER = Algorithm(
+    "geometric-cover",
+    "concurrent-shop",
+    "rounds a knapsack-cover LP on rectangles to deadlines, and runs EDF",
+    geometric_cover,
+    (
+        Parameter(
+            "rounding",
+            "practical (the default, never worse) or paper",
+            one_of("practical", "paper"),
+        ),
+        Parameter("seed", "the seed of the quasi-uniform sampling", read_count),
+    ),
+    preference=0,
+    is_quick_on=lambda shop: shop.tasks <= 200,
+    family="general",
+)

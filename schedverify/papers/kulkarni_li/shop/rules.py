@@ -10,22 +10,22 @@ from typing import Any, NamedTuple, TypeAlias
 from schedverify import (
     Comparison,
     ConcurrentShop,
+    Control,
     Piece,
     Property,
     Run,
     Ties,
     instead,
-    tightened,
-    weakened,
+    none_of,
 )
-from schedverify.claims.claim import none_of
 from schedverify.exact.numbers import Number
 from schedverify.papers.kulkarni_li.shop.cover_lp import BETA, nearly_bought, supply
 from schedverify.papers.kulkarni_li.shop.deterministic import logarithm
-from schedverify.papers.kulkarni_li.shop.geometric_cover import CoverDetails, edf_ends, total_cost
-from schedverify.papers.kulkarni_li.shop.heavy_light import BoxCover, Rounding, large_share
+from schedverify.papers.kulkarni_li.shop.geometric_cover import CoverDetails, total_cost
+from schedverify.papers.kulkarni_li.shop.heavy_light import Box, BoxCover, Rounding, large_share
 from schedverify.papers.kulkarni_li.shop.rectangles import Point, to_covering
 from schedverify.papers.kulkarni_li.shop.sampling import Sample
+from schedverify.papers.shared import faulty
 from schedverify.problems.concurrent_shop.deadlines import (
     by_deadline,
     edf_succeeds,
@@ -97,7 +97,9 @@ def geometry_is_the_program(instance: ConcurrentShop, ties: Ties) -> Iterator[Co
     deadlines = covering.deadlines(bought)
     covered = next(covering.points(bought), None) is None
     where = f"deadlines {deadlines}: the cover and"
-    yield _agree(f"{where} the excess test", covered, _passes(covering.shop, deadlines))
+    yield _agree(
+        f"{where} the excess test", covered, not any(uncovered_intervals(covering.shop, deadlines))
+    )
     yield _agree(f"{where} EDF", covered, edf_succeeds(covering.shop.periods, deadlines))
 
 
@@ -233,10 +235,6 @@ def excess_against_edf(
     return _agree(f"deadlines {deadlines}: the excess test and EDF", passes, meets)
 
 
-def _passes(shop: WholeShop, deadlines: list[int]) -> bool:
-    return next(uncovered_intervals(shop, deadlines), None) is None
-
-
 def _agree(where: str, first: bool, second: bool) -> Comparison:
     return Comparison(where, int(first), int(second), "==")
 
@@ -251,115 +249,90 @@ def _name(point: Point) -> str:
 
 
 class Fault(NamedTuple):
-    """A fault in the rounding, to plant in a run or in a made-up cover."""
+    """One `stage` of the rounding goes wrong, in a run or in a made-up cover."""
 
     description: str
-    spoil: Callable[[Rounding], Rounding]
+    stage: str
+    wrong: Callable[[Rounding], Any]
+
+    def in_runs(self) -> Control:
+        return faulty(self.description, "rounding", lambda old: self.spoil(old.rounding))
+
+    def spoil(self, rounding: Rounding) -> Rounding:
+        return replace(rounding, **{self.stage: self.wrong(rounding)})
 
 
-def with_details(run: CoverRun, **changes: Any) -> CoverRun:
-    """Return the run with other stages."""
-    return replace(run, details=replace(run.details, **changes))
+def _last_job_earlier(details: CoverDetails) -> list[int]:
+    ends, last = list(details.ends), details.ends.index(max(details.ends))
+    ends[last] = (ends[last] + details.covering.shop.releases[last]) // 2
+    return ends
 
 
-def _from_the_first_release(instance: ConcurrentShop, ties: Ties) -> Iterator[Comparison]:
-    return excess_test(instance, ties, latest_start=min(instance.releases))
-
-
-def _first_come_first_served(run: CoverRun) -> CoverRun:
-    shop = run.details.covering.shop
-    return with_details(run, paper_ends=edf_ends(shop, shop.releases))
-
-
-def _last_job_earlier(run: CoverRun) -> CoverRun:
-    ends, releases = list(run.details.ends), run.details.covering.shop.releases
-    last = ends.index(max(ends))
-    ends[last] = (ends[last] + releases[last]) // 2
-    return with_details(run, ends=ends)
-
-
-def _smaller_shares(run: CoverRun) -> CoverRun:
-    fractional = run.details.fractional
-    return with_details(
-        run, fractional=replace(fractional, x=[Fraction(9, 10) * x for x in fractional.x])
+def _without_the_dearest(details: CoverDetails) -> Rounding:
+    bought, boxes = details.rounding.bought, details.covering.rectangles
+    return replace(
+        details.rounding, bought=bought - {max(bought, key=lambda r: boxes[r].cost, default=0)}
     )
 
 
-def _without_the_dearest(run: CoverRun) -> CoverRun:
-    rounding, boxes = run.details.rounding, run.details.covering.rectangles
-    dearest = {max(rounding.bought, key=lambda r: boxes[r].cost, default=0)}
-    return with_details(run, rounding=replace(rounding, bought=rounding.bought - dearest))
+def _missing_a_site(old: Rounding) -> Sample:
+    lost = {r for element in old.heavy_instance.elements()[:1] for r in element.sets}
+    return Sample(old.heavy_sample.bought - lost, 0)
 
 
-def _without_samples(run: CoverRun) -> CoverRun:
-    nothing = Sample(frozenset(), 0)
-    rounding = replace(run.details.rounding, heavy_sample=nothing, light_sample=nothing)
-    return with_details(run, rounding=rounding)
+def _reshaped(description: str, stage: str, axis: int, low: int, high: int) -> Fault:
+    """The two ends of each box are moved by so much along one axis."""
+
+    def moved(box: Box) -> Box:
+        return (*box[:axis], (box[axis][0] + low, box[axis][1] + high), *box[axis + 1 :])
+
+    def wrong(old: Rounding) -> BoxCover:
+        cover: BoxCover = getattr(old, stage)
+        objects = {r: {at: moved(own[at]) for at in own} for r, own in cover.objects.items()}
+        return replace(cover, objects=objects)
+
+    return Fault(description, stage, wrong)
 
 
-def _without_the_sweep(run: CoverRun) -> CoverRun:
-    ours = run.details.deterministic
-    return with_details(
-        run, deterministic=ours and replace(ours, cover=run.details.rounding.bought)
-    )
-
-
-def _halved(sample: Sample) -> Sample:
-    return Sample(frozenset(sorted(sample.bought)[1::2]), sample.rounds)
-
-
-def _missing_a_site(sample: Sample, cover: BoxCover) -> Sample:
-    lost = {r for element in cover.elements()[:1] for r in element.sets}
-    return Sample(sample.bought - lost, sample.rounds)
-
-
-def _with_axis(
-    cover: BoxCover, axis: int, change: Callable[[int, int], tuple[int, int]]
-) -> BoxCover:
-    objects = {
-        r: {
-            level: (*box[:axis], change(*box[axis]), *box[axis + 1 :]) for level, box in own.items()
-        }
-        for r, own in cover.objects.items()
-    }
-    return replace(cover, objects=objects)
-
-
-def _heavy_boxes(
-    axis: int, change: Callable[[int, int], tuple[int, int]]
-) -> Callable[[Rounding], Rounding]:
-    return lambda old: replace(old, heavy_instance=_with_axis(old.heavy_instance, axis, change))
-
-
+_NOTHING = Sample(frozenset(), 0)
 FIRST_RELEASE = instead(
-    "a test of only the intervals from the first release", Property(_from_the_first_release)
+    "a test of only the intervals from the first release",
+    Property(lambda instance, ties: excess_test(instance, ties, min(instance.releases))),
 )
-FACTOR_THREE = tightened("the factor 3", Fraction(3, 4))
-NO_EDF = weakened("first come, first served in place of EDF", _first_come_first_served)
-EARLY_END = weakened("the last job said to end in half its time", _last_job_earlier)
-SMALLER_SHARES = weakened("the program's shares cut by a tenth", _smaller_shares)
-LOST_RECTANGLE = weakened("the dearest rectangle left out", _without_the_dearest)
-NO_SAMPLES = weakened("the rounding's last two steps left out", _without_samples)
-NO_ROUNDS = weakened("the deterministic rounding's rounds left out", _without_the_sweep)
-THIRD_OF_THE_COVER = tightened("a third of the cover's price", Fraction(1, 3))
-
+NO_EDF = faulty(
+    "first come, first served in place of EDF",
+    "paper_ends",
+    lambda old: ends_in_order(old.covering.shop, by_deadline(old.covering.shop.releases)),
+)
+EARLY_END = faulty("the last job said to end in half its time", "ends", _last_job_earlier)
+SMALLER_SHARES = faulty(
+    "the program's shares cut by a tenth",
+    "fractional",
+    lambda old: replace(old.fractional, x=[Fraction(9, 10) * x for x in old.fractional.x]),
+)
+LOST_RECTANGLE = faulty("the dearest rectangle left out", "rounding", _without_the_dearest)
+NO_SAMPLES = faulty(
+    "the rounding's last two steps left out",
+    "rounding",
+    lambda old: replace(old.rounding, heavy_sample=_NOTHING, light_sample=_NOTHING),
+)
+NO_ROUNDS = faulty(
+    "the deterministic rounding's rounds left out",
+    "deterministic",
+    lambda old: old.deterministic and replace(old.deterministic, cover=old.rounding.bought),
+)
 LESS_SCALING = Fault(
     "scaling by 2 in place of 12",
-    lambda old: replace(old, scaled={r: Fraction(x, 6) for r, x in old.scaled.items()}),
+    "scaled",
+    lambda old: {r: Fraction(x, 6) for r, x in old.scaled.items()},
 )
-LOWER_BOXES = Fault("boxes that end below their capacity", _heavy_boxes(3, lambda a, b: (a, b - 1)))
-TOUCHING_LEVELS = Fault("boxes that reach the next level", _heavy_boxes(0, lambda a, b: (a, b + 1)))
-MISSED_SITE = Fault(
-    "a sample that misses the first site",
-    lambda old: replace(old, heavy_sample=_missing_a_site(old.heavy_sample, old.heavy_instance)),
-)
+LOWER_BOXES = _reshaped("boxes that end below their capacity", "heavy_instance", 3, 0, -1)
+TOUCHING_LEVELS = _reshaped("boxes that reach the next level", "heavy_instance", 0, 0, 1)
+OFF_THE_AXIS = _reshaped("boxes that start at release 1", "light_instance", 1, 1, 0)
+MISSED_SITE = Fault("a sample that misses the first site", "heavy_sample", _missing_a_site)
+NO_LIGHT = Fault("the sample left out", "light_sample", lambda _: _NOTHING)
 HALF_LIGHT = Fault(
-    "half of the sample left out", lambda old: replace(old, light_sample=_halved(old.light_sample))
-)
-NO_LIGHT = Fault(
-    "the sample left out", lambda old: replace(old, light_sample=Sample(frozenset(), 0))
-)
-OFF_THE_AXIS = Fault(
-    "boxes that start at release 1",
-    lambda old: replace(old, light_instance=_with_axis(old.light_instance, 1, lambda _, b: (1, b))),
+    "half of the sample left out",
+    "light_sample",
+    lambda old: Sample(frozenset(sorted(old.light_sample.bought)[1::2]), 0),
 )

@@ -1,20 +1,26 @@
-"""Section 3.1: a priority schedule by the program's half-points, on faster machines."""
+"""The two algorithms of section 3, which run on faster machines.
+
+Section 3.1 runs a priority schedule by the program's half-points. Section 3.2 removes its
+migration; the paper cites that step, and the procedure is ours.
+"""
 
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import count
-from typing import Any
+from typing import Any, NamedTuple
 
-from schedverify import Piece, Precedence, Run, Ties
-from schedverify.exact.numbers import Number, divide
+from schedverify import Algorithm, InputError, Parameter, Piece, Precedence, Run, Ties
+from schedverify.exact.numbers import Number, divide, read_amount, simplest
+from schedverify.exact.surds import readable
 from schedverify.papers.kulkarni_li.precedence.program import (
     FractionalSchedule,
     choose_axis,
     solve_program,
 )
-from schedverify.papers.shared import solved_once
+from schedverify.papers.shared import one_of, solved_once
+from schedverify.problems.shared.preemptive.one_machine import run_one_machine
 from schedverify.problems.shared.preemptive.steps import WholeDag
 
 PAPER_SPEED = 6
@@ -176,3 +182,146 @@ def by_deadline(dag: WholeDag, deadlines: list[int], ties: Ties) -> list[int]:
         waiting.remove(job)
         placed |= 1 << job
     return order
+
+
+class Window(NamedTuple):
+    """A job runs for `size` between `start` and `end` in the migratory schedule, all in ticks."""
+
+    job: int
+    start: int
+    end: int
+    size: int
+
+
+@dataclass(frozen=True)
+class NonMigratoryDetails(MigratoryDetails):
+    """`windows` are in the order of placing, and `queues` has those of each machine in use."""
+
+    windows: list[Window]
+    queues: list[list[Window]]
+
+
+def extra_speed(machines: int) -> Number:
+    """Return 4 - 1/m, the factor on the speed that always keeps every window."""
+    return divide(4 * machines - 1, machines)
+
+
+def lp_nonmigratory(
+    instance: Precedence,
+    ties: Ties,
+    speed: Number = PAPER_SPEED,
+    growth: Number | None = None,
+    program: str = "ours",
+) -> Run[Precedence, NonMigratoryDetails]:
+    """Give each job of the migratory schedule at `speed` one machine, and run EDF on each.
+
+    At 4 - 1/m times that speed every job stays within its old window, so the arcs are obeyed and
+    the cost does not rise (Kulkarni and Li, Theorems 3.9 and 1.4). This step takes quadratic time.
+    """
+    base = plan(instance, ties, speed, growth, program)
+    windows = ties.order(windows_of(base.migratory.pieces), lambda w: w.end - w.start)
+    queues = assign(windows, instance.machines, ties)
+    factor = extra_speed(instance.machines)
+    pieces = [p for machine, queue in enumerate(queues) for p in run_edf(machine, queue, factor)]
+    final = simplest(speed * factor)
+    least = simplest(speed * max(map(least_factor, queues), default=0))
+    facts = program_facts(base) | {
+        "speed": str(final),
+        "migratory_speed": str(speed),
+        "least_speed": str(least),
+    }
+    kept = (
+        f"The machines run at speed {final}, which is 4 - 1/m times the migratory speed {speed}. "
+        f"With each job on the same machine as now, speed {readable(least)} is the least that "
+        "keeps every job between its start and its end in the migratory schedule."
+    )
+    schedule = base.dag.schedule(pieces, final, speed.numerator)
+    details = NonMigratoryDetails(**vars(base), windows=windows, queues=queues)
+    notes = (kept, *guarantee_notes(base))
+    return Run(instance, schedule, details, base.fractional.witness, notes, facts)
+
+
+def windows_of(pieces: Sequence[Piece]) -> list[Window]:
+    """Return the window of each job that has a piece."""
+    windows: dict[int, Window] = {}
+    for job, start, end, _ in pieces:
+        _, first, last, size = windows.get(job, (job, start, end, 0))
+        first, last = min(first, start), max(last, end)
+        windows[job] = Window(job, int(first), int(last), int(size + end - start))
+    return sorted(windows.values())
+
+
+def assign(windows: Sequence[Window], machines: int, ties: Ties) -> list[list[Window]]:
+    """Give each job in turn to the machine with the least work that overlaps it."""
+    queues: list[list[Window]] = [[] for _ in range(min(machines, len(windows)))]
+    for window in windows:
+        overlap = [
+            sum(w.size for w in queue if w.start < window.end and window.start < w.end)
+            for queue in queues
+        ]
+        machine = ties.least(range(len(queues)), overlap.__getitem__, lambda i: tuple(queues[i]))
+        queues[machine].append(window)
+    return queues
+
+
+def run_edf(machine: int, queue: Sequence[Window], factor: Number) -> list[Piece]:
+    """Run one machine's jobs by the ends of their windows, `factor` times as fast as before."""
+    work = [(w.job, w.start, w.size) for w in sorted(queue, key=lambda w: w.end)]
+    return run_one_machine(machine, work, factor)
+
+
+def least_factor(queue: Sequence[Window]) -> Fraction:
+    """Return the greatest density of any interval: the least factor at which EDF succeeds."""
+    by_end = sorted(queue, key=lambda w: w.end)
+    most, length = 0, 1
+    for start in {w.start for w in queue}:
+        work = 0
+        for window in by_end:
+            if window.start >= start:
+                work += window.size
+                if work * length > most * (window.end - start):
+                    most, length = work, window.end - start
+    return Fraction(most, length)
+
+
+def _read_speed(value: object, where: str) -> Number:
+    speed = read_amount(value, where)
+    if not speed:
+        raise InputError(f"{where}: must be above 0")
+    return speed
+
+
+_TIME_INDEXED = (
+    Parameter(
+        "speed", "the migratory schedule's speed: 6 as in the paper; 4 suffices", _read_speed
+    ),
+    Parameter(
+        "growth",
+        "how fast the program's slots lengthen; 0 keeps one a step (default: the least that fits)",
+        read_amount,
+    ),
+    Parameter(
+        "program",
+        "ours (the default), or paper, which orders only the jobs' mean times along the arcs",
+        one_of("ours", "paper"),
+    ),
+)
+
+LP_MIGRATORY = Algorithm(
+    "lp-migratory",
+    "precedence",
+    "runs jobs by their half-points in a time-indexed LP, at speed 6",
+    lp_migratory,
+    _TIME_INDEXED,
+    preference=0,
+    is_quick_on=lambda instance: instance.tasks <= 60,
+    family="general",
+)
+LP_NONMIGRATORY = Algorithm(
+    "lp-nonmigratory",
+    "precedence",
+    "lp-migratory with each job kept on one machine, at 4 - 1/m times its speed",
+    lp_nonmigratory,
+    _TIME_INDEXED,
+    family="general",
+)
