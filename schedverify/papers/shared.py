@@ -18,7 +18,7 @@ AUDITING_OURS = ContextVar("whether one of our own claims is being audited", def
 
 
 def solved_once(solve: Solver) -> Solver:
-    """Let an audit solve a relaxation once for all of its algorithms and tie-breaks.
+    """Let an audit compute a stage, such as a relaxation, once for all claims and tie-breaks.
 
     Any other caller gets a solution of its own, which it is free to change.
     """

@@ -106,7 +106,7 @@ def test_a_limit_that_the_claim_lacks_is_found(judged, text, cause):
 def test_a_range_that_no_run_fills_proves_nothing():
     claim = find_claim("azar/theorem-unrelated")
     (check,) = claim.checks
-    acyclic = replace(check, applies=lambda run: not run.details.rounding.cycles)
+    acyclic = replace(check, applies=lambda run: not run.details.rounding.openings)
     found = theorem_of(replace(claim, checks=[acyclic], evidence=claim.evidence[:1] + FEW_JOBS))
     assert (found.verdict, "closes, cycle, rates, step was" in found.summary) == ("unknown", True)
 

@@ -1,10 +1,29 @@
-"""The instances on which the classical guarantees are tight."""
+"""The instances on which the classical guarantees are tight, recomputed and drawn."""
 
 import random
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from itertools import pairwise
 
-from schedverify import Makespan, WeightedCompletion
+from schedverify import (
+    Algorithm,
+    Comparison,
+    Curve,
+    Figure,
+    Makespan,
+    Plot,
+    WeightedCompletion,
+    optimum,
+)
+from schedverify.core.certificates import certified_bound
+from schedverify.core.judging import cost
 from schedverify.core.validation import Document
+from schedverify.exact.numbers import Number, divide
+from schedverify.exact.surds import quotient, sqrt
+from schedverify.papers.classics.algorithms import LIST, LPT, WSPT
+from schedverify.problems.shared.parallel.schedules import from_assignment
+
+KAWAGUCHI_KYAN = quotient(1 + sqrt(2), 2)
 
 
 def identical(machines: int, sizes: Iterable[int]) -> Makespan:
@@ -56,3 +75,88 @@ def large_jobs_dual(r: int) -> Document:
     profit = 7 * r * (7 * r - 1) // 2
     prices = [7 * r] * (35 * r) + [(12 * r) ** 2 + profit] * 2
     return {"kind": "configurations", "prices": prices, "profits": [profit] * 7}
+
+
+def large_jobs_optimum(r: int) -> Number:
+    """Return the cost of keeping the large jobs apart, which `large_jobs_dual` shows is least."""
+    instance = two_large_jobs(r)
+    return cost(instance, from_assignment(instance, large_jobs_apart(r)))
+
+
+def list_is_tight(effort: str) -> Iterator[Comparison]:
+    return _reaches(LIST, list_tight, lambda m: 2 - divide(1, m), effort)
+
+
+def lpt_is_tight(effort: str) -> Iterator[Comparison]:
+    return _reaches(LPT, lpt_tight, lambda m: divide(4 * m - 1, 3 * m), effort)
+
+
+def _reaches(
+    rule: Algorithm, family: Callable[[int], Makespan], ratio: Callable[[int], Number], effort: str
+) -> Iterator[Comparison]:
+    for m in range(2, 6 if effort == "quick" else 9):
+        seen = divide(rule.run(family(m)).cost, optimum(family(m)).cost)
+        yield Comparison(f"the ratio on {m} machines", seen, ratio(m), "==")
+
+
+def smith_list_is_tight(effort: str) -> Iterator[Comparison]:
+    ratios = []
+    for r in (1, 2, 10, 25) if effort == "quick" else (1, 2, 10, 25, 100):
+        instance, best = two_large_jobs(r), large_jobs_optimum(r)
+        bound = certified_bound(instance, large_jobs_dual(r))
+        yield Comparison(f"r = {r}: the certified bound against the optimum", bound, best, "==")
+        ratios.append(divide(WSPT.run(instance).cost, best))
+        yield Comparison(f"r = {r}: the ratio", ratios[-1], KAWAGUCHI_KYAN)
+    for ratio, following in pairwise(ratios):
+        yield Comparison("a ratio against the next", ratio, following, "<")
+    yield Comparison("the bound less the last ratio", KAWAGUCHI_KYAN - ratios[-1], divide(1, 2000))
+
+
+def weighted_lists(effort: str) -> Iterator[WeightedCompletion]:
+    chance = random.Random(0)
+    for _ in range(10 if effort == "quick" else 300):
+        machines, jobs = chance.randint(1, 3), range(chance.randint(1, 7))
+        rows = (tuple((chance.randint(0, 6),) * machines for _ in jobs) for _ in range(2))
+        yield WeightedCompletion(machines, next(rows), next(rows))
+
+
+def _graham(
+    algorithm: Algorithm, family: Callable[[int], Makespan], limit: tuple[str, float]
+) -> Plot:
+    points = []
+    for machines in (2, 3, 4, 6, 8, 12, 16, 24, 32, 48):
+        instance = family(machines)
+        # In both families an optimal schedule loads every machine alike.
+        mean_load = sum(instance.sizes or ()) / machines
+        points.append((machines, float(algorithm.run(instance).cost / mean_load)))
+    curve = Curve(algorithm.name, points)
+    return Plot("machines", "makespan over the optimum", [curve], [limit], limit[1], log_x=True)
+
+
+def _kawaguchi_kyan() -> Plot:
+    points = [
+        (r, float(WSPT.run(two_large_jobs(r)).cost / large_jobs_optimum(r)))
+        for r in (1, 2, 3, 5, 10, 20, 50, 100)
+    ]
+    limit = float(KAWAGUCHI_KYAN)
+    levels = [("(1 + sqrt 2)/2", limit)]
+    return Plot("r", "cost over the optimum", [Curve("wspt", points)], levels, limit, log_x=True)
+
+
+FIGURES = (
+    Figure(
+        "graham-list",
+        "m(m - 1) unit jobs, and then one of size m.",
+        partial(_graham, LIST, list_tight, ("2", 2.0)),
+    ),
+    Figure(
+        "graham-lpt",
+        "Two jobs of each size from 2m - 1 down to m, and a third of size m.",
+        partial(_graham, LPT, lpt_tight, ("4/3", 4 / 3)),
+    ),
+    Figure(
+        "kawaguchi-kyan",
+        "Seven machines, 35r unit jobs and two of size 12r, each weighing its time.",
+        _kawaguchi_kyan,
+    ),
+)

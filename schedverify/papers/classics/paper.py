@@ -3,9 +3,9 @@
 from functools import partial
 
 from schedverify import Guarantee, Paper, Rule, Space
-from schedverify.papers.classics import families, rules, theorems
+from schedverify.papers.classics import families, rules
 from schedverify.papers.classics.algorithms import LIST, LPT, WSPT
-from schedverify.papers.classics.figures import FIGURES
+from schedverify.papers.classics.families import FIGURES
 
 PAPER = Paper(
     "classics",
@@ -38,7 +38,7 @@ PROVED.guarantee(
     larger={"tasks": 5},
     one_order=True,
 )
-PAPER.theorem("smith", "smith-theorem", theorems.smith_run, beside=[rules.no_order_is_cheaper])
+PAPER.theorem("smith", "smith-theorem", rules.smith_run, beside=[rules.no_order_is_cheaper])
 GRAHAM.claim(
     "graham-list",
     [
@@ -50,7 +50,7 @@ GRAHAM.claim(
     latex=r"C_{\max} \leq (2 - \frac{1}{m})\,\mathrm{OPT}",
     lemmas=["graham-list-tight"],
     steps=["graham-list"],
-    examples={"the tight family": rules.list_is_tight},
+    examples={"the tight family": families.list_is_tight},
     given={NOISY: partial(families.near, families.list_tight)},
     enumerate=Space("makespan", "identical", tasks=6, max_time=3),
     larger={"tasks": 7, "max_time": 4},
@@ -59,7 +59,7 @@ GRAHAM.claim(
 PAPER.theorem(
     "graham-list",
     "graham-list-theorem",
-    beside=[rules.starts_by_the_mean_load, rules.list_is_tight],
+    beside=[rules.starts_by_the_mean_load, families.list_is_tight],
 )
 GRAHAM.guarantee(
     "graham-lpt",
@@ -72,14 +72,14 @@ GRAHAM.guarantee(
     depends_on=["graham-list"],
     lemmas=["graham-lpt-tight"],
     steps=["graham-lpt"],
-    examples={"the tight family": rules.lpt_is_tight},
+    examples={"the tight family": families.lpt_is_tight},
     given={NOISY: partial(families.near, families.lpt_tight)},
     enumerate=Space("makespan", "identical", tasks=7, max_time=5),
     larger={"tasks": 9, "max_time": 8},
     one_order=True,
     control="4/3 - 1/(3(m - 1))",
 )
-PAPER.theorem("graham-lpt", "graham-lpt-theorem", beside=[rules.lpt_is_tight])
+PAPER.theorem("graham-lpt", "graham-lpt-theorem", beside=[families.lpt_is_tight])
 PROVED.guarantee(
     "kawaguchi-kyan",
     WSPT,
@@ -90,14 +90,14 @@ PROVED.guarantee(
     latex=r"\sum_j w_j C_j \leq \frac{1 + \sqrt{2}}{2}\,\mathrm{OPT}",
     depends_on=["smith"],
     lemmas=["kawaguchi-kyan-family", "kawaguchi-kyan-limit", "kawaguchi-kyan-tight"],
-    examples={"7 machines, 35r unit jobs and two of size 12r": rules.smith_list_is_tight},
+    examples={"7 machines, 35r unit jobs and two of size 12r": families.smith_list_is_tight},
     hunt=Space.of("weighted-completion", "identical", tasks=7, max_time=12),
     trials=600,
 )
 PAPER.theorem(
     "kawaguchi-kyan",
     "kawaguchi-kyan-theorem",
-    theorems.smith_list_run,
-    instances=theorems.weighted_lists,
-    beside=[rules.smith_list_is_tight],
+    rules.smith_list_run,
+    instances=families.weighted_lists,
+    beside=[families.smith_list_is_tight],
 )

@@ -1,26 +1,14 @@
-"""The statements that go with the classical guarantees: steps, and their tightness."""
+"""The steps of the classical guarantees, and runs in the terms of their theorem files."""
 
-from collections.abc import Callable, Iterator
-from itertools import accumulate, pairwise, permutations
+from collections.abc import Iterator
+from itertools import accumulate, permutations
 from typing import Any
 
-from schedverify import Algorithm, Comparison, Makespan, Run, Ties, WeightedCompletion, optimum
+from schedverify import Comparison, Makespan, Piece, Run, Schedule, Ties, WeightedCompletion
 from schedverify.claims.algorithm import AnyRun
-from schedverify.core.certificates import certified_bound
-from schedverify.core.judging import cost
-from schedverify.exact.numbers import Number, divide
-from schedverify.exact.surds import quotient, sqrt
-from schedverify.papers.classics import families
-from schedverify.papers.classics.algorithms import LIST, LPT, WSPT
-from schedverify.problems.shared.parallel.schedules import from_assignment
-
-KAWAGUCHI_KYAN = quotient(1 + sqrt(2), 2)
-
-
-def large_jobs_optimum(r: int) -> Number:
-    """Return the cost of keeping the large jobs apart, which `large_jobs_dual` shows is least."""
-    instance = families.two_large_jobs(r)
-    return cost(instance, from_assignment(instance, families.large_jobs_apart(r)))
+from schedverify.claims.theorem import Description
+from schedverify.exact.numbers import divide
+from schedverify.papers.classics.algorithms import WSPT
 
 
 def is_identical(run: AnyRun) -> bool:
@@ -49,30 +37,35 @@ def no_order_is_cheaper(instance: WeightedCompletion, ties: Ties) -> Iterator[Co
         )
 
 
-def list_is_tight(effort: str) -> Iterator[Comparison]:
-    return _reaches(LIST, families.list_tight, lambda m: 2 - divide(1, m), effort)
+def _by_job(schedule: Schedule) -> list[Piece]:
+    return sorted(schedule.pieces, key=lambda piece: piece.task)
 
 
-def lpt_is_tight(effort: str) -> Iterator[Comparison]:
-    return _reaches(LPT, families.lpt_tight, lambda m: divide(4 * m - 1, 3 * m), effort)
+def smith_list_run(run: AnyRun, other: Schedule) -> Description:
+    """Number the jobs in the order in which the run placed them."""
+    jobs, theirs = [piece.task for piece in run.schedule.pieces], _by_job(other)
+    described = {
+        "n": len(jobs),
+        "m": run.instance.machines,
+        "p": [run.instance.sizes[job] for job in jobs],
+        "A": [1 + (piece.machine or 0) for piece in run.schedule.pieces],
+        "B": [1 + (theirs[job].machine or 0) for job in jobs],
+        "D": [theirs[job].end for job in jobs],
+    }
+    weights = [run.instance.weights[piece.task][0] for piece in run.schedule.pieces]
+    rates = [divide(w, p) if p else None for w, p in zip(weights, described["p"], strict=True)]
+    highest = max(filter(None, rates), default=0)
+    return {**described, "w": weights, "rate": [highest if x is None else x for x in rates]}
 
 
-def _reaches(
-    rule: Algorithm, family: Callable[[int], Makespan], ratio: Callable[[int], Number], effort: str
-) -> Iterator[Comparison]:
-    for m in range(2, 6 if effort == "quick" else 9):
-        seen = divide(rule.run(family(m)).cost, optimum(family(m)).cost)
-        yield Comparison(f"the ratio on {m} machines", seen, ratio(m), "==")
-
-
-def smith_list_is_tight(effort: str) -> Iterator[Comparison]:
-    ratios = []
-    for r in (1, 2, 10, 25) if effort == "quick" else (1, 2, 10, 25, 100):
-        instance, best = families.two_large_jobs(r), large_jobs_optimum(r)
-        bound = certified_bound(instance, families.large_jobs_dual(r))
-        yield Comparison(f"r = {r}: the certified bound against the optimum", bound, best, "==")
-        ratios.append(divide(WSPT.run(instance).cost, best))
-        yield Comparison(f"r = {r}: the ratio", ratios[-1], KAWAGUCHI_KYAN)
-    for ratio, following in pairwise(ratios):
-        yield Comparison("a ratio against the next", ratio, following, "<")
-    yield Comparison("the bound less the last ratio", KAWAGUCHI_KYAN - ratios[-1], divide(1, 2000))
+def smith_run(run: AnyRun, other: Schedule) -> Description:
+    """Number the jobs as they ran."""
+    instance, theirs = run.instance, _by_job(other)
+    pieces = sorted(run.schedule.pieces, key=lambda piece: (piece.start, piece.end))
+    return {
+        "n": instance.tasks,
+        "p": [instance.times[piece.task][0] for piece in pieces],
+        "w": [instance.weights[piece.task][0] for piece in pieces],
+        "C": [piece.end for piece in pieces],
+        "D": [theirs[piece.task].end for piece in pieces],
+    }

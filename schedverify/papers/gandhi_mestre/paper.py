@@ -153,7 +153,7 @@ PAPER.guarantee(
     steps=["theorem-2", "theorem-2-best-beta"],
     given=RUNS,
     hunt=Space("migration", "general", tasks=6, max_time=20, releases=False),
-    trials=40,
+    trials=200,
     control=tightened("the bound on each end cut by a fifth", Fraction(4, 5), "the end of"),
 )
 prove(

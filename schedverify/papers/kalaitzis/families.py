@@ -21,11 +21,12 @@ from schedverify.core.certificates import ZERO_WITNESS, certified_bound
 from schedverify.core.judging import cost
 from schedverify.exact.numbers import Number, divide
 from schedverify.papers.classics.families import (
+    KAWAGUCHI_KYAN,
     large_jobs_dual,
+    large_jobs_optimum,
     two_large_jobs,
     weighing_their_time,
 )
-from schedverify.papers.classics.rules import KAWAGUCHI_KYAN, large_jobs_optimum
 from schedverify.papers.kalaitzis.algorithms import (
     CONFIG_LP,
     INDEPENDENT_ROUNDING,

@@ -21,8 +21,7 @@ from schedverify import (
 from schedverify.exact.numbers import Number
 from schedverify.exact.surds import Exact
 from schedverify.papers.classics.algorithms import WSPT
-from schedverify.papers.classics.families import weighing_their_time
-from schedverify.papers.classics.rules import KAWAGUCHI_KYAN
+from schedverify.papers.classics.families import KAWAGUCHI_KYAN, weighing_their_time
 from schedverify.papers.kalaitzis.algorithms import (
     CONFIG_LP,
     INDEPENDENT_ROUNDING,
@@ -83,7 +82,7 @@ def rounds_the_optimum(run: RoundedRun) -> bool:
 
 
 def competes_with_all(run: RoundedRun) -> bool:
-    """Whether its cost is not that of one sample, too."""
+    """Whether it does, and its cost is not that of one sample."""
     return rounds_the_optimum(run) and not run.details.sampled
 
 

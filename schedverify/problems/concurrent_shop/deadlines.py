@@ -37,18 +37,27 @@ def edf_succeeds(periods: Iterable[Period], deadlines: Sequence[int]) -> bool:
 
 def run_in_order(shop: WholeShop, order: Sequence[int]) -> list[Piece]:
     """Run a priority list on every machine. In order of deadline, this is EDF."""
-    ranks = [0] * len(order)
-    for rank, job in enumerate(order):
-        ranks[job] = rank
+    ranks = _ranks(order)
     return [piece for period in shop.periods for piece in _run_period(period, ranks)]
 
 
 def ends_in_order(shop: WholeShop, order: Sequence[int]) -> list[int]:
     """Return when each job ends under a priority list."""
-    ends = list(shop.releases)
-    for job, _, end, _ in run_in_order(shop, order):
-        ends[job] = max(ends[job], int(end))
+    ends, ranks = list(shop.releases), _ranks(order)
+    for period in shop.periods:
+        if (now := period.releases[0]) == period.releases[-1]:  # Then no job is preempted.
+            ranked = sorted(zip(map(ranks.__getitem__, period.jobs), period.times, strict=True))
+            own = [(order[rank], now := now + time) for rank, time in ranked]
+        else:
+            own = [(job, int(end)) for job, _, end, _ in _run_period(period, ranks)]
+        for job, end in own:
+            if end > ends[job]:
+                ends[job] = end
     return ends
+
+
+def _ranks(order: Sequence[int]) -> list[int]:
+    return sorted(range(len(order)), key=order.__getitem__)
 
 
 def by_deadline(deadlines: Sequence[int]) -> list[int]:

@@ -11,8 +11,8 @@ from schedverify.core.certificates import certified_bound
 from schedverify.core.judging import cost
 from schedverify.papers.classics import families
 from schedverify.papers.classics.algorithms import LIST, LPT, WSPT
-from schedverify.papers.classics.figures import FIGURES
-from schedverify.papers.classics.rules import KAWAGUCHI_KYAN, starts_by_the_mean_load
+from schedverify.papers.classics.families import FIGURES, KAWAGUCHI_KYAN
+from schedverify.papers.classics.rules import starts_by_the_mean_load
 from schedverify.problems.makespan.bounds import load_witness, pairing_witness, pigeonhole_witness
 from schedverify.problems.makespan.instance import Makespan
 from schedverify.problems.shared.parallel.schedules import from_assignment

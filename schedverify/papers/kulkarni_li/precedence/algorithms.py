@@ -41,7 +41,7 @@ class PrioritySchedule:
         return all(end <= due * ticks for end, due in zip(self.ends, deadlines, strict=True))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class MigratoryDetails:
     """The stages of one run. The deadlines are the half-points, in steps."""
 
@@ -193,7 +193,7 @@ class Window(NamedTuple):
     size: int
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class NonMigratoryDetails(MigratoryDetails):
     """`windows` are in the order of placing, and `queues` has those of each machine in use."""
 

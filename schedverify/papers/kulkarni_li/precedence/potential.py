@@ -6,13 +6,13 @@ and, over the ready jobs, the release plus the work done. Work is that of the ha
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Iterator
 from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
 from schedverify.exact.numbers import Number
 from schedverify.papers.kulkarni_li.precedence.algorithms import MigratoryDetails
+from schedverify.papers.shared import solved_once
 
 Line: TypeAlias = tuple[int, int]  # a value, and its rise in a tick
 
@@ -46,12 +46,12 @@ class Replay(NamedTuple):
         return sum(min(s.end, end) - max(s.start, start) for s in own if s.busy == busy)
 
 
-def replays(details: MigratoryDetails) -> Iterator[Replay]:
+@solved_once
+def replays(details: MigratoryDetails) -> list[Replay]:
     """Replay for every job of some length; in a large instance, for evenly spaced ones."""
     places = [place for place, job in enumerate(details.order) if details.dag.times[job]]
     stride = 1 + len(places) ** 2 // _REPLAYS
-    for place in places[::-stride]:
-        yield replay(details, place)
+    return [replay(details, place) for place in places[::-stride]]
 
 
 def replay(details: MigratoryDetails, place: int) -> Replay:

@@ -74,7 +74,7 @@ def priority(
 
 def potentials(run: Run[Any, Any], _: Schedule) -> Iterator[Description]:
     """Add the potential for each fixed job, from time 0 on. The fresh points are among the cuts."""
-    found = list(replays(run.details))
+    found = replays(run.details)
     d = priority(run, cuts=(t for replay in found for gap in replay.gaps for t in gap))
     jobs, time = run.instance.jobs, d["time"]
     place = {t: k for k, t in time.items()}

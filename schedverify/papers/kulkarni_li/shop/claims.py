@@ -82,6 +82,7 @@ def declare(whole: Paper) -> None:
         larger={"max_time": 2},
         one_order=True,
         hunt=_SPACE,
+        trials=400,
         control=rules.FIRST_RELEASE,
     )
     paper.theorem("lemma-2.2", "lemma-2.2", theorems.deadlines, beside=[rules.excess_test])

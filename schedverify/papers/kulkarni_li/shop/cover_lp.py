@@ -8,7 +8,7 @@ from itertools import islice
 
 from schedverify import LinearProgram
 from schedverify.core.validation import Document
-from schedverify.exact.numbers import Number, common_denominator, divide
+from schedverify.exact.numbers import Number, common_denominator, divide, unscaled
 from schedverify.papers.kulkarni_li.shop.rectangles import Covering, Point, point_at
 from schedverify.problems.concurrent_shop.deadlines import edf_succeeds
 
@@ -68,7 +68,7 @@ def solve_cover_lp(covering: Covering) -> FractionalCover:
                 seen.add(key)
                 rows.append(point)
                 size = _row_unit(point)
-                row = {r: divide(min(c, demand), size) for r, c in capacities.items()}
+                row = {r: unscaled(min(c, demand), size) for r, c in capacities.items()}
                 lp.add_row(row, lower=divide(demand, size))
         return len(rows) > before
 
@@ -85,7 +85,7 @@ def solve_cover_lp(covering: Covering) -> FractionalCover:
         x = best.values
         if not add(p for p in covering.points(nearly_bought(x)) if supply(p, x) < p.demand):
             break
-        guess = list(map(float, lp.optimum().values))
+        guess = list(map(float, x))
     duals = [
         dual and divide(dual * unit, _row_unit(row))
         for dual, row in zip(best.duals, rows, strict=True)
