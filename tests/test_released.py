@@ -6,13 +6,12 @@ from pathlib import Path
 
 import pytest
 
-from schedverify.checker.bounds import KINDS
-from schedverify.checker.three_field.bounds import KINDS as THREE_FIELD_KINDS
+from schedverify.checker.bounds import KINDS, THREE_FIELD_KINDS
 from schedverify.core.catalogue import instance_from_json
 from schedverify.core.certificates import certified_bound
 from schedverify.core.space import Space
 from schedverify.formats.instances import read_instance
-from schedverify.formats.json_text import read_json
+from schedverify.formats.text import read_json
 from schedverify.lemmas import prove, read_lemma
 from schedverify.problems.concurrent_shop.instance import ConcurrentShop
 from schedverify.problems.edge_sum.instance import EdgeSum

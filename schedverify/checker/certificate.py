@@ -14,6 +14,7 @@ from .schedules import Checked, check_schedule
 from .values import InvalidCertificateError, Number, accepted, amount, number, record, require, show
 from .worst.proof import WorstRatio, verify_proof
 
+_Check = Callable[[Any], Checked]
 _LABELS = ["algorithm", "claim"]
 _SURD = re.compile(r"(?:(-?[\d/]+)(?=[+-]))?([+-]?)(?:([\d/]+)\*)?sqrt\((\d+)\)", re.ASCII)
 
@@ -92,39 +93,37 @@ def verify(
     `problem` is for a refutation or a game on a user's own problem: it then decides feasibility
     and cost. No code is ever loaded because a certificate names it.
     """
-    if type(document) is dict and "game" in document:
+    require(type(document) is dict, "the certificate is not an object")
+    if "game" in document:
         return verify_game(document, problem)
-    if type(document) is dict and "cases" in document:
-        require(problem is None, "on your own problem, only a refutation can be checked")
+    refutation = "better_schedule" in document and not {"cases", "peek"} & document.keys()
+    require(refutation or problem is None, "on your own problem, only a refutation can be checked")
+    if "cases" in document:
         return verify_proof(document)
-    if type(document) is dict and "peek" in document:
-        require(problem is None, "on your own problem, only a refutation can be checked")
+    if "peek" in document:
         return _peek(document)
-    refutation = type(document) is dict and "better_schedule" in document
-    side = "upper_bound" if type(document) is dict and "upper_bound" in document else "lower_bound"
+    side = "upper_bound" if "upper_bound" in document else "lower_bound"
     if refutation:
-        required, optional = ["better_schedule", "better_cost"], ["ratio", "plus"]
+        _top_level(document, ["better_schedule", "better_cost"], ["ratio", "plus"])
     else:
-        required, optional = [side, "witness"], []
-    fields = _top_level(document, required, optional)
+        _top_level(document, [side, "witness"], [])
     if problem is not None:
-        require(refutation, "on your own problem, only a refutation can be checked")
-        check = partial(_evaluate, problem, fields["instance"])
-        statement = _feasible(fields, check, problem.name, problem.maximise)
-        return _refuted(fields, check, statement._replace(judged_by="your own cost function"))
-    instance = read_instance(fields["instance"])
-    check = partial(check_schedule, instance)
-    statement = _feasible(fields, check, instance.problem, instance.problem.endswith("|Cmin"))
+        check = partial(_evaluate, problem, document["instance"])
+        statement = _feasible(document, check, problem.name, problem.maximise)
+        return _refuted(document, check, statement._replace(judged_by="your own cost function"))
+    instance = read_instance(document["instance"])
+    check, maximised = partial(check_schedule, instance), instance.problem.endswith("|Cmin")
+    statement = _feasible(document, check, instance.problem, maximised)
     if refutation:
-        return _refuted(fields, check, statement)
+        return _refuted(document, check, statement)
     wanted = "upper_bound" if statement.maximised else "lower_bound"
     require(side == wanted, f"the bound of {instance.problem} has the key {wanted!r}")
     read = number if instance.problem.endswith("|Lmax") else amount
-    stated = read(fields[side], f"the {side.replace('_', ' ')}")
-    proved = check_bound(instance, fields["witness"])
+    stated = read(document[side], f"the {side.replace('_', ' ')}")
+    proved = check_bound(instance, document["witness"])
     follows = stated >= proved if statement.maximised else stated <= proved
     require(follows, f"the witness proves a bound of only {show(proved)}")
-    if statement.maximised:
+    if maximised:
         return statement._replace(upper_bound=stated)
     return statement._replace(lower_bound=stated)
 
@@ -146,8 +145,7 @@ def _peek(document: dict[str, Any]) -> LookAhead:
     until = "until_job" if type(second) is dict and "until_job" in second else "until_time"
     record(second, "the peek", [*_run_keys(second), "rule", until])
     for run in (document, second):
-        instance = read_instance(run["instance"])
-        _feasible(run, partial(check_schedule, instance), instance.problem, False)
+        _feasible(run, partial(check_schedule, read_instance(run["instance"])))
     return check_peek(document, second)
 
 
@@ -159,37 +157,28 @@ def _evaluate(problem: OwnProblem, instance: Any, solution: Any) -> Checked:
     return Checked(cost, 1)
 
 
-def _feasible(
-    fields: dict[str, Any], check: Callable[[Any], Checked], problem: str, maximised: bool
-) -> Statement:
-    if "outcomes" in fields:
-        return _expected(fields, check, problem, maximised)
-    cost, speed = check(fields["schedule"])
-    stated = number(fields["cost"], "the cost")
-    require(stated == cost, f"the schedule costs {show(cost)}, not as stated")
-    return Statement(problem, cost, speed, maximised=maximised or None)
+def _feasible(run: Any, check: _Check, problem: str = "", maximised: bool = False) -> Statement:
+    """Check a schedule and its cost; or add up a distribution of schedules, each checked so."""
+    if "outcomes" in run:
+        keys = ["probability", "cost", "schedule"]
+        require(type(run["outcomes"]) is list, "the outcomes are not a list")
+        outcomes = [record(outcome, "an outcome", keys) for outcome in run["outcomes"]]
+        odds = [amount(outcome["probability"], "a probability") for outcome in outcomes]
+        each = [_feasible(outcome, check) for outcome in outcomes]
+        require(sum(odds) == 1, f"the probabilities add up to {show(sum(odds))}, not to 1")
+        cost = sum(probability * one.cost for probability, one in zip(odds, each, strict=True))
+        speed, found = (
+            max(one.speed for one in each),
+            f"the outcomes cost {show(cost)} in expectation",
+        )
+    else:
+        each, (cost, speed) = [], check(run["schedule"])
+        found = f"the schedule costs {show(cost)}"
+    require(number(run["cost"], "the cost") == cost, f"{found}, not as stated")
+    return Statement(problem, cost, speed, maximised=maximised or None, outcomes=len(each) or None)
 
 
-def _expected(
-    fields: dict[str, Any], check: Callable[[Any], Checked], problem: str, maximised: bool
-) -> Statement:
-    """Add up a distribution of schedules, each of which must be feasible."""
-    require(type(fields["outcomes"]) is list, "the outcomes are not a list")
-    odds, each = [], []
-    for entry in fields["outcomes"]:
-        outcome = record(entry, "an outcome", ["probability", "cost", "schedule"], [])
-        odds.append(amount(outcome["probability"], "a probability"))
-        each.append(_feasible(outcome, check, problem, maximised))
-    require(sum(odds) == 1, f"the probabilities add up to {show(sum(odds))}, not to 1")
-    cost = sum(probability * one.cost for probability, one in zip(odds, each, strict=True))
-    stated = number(fields["cost"], "the cost")
-    require(stated == cost, f"the outcomes cost {show(cost)} in expectation, not as stated")
-    return each[0]._replace(cost=cost, speed=max(one.speed for one in each), outcomes=len(each))
-
-
-def _refuted(
-    fields: dict[str, Any], check: Callable[[Any], Checked], statement: Statement
-) -> Statement:
+def _refuted(fields: dict[str, Any], check: _Check, statement: Statement) -> Statement:
     try:
         better, speed = check(fields["better_schedule"])
     except InvalidCertificateError as error:

@@ -8,7 +8,7 @@ from schedverify.checker import InvalidCertificateError, LookAhead, Statement, W
 from schedverify.cli.flags import group
 from schedverify.cli.output import ExitCode, print_json, print_text
 from schedverify.errors import InputError
-from schedverify.formats.json_text import read_json
+from schedverify.formats.text import read_json
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -33,15 +33,12 @@ def fit(source: Source, jobs: Jobs, hints: Sequence[str]) -> Document:
         {key: value for key, value in zip(columns, row, strict=True) if value is not None}
         for row in zip(*columns.values(), strict=True)
     ]
-    fields = source.fields
-    for job, entry in enumerate(entries if "cost" in fields.keys else ()):
+    for job, entry in enumerate(entries if "cost" in source.fields.keys else ()):
         _gather_cost(source, entry, jobs.name(job))
-    if fields.times == "edges":
-        return {"problem": source.problem} | _open_shop(source, jobs, _first_jobs(source, entries))
-    if fields.machines:
-        jobs.shared.setdefault("machines", fields.machines)
-    shared = _placed(source, jobs.shared, _shared_keys(source))
-    return {"problem": source.problem, **shared, "jobs": _first_jobs(source, entries)}
+    entries = _first_jobs(source, entries)
+    if source.fields.times == "edges":
+        return {"problem": source.problem} | _open_shop(source, jobs, entries)
+    return _placed(source, jobs.shared, _shared_keys(source)) | {"jobs": entries}
 
 
 def complete(source: Source, document: Document) -> Document:
@@ -49,18 +46,14 @@ def complete(source: Source, document: Document) -> Document:
     if not isinstance(document["problem"], str):
         return document  # validation names this fault
     source.ask_for(document["problem"])
-    is_graph = source.fields.times == "edges"
-    if source.first and is_graph:
-        raise source.error("--first does not apply: a graph has no jobs")
-    keys = [] if is_graph else _shared_keys(source)
+    keys = [] if source.fields.times == "edges" else _shared_keys(source)
     shared = {key: document[key] for key in keys if key in document}
     _add_settings(source, shared, keys)
-    if source.fields.machines:
-        shared.setdefault("machines", source.fields.machines)
-    document |= _placed(source, shared, keys) | {"problem": source.problem}
     if isinstance(document.get("jobs"), list):
         document["jobs"] = _first_jobs(source, document["jobs"])
-    return document
+    elif source.first and "edges" in document:
+        raise source.error("--first does not apply: a graph has no jobs")
+    return document | _placed(source, shared, keys)
 
 
 def _shared_keys(source: Source) -> list[str]:
@@ -68,7 +61,9 @@ def _shared_keys(source: Source) -> list[str]:
 
 
 def _placed(source: Source, shared: Document, keys: Sequence[str]) -> Document:
-    """Return the values of these keys. Refuse one that is missing, and one that has no place."""
+    """Return the problem with these keys. Refuse one that is missing, or that has no place."""
+    if source.fields.machines:
+        shared.setdefault("machines", source.fields.machines)
     for key in shared.keys() - keys:
         source.leave_out(key, f"{source.problem} has no place for {key!r}")
     for key in keys:
@@ -77,7 +72,7 @@ def _placed(source: Source, shared: Document, keys: Sequence[str]) -> Document:
             advice = f"pass {_FLAGS[key]}" if key in _FLAGS else line
             what = "number of machines" if key == "machines" else key
             raise source.error(f"the file gives no {what} for {source.problem}; {advice}")
-    return {key: shared[key] for key in keys}
+    return {"problem": source.problem} | {key: shared[key] for key in keys}
 
 
 def _own_columns(source: Source, jobs: Jobs) -> dict[str, list[Any]]:
@@ -166,9 +161,7 @@ def _may_have_decimal_commas(source: Source) -> bool:
 
 def _agree(source: Source, shared: Document, key: str, value: Any, origin: str) -> None:
     found: Any = shared.setdefault(key, value)
-    if found != value and (
-        key in _EXAMPLES or read_number(found, f"{source.name}: {key}") != value
-    ):
+    if (found if key in _EXAMPLES else read_number(found, f"{source.name}: {key}")) != value:
         stated = counted(found, "machine") if key == "machines" else f"the {key} {found}"
         raise source.error(f"{origin} {value}, but the file has {stated}")
 

@@ -1,7 +1,7 @@
 """What every reader is given: the file, the user's options, and a place for notices."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from enum import IntEnum
@@ -107,6 +107,20 @@ class Source:
             if words and not words[0].startswith("%"):
                 rows.append(Row(number, words))
         return rows
+
+    def tokens(self, pattern: re.Pattern[str]) -> Iterator[tuple[str, str, int]]:
+        """Yield the name of each group that matches in turn, its text and its line.
+
+        The group "skip" is passed over, and the group "stray" is a fault.
+        """
+        line = 1
+        for match in pattern.finditer(self.text):
+            kind = str(match.lastgroup)
+            if kind == "stray":
+                raise self.error(f"{match[0]!r} is out of place, or is never closed", line)
+            if kind != "skip":
+                yield kind, match[kind], line
+            line += match[0].count("\n")
 
     @property
     def is_zip(self) -> bool:

@@ -1,14 +1,18 @@
 """The one place where a file's bytes become text."""
 
+import json
+import os
 import re
 import unicodedata
+from typing import Any
 
+from schedverify.core.json_text import parse_json
 from schedverify.errors import InputError
 from schedverify.exact.numbers import brief
 from schedverify.formats import limits
 from schedverify.formats.files import FilePath
 
-__all__ = ["FilePath", "decode", "read_bytes", "read_text"]
+__all__ = ["FilePath", "decode", "read_bytes", "read_json", "read_text"]
 
 _UNICODE = "ascii utf-8 utf-8-sig utf-16 utf-16-le utf-16-be utf-32 utf-32-le utf-32-be"
 # What spreadsheets and editors save. On short files, rarer code pages would only win by chance.
@@ -27,19 +31,24 @@ def read_text(path: FilePath) -> str:
     return decode(read_bytes(path), str(path))[0]
 
 
+def read_json(path: FilePath) -> Any:
+    """Read one of our own files, with the standard library alone. A decimal is a `Decimal`."""
+    data = read_bytes(path)
+    try:
+        return parse_json(data.decode(json.detect_encoding(data)), str(path))
+    except UnicodeDecodeError as error:
+        raise InputError(f"{path}: not JSON, since byte {error.start} is not Unicode") from None
+
+
 def read_bytes(path: FilePath) -> bytes:
     """Read a file or a pipe, up to the size limit."""
     data = bytearray()
     try:
         with open(path, "rb") as stream:
-            if stream.seekable():
-                limits.require_at_most(stream.seek(0, 2), limits.MAX_FILE_BYTES, "bytes", str(path))
-                stream.seek(0)
-            while block := stream.read(2**22):
+            size = os.fstat(stream.fileno()).st_size
+            while size <= limits.MAX_FILE_BYTES and (block := stream.read(2**22)):
                 data += block
-                limits.require_at_most(len(data), limits.MAX_FILE_BYTES, "bytes", str(path))
-    except InputError:
-        raise
+                size = max(size, len(data))
     except FileNotFoundError:
         raise InputError(f"{path}: no such file") from None
     except IsADirectoryError:
@@ -47,6 +56,7 @@ def read_bytes(path: FilePath) -> bytes:
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"{path}: cannot be read: {cause}") from None
+    limits.require_at_most(size, limits.MAX_FILE_BYTES, "bytes", str(path))
     return bytes(data)
 
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from schedverify.core.instance import Instance
 from schedverify.core.schedule import Piece, SharedPiece
-from schedverify.exact.numbers import Number, simplest
+from schedverify.exact.numbers import Number
 from schedverify.report.exhibit import Exhibit
 
 MAX_ROWS = 40
@@ -46,6 +46,7 @@ class Chart(NamedTuple):
     bars: list[Bar]
     ticks: list[tuple[float, str]]
     note: str
+    span: int = _SPAN  # the length of the axis
 
     @property
     def margin(self) -> float:
@@ -58,11 +59,6 @@ class Chart(NamedTuple):
         if len(self.rows) <= 4 and any(bar.height < 1 for bar in self.bars):
             return 66
         return 22 if len(self.rows) <= 16 else 15
-
-    @property
-    def span(self) -> int:
-        """The length of the axis."""
-        return _SPAN
 
     @property
     def size(self) -> tuple[float, int]:
@@ -92,10 +88,8 @@ def _charts(exhibit: Exhibit, horizon: Number) -> list[Chart]:
     row_of = {place: row for row, place in enumerate(places[:MAX_ROWS])}
     result = []
     for shown in schedules:
-        if shown.bare:
-            result.append(
-                Chart(shown.title, axes, [], [], [], _shortened(shown.bare, _LONGEST_LINE))
-            )
+        if solution := _shortened(shown.bare, _LONGEST_LINE):
+            result.append(Chart(shown.title, axes, [], [], [], solution))
             continue
         bars = _bars(instance, shown.pieces, row_of, horizon)
         omitted = [f"{MAX_ROWS} of {len(places)} rows"] if len(places) > MAX_ROWS else []
@@ -120,20 +114,11 @@ def _bars(
         task, start, end, _ = piece
         if not rows or end <= max(start, 0):
             continue
-        left = Fraction(max(start, 0), horizon)
-        bars += [
-            Bar(
-                row,
-                float(left),
-                float(Fraction(end, horizon) - left),
-                _shortened(instance.task_label(task)),
-                f"{instance.task_name(task)}: {start} to {end}"
-                + (f", at the rate {piece.rate}" if piece.rate != 1 else ""),
-                _colour(task),
-                float(min(max(piece.rate, 0), 1)),
-            )
-            for row in rows
-        ]
+        left, width = (float(Fraction(t, horizon)) for t in (max(start, 0), end - max(start, 0)))
+        label, height = _shortened(instance.task_label(task)), float(min(max(piece.rate, 0), 1))
+        tooltip = f"{instance.task_name(task)}: {start} to {end}"
+        tooltip += f", at the rate {piece.rate}" if piece.rate != 1 else ""
+        bars += [Bar(row, left, width, label, tooltip, _colour(task), height) for row in rows]
     return bars
 
 
@@ -162,12 +147,10 @@ def _ticks(horizon: Number) -> list[tuple[float, str]]:
     digits = len(str(horizon.numerator)) - len(str(horizon.denominator))
     steps = (Fraction(10) ** e * d for e in range(digits - 2, digits + 2) for d in (1, 2, 5))
     step = next(step for step in steps if 6 * step >= horizon)
-    times = (simplest(step * count) for count in range(horizon // step + 1))
-    return [(float(Fraction(t, horizon)), _shortened(str(_decimal(t)))) for t in times]
-
-
-def _decimal(time: Number) -> Decimal:
-    return Decimal(time.numerator) / time.denominator
+    times = (step * count for count in range(horizon // step + 1))
+    return [
+        (float(t / horizon), _shortened(str(Decimal(t.numerator) / t.denominator))) for t in times
+    ]
 
 
 def _shortened(text: str, most: int = _LONGEST_LABEL) -> str:

@@ -75,23 +75,12 @@ def _verdicts(claims: list[AuditedClaim], with_evidence: bool) -> str:
             + f"{paragraph(claim.claim.statement, 4)}\n{_evidence(claim.evidence)}".lstrip("\n")
             for claim in claims
         )
-    return columns(
-        (
-            claim.verdict,
-            claim.id,
-            claim.claim.fidelity,
-            "; ".join(
-                filter(
-                    None, [*claim.claim.conditions, _kinds(claim), wording.controls_caught(claim)]
-                )
-            ),
-        )
-        for claim in claims
-    )
-
-
-def _kinds(claim: AuditedClaim) -> str:
-    return ", ".join(dict.fromkeys(map(wording.kind_of, claim.evidence)))
+    rows = []
+    for claim in claims:
+        kinds = ", ".join(dict.fromkeys(map(wording.kind_of, claim.evidence)))
+        basis = filter(None, [*claim.claim.conditions, kinds, wording.controls_caught(claim)])
+        rows.append((claim.verdict, claim.id, claim.claim.fidelity, "; ".join(basis)))
+    return columns(rows)
 
 
 def _evidence(evidence: Iterable[Gathered]) -> str:

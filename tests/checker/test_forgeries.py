@@ -29,7 +29,7 @@ from schedverify.core.judging import (
 )
 from schedverify.errors import InputError, LimitError
 from schedverify.exact.numbers import to_json
-from schedverify.formats.json_text import read_json
+from schedverify.formats.text import read_json
 from schedverify.papers import catalogue
 from tests.checker import forging, reference
 from tests.checker.reference import exact

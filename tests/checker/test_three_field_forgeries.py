@@ -9,10 +9,10 @@ from itertools import islice, product
 import pytest
 
 from schedverify.checker import InvalidCertificateError, verify
+from schedverify.checker.bounds import THREE_FIELD_KINDS as KINDS
 from schedverify.checker.bounds import check_bound
 from schedverify.checker.instances import read_instance
 from schedverify.checker.schedules import check_schedule
-from schedverify.checker.three_field.bounds import KINDS
 from tests.checker import forging, tiny
 from tests.checker.test_forgeries import ODD_VALUES
 

@@ -94,10 +94,8 @@ def verify_proof(document: Any) -> WorstRatio:
     require(statement.ratio >= 1, "the ratio is below 1")
     require(scope.has_one_time or not statement.sorted, "these jobs have no one length to sort by")
     scope.require_size(tasks)
-    trees = (
-        record(part, "a case", ["lemmas", "nodes"]) for part in items(fields["cases"], "cases")
-    )
-    paths = sum(_paths(part["nodes"]) for part in trees)
+    listed = items(fields["cases"], "cases")
+    paths = sum(_paths(record(part, "a case", ["lemmas", "nodes"])["nodes"]) for part in listed)
     require(paths <= MAX_PATHS, f"the trees have over {MAX_PATHS} paths")
     try:
         for case, part in parts(scope, statement, fields["cases"]):
@@ -109,11 +107,8 @@ def verify_proof(document: Any) -> WorstRatio:
 
 def parts(scope: Scope, statement: WorstRatio, value: Any) -> Iterator[tuple[Case, dict[str, Any]]]:
     """Yield each case of each size, with its part of the proof."""
-    every = (
-        c
-        for n in range(statement.min_tasks, statement.tasks + 1)
-        for c in cases(scope, n, statement.tasks)
-    )
+    sizes = range(statement.min_tasks, statement.tasks + 1)
+    every = (case for tasks in sizes for case in cases(scope, tasks, statement.tasks))
     for case, part in zip_longest(every, items(value, "cases")):
         require(case is not None and part is not None, "the number of cases is wrong")
         yield case, record(part, "a case", ["lemmas", "nodes"])

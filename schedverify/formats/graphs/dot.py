@@ -5,9 +5,7 @@ only as a second opinion in the tests.
 """
 
 import re
-from collections.abc import Iterator
 from itertools import pairwise, product
-from typing import NamedTuple
 
 from schedverify.exact.numbers import brief
 from schedverify.formats.graphs.graph import Arc, Nodes, of_attributes
@@ -26,55 +24,39 @@ _KEYWORDS = ("strict", "graph", "digraph", "subgraph", "node", "edge")
 _Attributes = dict[str, str]
 
 
-class _Token(NamedTuple):
-    kind: str
-    text: str
-    line: int
-
-
-def _tokens(source: Source) -> Iterator[_Token]:
-    line = 1
-    for match in _TOKEN.finditer(source.text):
-        group = str(match.lastgroup)
-        text = match[group]
-        if group == "stray":
-            raise source.error(f"{text!r} is out of place, or is never closed", line)
-        if group == "mark" or (group == "word" and text.lower() in _KEYWORDS):
-            yield _Token(text.lower(), text, line)
-        elif group != "skip":
-            yield _Token("name", text.replace('\\"', '"').replace("\\\n", ""), line)
-        line += text.count("\n")
-    while True:
-        yield _Token("end", "the end of the file", line)
-
-
 class _Parser:
-    """Parses one graph, by the grammar in the Graphviz manual."""
+    """Parses graphs, by the grammar in the Graphviz manual. `kind` is that of the next token."""
 
-    def __init__(self, source: Source, tokens: Iterator[_Token], first: _Token) -> None:
-        self.source, self.tokens, self.token = source, tokens, first
+    def __init__(self, source: Source) -> None:
+        self.source, self.tokens, self.kind, self.line = source, source.tokens(_TOKEN), "start", 1
+        self.accept("start")
+
+    def graph(self) -> tuple[Nodes, list[Arc], bool, int]:
+        """Return the nodes and the edges, whether they are directed, and how many were merged."""
         self.nodes: Nodes = {}
         # In a strict graph, an edge that is stated again adds its attributes to the first.
         self.edges: dict[object, Arc] = {}
-        self.stated = 0
-        self.strict = self.accept("strict")
-        self.directed = self.accept("digraph")
+        self.stated, self.strict, self.directed = 0, self.accept("strict"), self.accept("digraph")
         if not self.directed:
             self.take("graph", "graph or digraph")
         self.accept("name")
         self.block({"node": {}, "edge": {}}, 1)
+        return self.nodes, [*self.edges.values()], self.directed, self.stated - len(self.edges)
 
     def accept(self, kind: str) -> bool:
-        found = self.token.kind == kind
-        if found:
-            self.token = next(self.tokens)
+        if found := self.kind == kind:
+            group, self.text, self.line = next(
+                self.tokens, ("end", "the end of the file", self.line)
+            )
+            is_sign = group == "mark" or (group == "word" and self.text.lower() in _KEYWORDS)
+            self.kind = self.text.lower() if is_sign else "end" if group == "end" else "name"
         return found
 
     def take(self, kind: str, expected: str) -> str:
-        token = self.token
+        text = self.text
         if not self.accept(kind):
-            raise self.source.error(f"expected {expected}, found {brief(token.text)}", token.line)
-        return token.text
+            raise self.source.error(f"expected {expected}, found {brief(text)}", self.line)
+        return text.replace('\\"', '"').replace("\\\n", "")
 
     def name(self) -> str:
         parts = [self.take("name", "a name")]
@@ -95,12 +77,12 @@ class _Parser:
     def block(self, outer: dict[str, _Attributes], depth: int) -> list[str]:
         """Parse statements in braces, and return the nodes that they mention."""
         if depth > MAX_NESTING:
-            raise self.source.error(f"nested more than {MAX_NESTING} deep", self.token.line)
+            raise self.source.error(f"nested more than {MAX_NESTING} deep", self.line)
         self.take("{", "{")
         defaults = dict(outer)
         mentioned: dict[str, None] = {}
         while not self.accept("}"):
-            kind = self.token.kind
+            kind = self.kind
             if kind in ("node", "edge", "graph") and self.accept(kind):
                 defaults[kind] = defaults.get(kind, {}) | self.attributes()
             elif not self.accept(";"):
@@ -108,7 +90,7 @@ class _Parser:
         return list(mentioned)
 
     def statement(self, defaults: dict[str, _Attributes], depth: int) -> list[str]:
-        line = self.token.line
+        line = self.line
         ends = [self.end(defaults, depth)]
         while self.accept("->" if self.directed else "--"):
             ends.append(self.end(defaults, depth))
@@ -131,11 +113,11 @@ class _Parser:
         if self.accept("subgraph"):
             self.accept("name")
             return self.block(defaults, depth + 1)
-        if self.token.kind == "{":
+        if self.kind == "{":
             return self.block(defaults, depth + 1)
         names: list[str] = []
         while not names or self.accept(","):
-            line, name = self.token.line, self.name()
+            line, name = self.line, self.name()
             if self.accept("="):  # an attribute of the graph
                 self.name()
                 break
@@ -147,13 +129,11 @@ class _Parser:
 
 
 def read_dot(source: Source) -> Document | Jobs:
-    tokens = _tokens(source)
-    graphs = [_Parser(source, tokens, next(tokens))]
-    while graphs[-1].token.kind != "end":
-        graphs.append(_Parser(source, tokens, graphs[-1].token))
-    parsed = graphs[source.pick(len(graphs))]
-    if repeats := parsed.stated - len(parsed.edges):
+    parser = _Parser(source)
+    graphs = [parser.graph()]
+    while parser.kind != "end":
+        graphs.append(parser.graph())
+    nodes, edges, directed, repeats = graphs[source.pick(len(graphs))]
+    if repeats:
         source.note(f"merged {counted(repeats, 'repeated edge')}, since the graph is strict")
-    return of_attributes(
-        source, parsed.nodes, [*parsed.edges.values()], parsed.directed, is_dot=True
-    )
+    return of_attributes(source, nodes, edges, directed, is_dot=True)

@@ -24,6 +24,7 @@ Nodes = dict[str, tuple[dict[str, str], int]]
 Arc = tuple[str, str, dict[str, str], int]
 _TIME_KEYS = ("time", "duration", "runtime")
 _TASK_FIELDS = ("release", "due", "deadline", "weight")
+_BINDING = ("release", "due", "deadline", "machine", "copies")
 _AMOUNT_KEYS = (*_TIME_KEYS, "weight", "size", "cost")  # a node's time is the first that it has
 _DELAY_KEYS = (*_AMOUNT_KEYS, "delay", "lag", "latency", "comm", "communication", "length")
 
@@ -100,75 +101,65 @@ class Graph:
         if isolated := len(vertices) - len({end for pair in pairs for end in pair}):
             source.note(f"{counted(isolated, 'vertex', 'vertices')} with no edge")
         problem = min(named_problems("graph"), key=lambda one: one.name not in source.wanted)
-        build = self._with_lengths if "length" in problem.fields.keys else self._with_unit_edges
-        return {"problem": problem.name} | build(edges)
+        named: list[Document] = [{"id": name} for name in vertices]
+        entries: list[Document] = [{"ends": [edge.tail, edge.head]} for edge in edges]
+        if "length" in problem.fields.keys:
+            self._fill(named, "weight", list(vertices.values()))
+            self._fill(entries, "length", self._lengths(edges))
+            self._fill(entries, "release", [edge.release for edge in edges])
+        else:
+            self._require_unit(edges)
+            self._fill(entries, "weight", [edge.weight for edge in edges])
+        return {"problem": problem.name, "vertices": named, "edges": entries}
 
     def _once(self, edges: list[Edge], advice: str) -> list[Edge]:
         first: dict[frozenset[str], Edge] = {}
         for edge in edges:
             kept = first.setdefault(frozenset(edge[:2]), edge)
             if kept[2:] != edge[2:]:
-                values = f"{kept.weight or 1} and {edge.weight or 1}"
-                raise self.source.error(
-                    f"{_name(edge)} is listed with two values, {values}; {advice}"
-                )
+                values = f"two values, {kept.weight or 1} and {edge.weight or 1}"
+                raise self.source.error(f"{_name(*edge[:2])} is listed with {values}; {advice}")
         return list(first.values())
 
-    def _with_lengths(self, edges: list[Edge]) -> Document:
-        """Build an instance whose edges have lengths and releases, and whose vertices weigh."""
-        weighted = any(edge.weight is not None for edge in edges)
-        if weighted and all(edge.length is None for edge in edges):
-            self.source.note("the edges' weights were read as their lengths")
-            edges = [edge._replace(length=edge.weight) for edge in edges]
-        elif weighted:
+    def _lengths(self, edges: list[Edge]) -> list[Number | None]:
+        if any(edge.weight is not None for edge in edges):
+            if all(edge.length is None for edge in edges):
+                self.source.note("the edges' weights were read as their lengths")
+                return [edge.weight for edge in edges]
             self.source.leave_out("weight", "beside a length, an edge cannot have a weight")
-        vertices = [
-            {"id": name} if weight is None else {"id": name, "weight": weight}
-            for name, weight in self.vertices.items()
-        ]
-        bare = [name for name, weight in self.vertices.items() if weight is None]
-        if 0 < len(bare) < len(vertices) and not self.has_defaults:
-            cause = f"others have a weight, but not the vertices {listed(bare)}; give them one"
-            raise self.source.error(cause)
-        return {"vertices": vertices, "edges": self._entries(edges, "length", "release")}
+        return [edge.length for edge in edges]
 
-    def _with_unit_edges(self, edges: list[Edge]) -> Document:
-        """Build an instance whose edges have weights and nothing else."""
+    def _require_unit(self, edges: list[Edge]) -> None:
         for edge in edges:
             if edge.length not in (None, 1) or edge.release:
-                cause = f"{_name(edge)} has a length or a release time, but the problem has neither"
-                raise self.source.error(cause)
+                cause = "has a length or a release time, but the problem has neither"
+                raise self.source.error(f"{_name(*edge[:2])} {cause}")
         if any(weight is not None for weight in self.vertices.values()):
             self.source.note("ignored the vertex weights, which cannot matter in this problem")
-        vertices = [{"id": name} for name in self.vertices]
-        return {"vertices": vertices, "edges": self._entries(edges, "weight")}
 
-    def _entries(self, edges: list[Edge], *keys: str) -> list[Document]:
-        entries: list[Document] = [{"ends": [edge.tail, edge.head]} for edge in edges]
-        for key in keys:
-            values = [getattr(edge, key) for edge in edges]
-            if 0 < values.count(None) < len(values) and not self.has_defaults:
-                bare = _name(edges[values.index(None)])
-                raise self.source.error(f"others have a {key}, but not {bare}; give it one")
-            for entry, value in zip(entries, values, strict=True):
-                if value is not None:
-                    entry[key] = value
-        return entries
+    def _fill(self, entries: list[Document], key: str, values: list[Number | None]) -> None:
+        """Give vertices or edges their values. One that lacks what others have may have lost it."""
+        is_open = self.has_defaults or values.count(None) == len(values)
+        for entry, value in zip(entries, values, strict=True):
+            if value is not None:
+                entry[key] = value
+            elif not is_open:
+                name = (
+                    _name(*entry["ends"]) if "ends" in entry else f"the vertex {brief(entry['id'])}"
+                )
+                raise self.source.error(f"others have a {key}, but not {name}; give it one")
 
 
 def _skip_attributes(source: Source, keys: list[str]) -> None:
     """Pass over labels, colours and the like, but not over what bears on a schedule."""
     for key in keys:
-        if (
-            role_of(key).name in ("release", "due", "deadline", "machine", "copies")
-            or "setup" in key
-        ):
+        if role_of(key).name in _BINDING or "setup" in key:
             source.leave_out(key, f"the attribute {brief(key)} has no place in the problem")
     source.note(f"ignored the attributes {listed(keys)}")
 
 
-def _name(edge: Edge) -> str:
-    return f"the edge {brief(edge.tail)}-{brief(edge.head)}"
+def _name(tail: str, head: str) -> str:
+    return f"the edge {brief(tail)}-{brief(head)}"
 
 
 def _without_mirrors(edges: list[Edge]) -> list[Edge]:

@@ -6,7 +6,7 @@ reader refuses the parallel edges that real files hold. The tests use them as a 
 
 import html
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from operator import attrgetter
 from typing import Any
 from xml.etree import ElementTree
@@ -17,7 +17,7 @@ from schedverify.formats.graphs.graph import Arc, Nodes, of_attributes
 from schedverify.formats.jobs import Jobs
 from schedverify.formats.source import Document, Source
 
-_GML_TOKEN = re.compile(r'\n|#[^\n]*|"[^"]*+"|[\[\]"]|[^\s\[\]"]+')
+_GML_TOKEN = re.compile(r'(?P<skip>\n|#[^\n]*)|(?P<word>"[^"]*+"|[\[\]]|[^\s\[\]"]+)|(?P<stray>")')
 
 
 class _Element(ElementTree.Element):
@@ -113,25 +113,14 @@ def _take(source: Source, element: Any, key: str) -> str:
     return str(element.attrib.pop(key))
 
 
-def _gml_tokens(source: Source) -> Iterator[tuple[int, str]]:
-    line = 1
-    for match in _GML_TOKEN.finditer(source.text):
-        token = match[0]
-        if token == '"':
-            raise source.error("this quotation mark is never closed", line)
-        if token[0] not in "\n#":
-            yield line, token
-        line += token.count("\n")
-
-
 def _parse_gml(source: Source) -> _Element:
     stack = [_Element("")]
-    tokens = _gml_tokens(source)
-    for line, key in tokens:
+    tokens = source.tokens(_GML_TOKEN)
+    for _, key, line in tokens:
         if key == "]" and len(stack) > 1:
             stack.pop()
             continue
-        _, value = next(tokens, (line, "]"))
+        _, value, _ = next(tokens, ("", "]", line))
         if (not key[0].isalpha() and key[0] != "_") or value == "]":
             raise source.error(f"expected a key and its value, found {brief(key)}", line)
         key = key.lower()

@@ -8,7 +8,7 @@ from schedverify import InputError, WeightedCompletion
 from schedverify.core.json_text import parse_json
 from schedverify.core.validation import read_list, read_object
 from schedverify.exact.numbers import Number, read_amount, read_count, simplest
-from schedverify.formats.json_text import read_json
+from schedverify.formats.text import read_json
 from schedverify.problems.weighted_completion.instance import smith_order
 
 

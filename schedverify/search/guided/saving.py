@@ -9,8 +9,7 @@ from schedverify.core.validation import read_list, read_object
 from schedverify.errors import InputError
 from schedverify.exact.numbers import brief, read_count
 from schedverify.formats.files import write_json
-from schedverify.formats.json_text import read_json
-from schedverify.formats.text import FilePath
+from schedverify.formats.text import FilePath, read_json
 from schedverify.functions.loading import without_folder
 
 FORMAT = 1

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import lru_cache, partial
 from typing import TypeAlias
 
-from schedverify.checker.three_field.bounds import KINDS
+from schedverify.checker.bounds import THREE_FIELD_KINDS
 from schedverify.claims.algorithm import AnyRun, Bound
 from schedverify.core.validation import Document
 from schedverify.exact.numbers import Number
@@ -51,7 +51,8 @@ def _serving(notation: Notation) -> list[tuple[str, Search]]:
     return [
         (name, search)
         for name, kind, search in _SEARCHES
-        if objective.name in KINDS[kind][1] and not (kind == "trivial" and objective.of_loads)
+        if objective.name in THREE_FIELD_KINDS[kind][1]
+        and not (kind == "trivial" and objective.of_loads)
     ]
 
 

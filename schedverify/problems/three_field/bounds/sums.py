@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import Any
 
 from schedverify.checker.three_field.relaxation import Pool
-from schedverify.checker.three_field.time_prices import offers, one_piece_runs
+from schedverify.checker.three_field.sum_bounds import offers, one_piece_runs
 from schedverify.claims.algorithm import AnyRun
 from schedverify.core.validation import Document
 from schedverify.exact.numbers import Number, common_denominator, divide, to_json

@@ -6,9 +6,9 @@ from contextlib import suppress
 from functools import cache, cached_property
 
 from schedverify.checker import InvalidCertificateError
+from schedverify.checker.bounds import check_bound
 from schedverify.checker.shops import SHOPS, Everywhere, read_shop
 from schedverify.checker.three_field import relaxation
-from schedverify.checker.three_field.bounds import check_bound
 from schedverify.core.validation import Document
 from schedverify.exact.numbers import Number
 
