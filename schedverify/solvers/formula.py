@@ -1,7 +1,8 @@
 """A formula written as SMT-LIB text, which Z3 reads far faster than it builds terms."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from itertools import combinations
 from typing import Any
 
 from schedverify.errors import LimitError
@@ -92,6 +93,26 @@ class Formula:
             self.require(call("_ pble", bound, *weights), *literals)
         elif bound < heaviest:
             self.require("<=", total((w, self.indicator(lit)) for w, lit in weighted), bound)
+
+    def order(
+        self, groups: Iterable[Sequence[int]], ends: Sequence[Term], starts: Sequence[Term]
+    ) -> dict[tuple[int, int], str]:
+        """Put each group in a total order, in which a member ends by the start of each later one.
+
+        Return, for each two members of a group, the literal that says that the first is earlier.
+        """
+        before = {}
+        for group in groups:
+            for a, b in combinations(group, 2):
+                if (a, b) not in before:
+                    before[a, b] = self.variable("Bool")
+                    before[b, a] = negation(before[a, b])
+                    self.require("=>", before[a, b], call("<=", ends[a], starts[b]))
+                    self.require("=>", before[b, a], call("<=", ends[b], starts[a]))
+            for a, b, c in combinations(group, 3):
+                self.clause(before[a, b], before[b, c], before[c, a])
+                self.clause(before[b, a], before[c, b], before[a, c])
+        return before
 
     def solve(self) -> bool:
         """Decide the formula with a fresh solver."""

@@ -10,8 +10,8 @@ from schedverify.core.certificates import certified_bound
 from schedverify.core.judging import cost, infeasibilities, schedule_from_json
 from schedverify.core.optimum import Budget
 from schedverify.errors import InputError
-from schedverify.problems.bin_packing.bounds import best_witness
 from schedverify.problems.bin_packing.instance import BinPacking
+from schedverify.problems.bin_packing.optimum import best_witness
 from schedverify.report.exhibit import exhibit
 from schedverify.report.gantt import charts
 from schedverify.solvers.optimum import improve, optimum, schedule_within

@@ -76,7 +76,7 @@ def test_other_values_are_no_numbers(value):
                 {"id": "a", "time": 1, "after": ["b"]},
                 {"id": "b", "time": 1, "after": ["a"]},
             ),
-            "cycle: a -> b -> a",
+            r"cycle: job 0 \('a'\) before job 1 \('b'\) before job 0",
         ),
         (
             jobs(
@@ -163,3 +163,9 @@ def test_bad_schedules_are_named(schedule, message):
     instance = instance_from_json(jobs("makespan", {"time": 1}, {"time": 1}))
     with pytest.raises(InputError, match=message):
         schedule_from_json(instance, schedule)
+
+
+@pytest.mark.parametrize("kind", [Migration, EdgeSum])
+def test_only_a_graph_is_converted(kind):
+    with pytest.raises(InputError, match="graph: expected a NetworkX graph, found 3"):
+        kind.from_networkx(3)

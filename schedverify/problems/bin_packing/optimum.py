@@ -1,15 +1,17 @@
-"""The fewest bins: by local search at any size, exactly where the items are few, and by Z3."""
+"""The fewest bins: by local search, exactly, by Z3, and from below by dual feasible functions."""
 
 from bisect import bisect_left, bisect_right, insort
+from collections import Counter
 from collections.abc import Iterable
-from itertools import combinations
+from itertools import accumulate, combinations
 from math import ceil
 from random import Random
 
+from schedverify.claims.algorithm import Bound
 from schedverify.core.optimum import Budget, Ceiling, Optimum, require_small
 from schedverify.core.schedule import Schedule
-from schedverify.exact.numbers import Number
-from schedverify.problems.bin_packing.bounds import fewest_bins
+from schedverify.core.validation import Document
+from schedverify.exact.numbers import Number, divide, to_json
 from schedverify.problems.bin_packing.instance import BinPacking, bins_of, packing
 from schedverify.problems.makespan.instance import Makespan
 from schedverify.problems.makespan.optimum import Packer
@@ -20,6 +22,7 @@ Bins = list[list[int]]
 # A step empties a few bins. These limits keep a step's work, and a search's, apart from the size.
 _MOST_TRADED = 12
 _MOST_VISITS = 600_000
+_MOST_PARTS = 20
 
 
 def best_fit(sizes: list[int], capacity: int, items: Iterable[int], bins: Bins) -> Bins:
@@ -119,3 +122,50 @@ def find_packing(instance: BinPacking, ceiling: Ceiling) -> Schedule | None:
     jobs = Makespan(count, tuple((size,) * count for size in instance.p))
     schedule = within_makespan(jobs, Ceiling(instance.capacity, strict=False))
     return schedule and packing(bins_of(schedule))
+
+
+def fewest_bins(sizes: list[int], capacity: int, most_parts: int) -> tuple[int, int, int]:
+    """Return the best bound with up to so many parts, twice its `small`, and `parts` or 0."""
+    counts = Counter(sizes)
+    rising = sorted(counts)
+    # A threshold pays only when it has just made an item count as a whole bin. In half units:
+    halves = [0, *(2 * (capacity - size) + 1 for size in rising if 2 * size > capacity)]
+    items = [0, *accumulate(counts[size] for size in rising)]
+    cuts = [
+        (
+            half,
+            bisect_left(rising, (half + 1) // 2),
+            bisect_right(rising, capacity - (half + 1) // 2),
+        )
+        for half in halves
+    ]
+    best = (min(len(sizes), 1), 0, 0)
+    for parts in range(most_parts + 1):
+        full = parts * (parts + 1) or capacity
+        totals = [0, *accumulate(counts[p] * _counted(p, capacity, parts) for p in rising)]
+        for half, first, last in cuts:
+            bound = items[-1] - items[last] - (totals[first] - totals[last]) // full
+            if bound > best[0]:
+                best = (bound, half, parts)
+    return best
+
+
+def _counted(size: int, capacity: int, parts: int) -> int:
+    if not parts:
+        return size
+    count, over = divmod(size * (parts + 1), capacity)
+    return count * (parts + 1 if over else parts)
+
+
+def best_witness(instance: BinPacking) -> Document:
+    """Return the witness of the best dual feasible function."""
+    sizes, capacity = instance.whole
+    _, half, parts = fewest_bins(sizes, capacity, _MOST_PARTS)
+    small = to_json(divide(half * instance.capacity, 2 * capacity))
+    return {"kind": "dual-feasible", "small": small} | ({"parts": parts} if parts else {})
+
+
+BOUNDS = (
+    Bound("total size", BinPacking.problem, lambda _: {"kind": "dual-feasible"}),
+    Bound("dual feasible function", BinPacking.problem, lambda run: best_witness(run.instance), 1),
+)

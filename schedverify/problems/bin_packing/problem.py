@@ -16,8 +16,8 @@ from schedverify.core.problem import Problem
 from schedverify.core.tracing import Tracing, Value, with_numbers
 from schedverify.exact.numbers import Number
 from schedverify.problems.bin_packing import optimum
-from schedverify.problems.bin_packing.bounds import BOUNDS
 from schedverify.problems.bin_packing.instance import BinPacking, Packings, bins_used
+from schedverify.problems.bin_packing.optimum import BOUNDS
 
 _SMOOTHING = 0.05
 _STEPS_AN_ITEM = 40

@@ -1,14 +1,11 @@
-"""The exact optimum of a concurrent open shop, and the encoding by which Z3 confirms it."""
+"""The exact optimum of a concurrent open shop."""
 
 from operator import add
 
-from schedverify.core.optimum import MAX_REMEMBERED, Budget, Ceiling, Optimum, require_small
-from schedverify.core.schedule import Schedule
-from schedverify.exact.numbers import Number, scaled, unscaled, whole_limit
+from schedverify.core.optimum import MAX_REMEMBERED, Budget, Optimum, require_small
+from schedverify.exact.numbers import Number, scaled, unscaled
 from schedverify.problems.concurrent_shop.instance import ConcurrentShop
-from schedverify.problems.shared.preemptive.encoding import fit_windows, order_by_end, solve_within
-from schedverify.problems.shared.preemptive.optimum import whole_costs
-from schedverify.solvers.formula import Formula
+from schedverify.problems.shared.preemptive.optimum import WholeCosts
 
 
 def solve(instance: ConcurrentShop, cutoff: Number | None, budget: Budget) -> Optimum | None:
@@ -17,11 +14,9 @@ def solve(instance: ConcurrentShop, cutoff: Number | None, budget: Budget) -> Op
     The last job of a set cannot end before the set's makespan, and ends by then with the lowest
     priority, at no cost to the others. So opt(S) is the least of opt(S - j) + cost_j(makespan(S)).
     """
-    costs, scale = whole_costs(instance)
-    releases = scaled(instance.releases, instance.time_scale)
+    whole = WholeCosts(instance, cutoff)
+    costs, scale, releases, limit = whole.costs, whole.scale, whole.releases, whole.limit
     times = [scaled(row, instance.time_scale) for row in instance.times]
-    horizon = max(releases, default=0) + sum(map(sum, times))
-    limit = whole_limit(cutoff, scale, sum(cost(horizon) for cost in costs))
     alone = [costs[job](releases[job] + max(times[job])) for job in instance.jobs]
     if sum(alone) >= limit:
         return None
@@ -63,19 +58,3 @@ def solve(instance: ConcurrentShop, cutoff: Number | None, budget: Budget) -> Op
         sorted(instance.jobs, key=releases.__getitem__), (1 << instance.tasks) - 1, 0, sum(alone)
     )
     return None if best is None else Optimum(unscaled(limit, scale), instance.by_priority(best))
-
-
-def find_schedule(instance: ConcurrentShop, ceiling: Ceiling) -> Schedule | None:
-    """Earliest deadline first succeeds where no window from a release to an end is overfull."""
-    grid = instance.time_scale
-    releases = [int(release * grid) for release in instance.releases]
-    formula = Formula()
-    ends = [formula.variable("Real") for _ in instance.jobs]
-    before = order_by_end(formula, ends)
-    for machine in range(instance.machines):
-        times = [int(row[machine] * grid) for row in instance.times]
-        fit_windows(formula, ends, before, releases, times, 1)
-    slots = solve_within(formula, instance, ends, ceiling)
-    if slots is None:
-        return None
-    return instance.by_priority(sorted(instance.jobs, key=slots.__getitem__))

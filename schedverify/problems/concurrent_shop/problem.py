@@ -20,6 +20,7 @@ from schedverify.problems.shared.preemptive.delay_costs import (
     release_and_cost,
     releases_of,
 )
+from schedverify.problems.shared.preemptive.encoding import shop_schedule
 from schedverify.problems.shared.preemptive.optimum import first_orders, search_job_orders
 
 # With no more than this, the local search soon does as well as the primal-dual order.
@@ -79,6 +80,6 @@ PROBLEM = Problem(
     families=FAMILIES,
     bounds=OF_SHOPS,
     optimum=optimum.solve,
-    encoding=optimum.find_schedule,
+    encoding=shop_schedule,
     improve=_improve,
 )

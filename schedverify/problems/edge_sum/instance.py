@@ -10,10 +10,11 @@ from schedverify.exact.numbers import Number
 from schedverify.problems.shared.graphs.graph import (
     Graph,
     GraphReader,
-    amounts,
     as_name,
+    networkx_edges,
     number_vertices,
 )
+from schedverify.problems.shared.jobs import amounts
 
 
 @dataclass(frozen=True)
@@ -27,9 +28,6 @@ class EdgeSum(Graph):
     """
 
     problem: ClassVar[str] = "edge-sum"
-    time_scale: ClassVar[int] = 1
-
-    weights: tuple[Number, ...]
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -56,8 +54,9 @@ class EdgeSum(Graph):
     @classmethod
     def from_networkx(cls, graph: Any) -> Self:
         """Convert `graph`, any NetworkX graph, with `weight` on edges."""
-        edges = list(graph.edges(data="weight", default=1))
-        return cls.build([(u, v) for u, v, _ in edges], [w for _, _, w in edges], graph.nodes)
+        edges = networkx_edges(graph)
+        weights = [data.get("weight", 1) for _, _, data in edges]
+        return cls.build([(u, v) for u, v, _ in edges], weights, graph.nodes)
 
     @cached_property
     def lengths(self) -> tuple[Number, ...]:

@@ -11,23 +11,18 @@ from schedverify.core.schedule import Schedule
 from schedverify.exact.numbers import Number
 from schedverify.problems.edge_sum import optimum
 from schedverify.problems.edge_sum.instance import EdgeSum
-from schedverify.problems.shared.graphs import encoding
 from schedverify.problems.shared.graphs.families import GraphEnumeration, GraphLayout, Pairs
-from schedverify.problems.shared.graphs.local_search import search_edge_orders
+from schedverify.problems.shared.graphs.optimum import find_schedule, search_edge_orders
 from schedverify.problems.shared.graphs.schedules import EdgeSchedules
 
 
-class _General(GraphLayout):
+class _Edges(GraphLayout):
     def fields(self) -> tuple[list[Field], list[Field]]:
-        return self.end_fields(), []
+        return self.end_fields, []
 
     def build(self, sketch: Sketch) -> EdgeSum:
         labels, pairs, _ = self.graph(sketch)
         return EdgeSum(tuple(range(len(labels))), pairs, (1,) * len(pairs))
-
-
-class _Bipartite(_General):
-    is_bipartite = True
 
 
 class _Graphs(GraphEnumeration):
@@ -45,13 +40,13 @@ FAMILIES = (
     _family(
         "bipartite",
         "simple bipartite graphs, every weight 1",
-        _Bipartite,
+        _Edges,
         contains=lambda g: g.is_simple and set(g.weights) <= {1} and g.sides is not None,
     ),
     _family(
         "general",
         "simple graphs, every weight 1",
-        _General,
+        _Edges,
         contains=lambda g: g.is_simple and set(g.weights) <= {1},
     ),
 )
@@ -76,6 +71,6 @@ PROBLEM = Problem(
     cost=_cost,
     families=FAMILIES,
     optimum=optimum.solve,
-    encoding=partial(encoding.find_schedule, by_vertex=False),
+    encoding=partial(find_schedule, by_vertex=False),
     improve=_improve,
 )

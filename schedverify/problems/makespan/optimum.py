@@ -98,9 +98,6 @@ class Packer:
             return [[size] for size in falling]
         if machines == 1:
             return [falling]
-        room = capacity - falling[0]
-        if room < falling[-1] + falling[-2]:
-            return self._pair_off(falling, machines, capacity)
         if falling[machines - 1] + falling[machines] > capacity:
             return None
         most = -(-count // machines)
@@ -109,7 +106,7 @@ class Packer:
         key = (machines, *falling)
         if self.refused.get(key, -1) >= capacity:
             return None
-        total = sum(falling)
+        total, room = sum(falling), capacity - falling[0]
         slack = machines * capacity - total
         bins = self._fill(falling, 1, room, total - falling[0], slack, [], machines, capacity)
         if bins is not None:
@@ -117,19 +114,6 @@ class Packer:
         elif len(self.refused) < MAX_REMEMBERED:
             self.refused[key] = capacity
         return bins
-
-    def _pair_off(self, falling: list[int], machines: int, capacity: int) -> Bins | None:
-        """Where one more job at most fits beside the largest, the largest that fits is best."""
-        first, *rest = falling
-        packed = [first]
-        for position, size in enumerate(rest):
-            if first + size <= capacity:
-                packed.append(rest.pop(position))
-                break
-        if sum(rest) > (machines - 1) * capacity:
-            return None
-        bins = self.pack(rest, machines - 1, capacity)
-        return None if bins is None else [*bins, packed]
 
     def _fill(
         self,

@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, ClassVar, Self
 
 from schedverify.core.reduction import times_by
@@ -10,14 +9,15 @@ from schedverify.core.schedule import Schedule
 from schedverify.core.tracing import with_numbers
 from schedverify.core.validation import Document, require_amounts
 from schedverify.errors import InputError
-from schedverify.exact.numbers import Number, common_denominator, to_json
+from schedverify.exact.numbers import Number, to_json
 from schedverify.problems.shared.graphs.graph import (
     Graph,
     GraphReader,
-    amounts,
     as_name,
+    networkx_edges,
     number_vertices,
 )
+from schedverify.problems.shared.jobs import amounts
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,6 @@ class Migration(Graph):
 
     problem: ClassVar[str] = "migration"
 
-    weights: tuple[Number, ...]
     lengths: tuple[Number, ...]
     releases: tuple[Number, ...]
 
@@ -73,7 +72,7 @@ class Migration(Graph):
     @classmethod
     def from_networkx(cls, graph: Any) -> Self:
         """Convert a NetworkX `graph`, with `weight` on nodes, `length` and `release` on edges."""
-        edges = list(graph.edges(data=True))
+        edges = networkx_edges(graph)
         if any(data.get("weight", 1) != 1 and "length" not in data for _, _, data in edges):
             raise InputError("migration weighs vertices; name an edge's duration 'length'")
         return cls.build(
@@ -82,11 +81,6 @@ class Migration(Graph):
             [data.get("release", 0) for _, _, data in edges],
             dict(graph.nodes(data="weight", default=1)),
         )
-
-    @cached_property
-    def time_scale(self) -> int:
-        """The least factor that makes every length and release whole."""
-        return common_denominator(self.lengths + self.releases)
 
     @classmethod
     def from_json(cls, document: Document) -> Self:

@@ -10,17 +10,18 @@ from schedverify.core.schedule import Schedule
 from schedverify.exact.numbers import Number
 from schedverify.problems.migration import optimum
 from schedverify.problems.migration.instance import Migration, vertex_completion_times
-from schedverify.problems.shared.graphs import encoding
 from schedverify.problems.shared.graphs.families import GraphEnumeration, GraphLayout, Pairs
+from schedverify.problems.shared.graphs.optimum import find_schedule
 from schedverify.problems.shared.graphs.schedules import EdgeSchedules
 
 
-class _Unit(GraphLayout):
-    def edge_fields(self) -> list[Field]:
-        return []
+class _Edges(GraphLayout):
+    """A row has an edge's ends, then its length and its release if the family has them."""
 
     def fields(self) -> tuple[list[Field], list[Field]]:
-        return self.end_fields() + self.edge_fields(), [self.weight] * (2 * self.space.tasks)
+        numbers = {"unit": [], "open-shop": [self.time], "general": [self.time, self.release]}
+        self.is_simple = self.space.family != "general"
+        return self.end_fields + numbers[self.space.family], [self.weight] * (2 * self.space.tasks)
 
     def build(self, sketch: Sketch) -> Migration:
         labels, pairs, rows = self.graph(sketch)
@@ -31,20 +32,6 @@ class _Unit(GraphLayout):
             tuple(row[2] if len(row) > 2 else 1 for row in rows),
             tuple(row[3] if len(row) > 3 else 0 for row in rows),
         )
-
-
-class _OpenShop(_Unit):
-    is_bipartite = True
-
-    def edge_fields(self) -> list[Field]:
-        return [self.time]
-
-
-class _General(_Unit):
-    is_simple = False
-
-    def edge_fields(self) -> list[Field]:
-        return [self.time, self.release]
 
 
 class _Graphs(GraphEnumeration):
@@ -69,17 +56,17 @@ class _Graphs(GraphEnumeration):
 _family = partial(Family, enumeration=_Graphs, has_machines=False, tasks_are="edges")
 
 FAMILIES = (
-    _family("general", "any multigraph, with lengths, releases and weights", _General),
+    _family("general", "any multigraph, with lengths, releases and weights", _Edges),
     _family(
         "unit",
         "simple graphs with unit lengths, weights and no releases",
-        _Unit,
+        _Edges,
         contains=lambda g: g.is_simple and set(g.lengths) <= {1} and not any(g.releases),
     ),
     _family(
         "open-shop",
         "simple bipartite graphs with lengths, weights and no releases",
-        _OpenShop,
+        _Edges,
         contains=lambda g: g.is_simple and g.sides is not None and not any(g.releases),
     ),
 )
@@ -99,6 +86,6 @@ PROBLEM = Problem(
     cost=_cost,
     families=FAMILIES,
     optimum=optimum.solve,
-    encoding=partial(encoding.find_schedule, by_vertex=True),
+    encoding=partial(find_schedule, by_vertex=True),
     improve=optimum.improve,
 )

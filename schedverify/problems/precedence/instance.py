@@ -5,15 +5,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from graphlib import CycleError, TopologicalSorter
 from typing import Any, ClassVar, Self
 
 from schedverify.core.schedule import Piece, Schedule, Violation
 from schedverify.core.timed import early_starts, machine_overlaps, overlaps, rounding_hint
-from schedverify.core.validation import Document, Name, require_amounts
-from schedverify.errors import InputError
+from schedverify.core.validation import Document, require_amounts
 from schedverify.exact.numbers import Number, common_denominator, read_amount, to_json
-from schedverify.problems.shared.jobs import JobReader, order_by, successors_of
+from schedverify.problems.shared.jobs import JobReader, JobsWithPredecessors
 from schedverify.problems.shared.preemptive.delay_costs import read_delay_cost
 from schedverify.problems.shared.preemptive.jobs import Preemptive, PreemptiveSchedules
 from schedverify.problems.three_field.instance import ThreeField
@@ -21,7 +19,7 @@ from schedverify.problems.three_field.sequences import from_groups
 
 
 @dataclass(frozen=True)
-class Precedence(Preemptive):
+class Precedence(Preemptive, JobsWithPredecessors):
     """Minimise the total delay cost of jobs with predecessors, on identical machines.
 
     At speed 1, a schedule starts, stops and migrates jobs only at multiples of 1/`time_scale`.
@@ -46,27 +44,7 @@ class Precedence(Preemptive):
         if not self.after:
             object.__setattr__(self, "after", ((),) * self.tasks)
         self._require_one_a_job(self.after, "after")
-        for job, earlier in enumerate(self.after):
-            if len(set(earlier)) != len(earlier) or not all(
-                other in self.jobs for other in earlier
-            ):
-                raise InputError(f"{self.task_name(job)}: a predecessor is unknown or repeated")
-        try:
-            if len(self.topological_order) < self.tasks:
-                TopologicalSorter(dict(enumerate(self.after))).prepare()
-        except CycleError as error:
-            cycle = " -> ".join(map(str, map(self._names().__getitem__, error.args[1])))
-            raise InputError(f"the precedence constraints have a cycle: {cycle}") from None
-
-    @cached_property
-    def successors(self) -> tuple[tuple[int, ...], ...]:
-        """For each job, the jobs that name it in `after`."""
-        return successors_of(self.after)
-
-    @cached_property
-    def topological_order(self) -> tuple[int, ...]:
-        """The jobs, each after its predecessors and otherwise by number."""
-        return tuple(order_by(self, self.jobs))
+        self._require_predecessors()
 
     @cached_property
     def time_scale(self) -> int:
@@ -114,27 +92,9 @@ class Precedence(Preemptive):
 
     def to_json(self) -> Document:
         """Return the instance as a JSON document."""
-        names = self._names()
-        jobs = []
-        for job, time in enumerate(self.times):
-            entry = {"id": names[job], **self._job_json(job, to_json(time))}
-            if self.after[job]:
-                entry["after"] = [names[other] for other in self.after[job]]
-            jobs.append(entry)
+        entries = [self._job_json(job, to_json(time)) for job, time in enumerate(self.times)]
+        jobs = self._with_predecessors(entries, name_all=True)
         return {"problem": self.problem, "machines": self.machines, "jobs": jobs}
-
-    def _names(self) -> list[Name]:
-        """Each job's id; a job without one takes its position, primed until that is free."""
-        taken = {str(name) for name in self.ids if name is not None}
-        names = []
-        for job in self.jobs:
-            name = self.ids[job] if self.ids else None
-            if name is None:
-                name = job
-                while str(name) in taken:
-                    name = f"{name}'"
-            names.append(name)
-        return names
 
 
 def _run_by_priority(instance: Precedence, order: Sequence[int]) -> list[Piece]:

@@ -7,26 +7,26 @@ from itertools import combinations, pairwise
 from schedverify.core.optimum import MAX_REMEMBERED, Budget, Optimum, require_small
 from schedverify.core.schedule import Piece, Schedule
 from schedverify.errors import LimitError
-from schedverify.exact.numbers import Number, scaled, unscaled, whole_limit
+from schedverify.exact.numbers import Number, scaled, unscaled
 from schedverify.problems.precedence.instance import Precedence
-from schedverify.problems.shared.preemptive.optimum import whole_costs
+from schedverify.problems.shared.preemptive.optimum import WholeCosts
 from schedverify.problems.three_field.sharing import wrap_around
 
-_ANY_JOBS = 10
-_LONG_JOBS = 13
+_FEW_JOBS = 13
+_SHORT = 2  # slots a job, on average
 _MAX_REMEMBERED_NUMBERS = 4_000_000
 _ENDED = -1
 
 
-def suits(instance: Precedence) -> bool:
-    """Whether a table over all sets of jobs is cheaper than a search over slots."""
-    if instance.tasks <= _ANY_JOBS:
-        return True
-    return instance.tasks <= _LONG_JOBS and max(instance.times) * instance.time_scale > 1
-
-
 def solve(instance: Precedence, cutoff: Number | None, budget: Budget) -> Optimum | None:
-    """Solve an instance that `suits` this search."""
+    """Search slot by slot where the jobs are short, or too many for a table over all their sets."""
+    is_short = sum(instance.times) * instance.time_scale <= _SHORT * instance.tasks
+    search = solve_by_slots if is_short or instance.tasks > _FEW_JOBS else solve_by_ends
+    return search(instance, cutoff, budget)
+
+
+def solve_by_ends(instance: Precedence, cutoff: Number | None, budget: Budget) -> Optimum | None:
+    """Few jobs of any length, by choosing which ends next, and when."""
     search = _Search(instance, cutoff, budget)
     if search.critical_path_bound() >= search.limit:
         return None
@@ -83,7 +83,7 @@ def _later_ends(cost: Callable[[int], int], first: int, last: int, eager: bool) 
         yield end
 
 
-class _Search:
+class _Search(WholeCosts):
     """Preemptive jobs under precedence constraints, by choosing which job ends next, and when.
 
     Who runs in which slot is left open. By the max-flow min-cut theorem, deadlines can be met if
@@ -94,13 +94,9 @@ class _Search:
     """
 
     def __init__(self, instance: Precedence, cutoff: Number | None, budget: Budget) -> None:
-        self.instance = instance
-        self.tick = budget.tick
-        self.costs, self.scale = whole_costs(instance)
-        self.releases = scaled(instance.releases, instance.time_scale)
+        super().__init__(instance, cutoff)
+        self.instance, self.tick = instance, budget.tick
         self.times = scaled(instance.times, instance.time_scale)
-        horizon = max(self.releases, default=0) + sum(self.times)
-        self.limit = whole_limit(cutoff, self.scale, sum(cost(horizon) for cost in self.costs))
         self.ends = [0] * instance.tasks
         self.best: list[int] | None = None
         self.seen: dict[tuple[int, ...], int] = {}
@@ -276,11 +272,8 @@ def solve_by_slots(instance: Precedence, cutoff: Number | None, budget: Budget) 
     No machine idles while a job is ready.
     """
     require_small(instance.tasks)
-    costs, scale = whole_costs(instance)
-    grid, machines = instance.time_scale, instance.machines
-    releases, times = scaled(instance.releases, grid), scaled(instance.times, grid)
-    horizon = max(releases, default=0) + sum(times)
-    limit = whole_limit(cutoff, scale, sum(cost(horizon) for cost in costs))
+    whole, machines = WholeCosts(instance, cutoff), instance.machines
+    costs, releases, horizon, limit = whole.costs, whole.releases, whole.horizon, whole.limit
     kinds = list(zip(instance.costs, releases, instance.successors, strict=True))
     twins = list(map(kinds.index, kinds))
     seen: dict[tuple[int, ...], int] = {}
@@ -337,8 +330,10 @@ def solve_by_slots(instance: Precedence, cutoff: Number | None, budget: Budget) 
                 after[job] -= step
             extend(now + step, after, spent)
 
-    extend(0, times, 0)
-    return None if best is None else Optimum(unscaled(limit, scale), meet_deadlines(instance, best))
+    extend(0, scaled(instance.times, instance.time_scale), 0)
+    if best is None:
+        return None
+    return Optimum(unscaled(limit, whole.scale), meet_deadlines(instance, best))
 
 
 def meet_deadlines(instance: Precedence, deadlines: list[int]) -> Schedule:

@@ -9,11 +9,9 @@ from schedverify.core.family import Enumeration, Family, up_to_isomorphism
 from schedverify.core.fields import DELAY_COSTS, Fields
 from schedverify.core.instance import Instance
 from schedverify.core.layout import FLAG, Field, Layout, Sketch
-from schedverify.core.optimum import Budget, Optimum
 from schedverify.core.problem import Problem
 from schedverify.core.schedule import Schedule
-from schedverify.exact.numbers import Number
-from schedverify.problems.precedence import encoding, optimum
+from schedverify.problems.precedence import optimum
 from schedverify.problems.precedence.instance import Precedence, PrecedenceSchedules
 from schedverify.problems.shared import enumerations
 from schedverify.problems.shared.preemptive.bounds import OF_PRECEDENCE, smith_rates
@@ -24,6 +22,7 @@ from schedverify.problems.shared.preemptive.delay_costs import (
     release_and_cost,
     releases_of,
 )
+from schedverify.problems.shared.preemptive.encoding import precedence_schedule
 from schedverify.problems.shared.preemptive.optimum import first_orders, search_job_orders
 
 _MAX_RANKS = 64
@@ -74,12 +73,6 @@ _SUMMARY = "any times, releases, delay costs and precedence constraints"
 FAMILIES = (Family("general", _SUMMARY, _General, _PartialOrders),)
 
 
-def _optimum(instance: Precedence, cutoff: Number | None, budget: Budget) -> Optimum | None:
-    if optimum.suits(instance):
-        return optimum.solve(instance, cutoff, budget)
-    return optimum.solve_by_slots(instance, cutoff, budget)
-
-
 def _improve(instance: Precedence, given: Schedule | None, steps: int, rng: Random) -> Schedule:
     orders = first_orders(instance, instance.times, given)
     rates = smith_rates(instance)[0]
@@ -106,7 +99,7 @@ PROBLEM = Problem(
     cost=Precedence.total_delay_cost,
     families=FAMILIES,
     bounds=OF_PRECEDENCE,
-    optimum=_optimum,
-    encoding=encoding.find_schedule,
+    optimum=optimum.solve,
+    encoding=precedence_schedule,
     improve=_improve,
 )

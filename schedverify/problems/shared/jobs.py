@@ -1,10 +1,12 @@
 """What the instances with jobs and machines have in common, and how their JSON is read."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from heapq import heapify, heappop, heappush
+from functools import cached_property
+from graphlib import CycleError, TopologicalSorter
+from heapq import heappop, heappush
 from itertools import repeat
-from typing import TYPE_CHECKING, Any, TypeVar, cast, overload
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from schedverify.core.instance import NamedTasks, counted, named
 from schedverify.core.validation import Document, Name, read_ids, read_list, read_name, read_object
@@ -29,11 +31,7 @@ class EqualRow(Sequence[T]):
     def __len__(self) -> int:
         return self.length
 
-    @overload
-    def __getitem__(self, index: int) -> T: ...
-    @overload
-    def __getitem__(self, index: slice) -> tuple[T, ...]: ...
-    def __getitem__(self, index: int | slice) -> T | tuple[T, ...]:
+    def __getitem__(self, index: Any) -> Any:
         chosen = range(self.length)[index]
         return (self.value,) * len(chosen) if isinstance(chosen, range) else self.value
 
@@ -118,13 +116,70 @@ class JobsOnMachines(Jobs):
             raise InputError(f"{where}: expected a tuple with an entry for each job")
 
 
-def successors_of(after: Sequence[Sequence[int]]) -> tuple[tuple[int, ...], ...]:
-    """Return, for each job, the jobs that name it in `after`."""
-    later: list[list[int]] = [[] for _ in after]
-    for job, earlier in enumerate(after):
-        for other in earlier:
-            later[other].append(job)
-    return tuple(map(tuple, later))
+class JobsWithPredecessors(Jobs):
+    """`after` has, for each job, the positions of the jobs that must end before it starts."""
+
+    if TYPE_CHECKING:
+
+        @property
+        def after(self) -> tuple[tuple[int, ...], ...]: ...
+
+    @cached_property
+    def successors(self) -> tuple[tuple[int, ...], ...]:
+        """For each job, the jobs that name it in `after`."""
+        later: list[list[int]] = [[] for _ in self.after]
+        for job, earlier in enumerate(self.after):
+            for other in earlier:
+                later[other].append(job)
+        return tuple(map(tuple, later))
+
+    @cached_property
+    def topological_order(self) -> tuple[int, ...]:
+        """The jobs, each after its predecessors and otherwise by number."""
+        return tuple(self.order_by(self.jobs) if any(self.after) else self.jobs)
+
+    def order_by(self, keys: Sequence[Number]) -> list[int]:
+        """Return the jobs by rising `keys`, each after its predecessors. A cycle is left out."""
+        blockers, order = list(map(len, self.after)), []
+        able = sorted([(keys[job], job) for job in self.jobs if not blockers[job]])
+        while able:
+            order.append(heappop(able)[1])
+            for later in self.successors[order[-1]]:
+                blockers[later] -= 1
+                if not blockers[later]:
+                    heappush(able, (keys[later], later))
+        return order
+
+    def _require_predecessors(self) -> None:
+        for job, earlier in enumerate(self.after):
+            if not all(other in self.jobs for other in earlier) or len({*earlier}) < len(earlier):
+                raise InputError(f"{self.task_name(job)}: a predecessor is unknown or repeated")
+        try:
+            if len(self.topological_order) < self.tasks:
+                TopologicalSorter(dict(enumerate(self.after))).prepare()
+        except CycleError as error:
+            cycle = [self.task_name(job) for job in error.args[1]]
+            path = " before ".join(cycle if len(cycle) < 9 else [*cycle[:7], "...", cycle[-1]])
+            raise InputError(f"the precedence constraints have a cycle: {path}") from None
+
+    def _with_predecessors(self, entries: list[Document], name_all: bool) -> list[Document]:
+        """Add `after` to the jobs' JSON. A job with no id is its position, primed until free."""
+        taken = {str(name) for name in self.ids if name is not None}
+        for job, entry in enumerate(entries):
+            if "id" not in entry and (name_all or str(job) in taken):
+                name: Name = job
+                while str(name) in taken:
+                    name = f"{name}'"
+                entries[job] = {"id": name, **entry}
+        for entry, earlier in zip(entries, self.after, strict=True):
+            if earlier:
+                entry["after"] = [entries[job].get("id", job) for job in earlier]
+        return entries
+
+
+def amounts(values: Iterable[object], where: str) -> tuple[Number, ...]:
+    """Read numbers that may not be negative."""
+    return tuple(read_amount(value, f"{where}[{index}]") for index, value in enumerate(values))
 
 
 def row_to_json(row: Sequence[Number | None]) -> object:
@@ -190,18 +245,3 @@ class JobReader:
             return tuple(dict.fromkeys(position[name] for name in earlier))
 
         return self.column("after", (), read_after)
-
-
-def order_by(instance: Any, keys: Sequence[Number]) -> list[int]:
-    """Return the jobs by rising key, but each after its predecessors. A cycle is left out."""
-    blockers = [len(earlier) for earlier in instance.after]
-    able = [(keys[job], job) for job in instance.jobs if not blockers[job]]
-    heapify(able)
-    order = []
-    while able:
-        order.append(heappop(able)[1])
-        for later in instance.successors[order[-1]]:
-            blockers[later] -= 1
-            if not blockers[later]:
-                heappush(able, (keys[later], later))
-    return order

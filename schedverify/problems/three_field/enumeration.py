@@ -76,30 +76,23 @@ class ThreeFieldEnumeration(Enumeration):
                 lists = product(jobs(), repeat=count)
             for chosen in lists:
                 fields: dict[str, Any] = dict(zip(names, zip(*chosen, strict=True), strict=True))
-                for values in self._machine_values(shared, count):
-                    for after in _precedences(count) if "prec" in notation.constraints else [()]:
-                        named = {"after": after, **fields, **values}
-                        instance = ThreeField(notation.name, machines, **named)
-                        if self._is_feasible(instance):
-                            yield instance
+                for values in self._shared_values(shared, count):
+                    instance = ThreeField(notation.name, machines, **fields, **values)
+                    if not notation.may_be_infeasible or feasible_schedule(instance, Budget(None)):
+                        yield instance
 
-    def _is_feasible(self, instance: ThreeField) -> bool:
-        if not self.notation.may_be_infeasible:
-            return True
-        return feasible_schedule(instance, Budget(None)) is not None
-
-    def _machine_values(self, names: list[str], count: int) -> Iterator[dict[str, Any]]:
+    def _shared_values(self, names: list[str], count: int) -> Iterator[dict[str, Any]]:
+        """Yield each choice of these fields of the machines, and then of the precedences."""
+        machines = self.space.machines
         if not names:
-            yield {}
+            is_ordered = "prec" in self.notation.constraints
+            yield from ({"after": after} for after in (_precedences(count) if is_ordered else [()]))
             return
-        name, machines = names[0], self.space.machines
-        if name == "slots":
-            values: Iterable[Any] = (each for each in self.ranges[name] if each * machines >= count)
-        else:
-            values = product(self.ranges[name], repeat=machines)
+        values: Iterable[Any] = product(self.ranges[names[0]], repeat=machines)
+        if names[0] == "slots":
+            values = (each for each in self.ranges["slots"] if each * machines >= count)
         for value in values:
-            for rest in self._machine_values(names[1:], count):
-                yield {name: value, **rest}
+            yield from ({names[0]: value, **rest} for rest in self._shared_values(names[1:], count))
 
     def _work(self) -> Iterator[tuple[Any, tuple[int, ...]]]:
         """Yield each job's possible entry of `p`, with its route."""

@@ -1,10 +1,7 @@
 """An instance of a problem in three-field notation."""
 
-from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
-from fractions import Fraction
 from functools import cached_property
-from graphlib import CycleError, TopologicalSorter
 from typing import Any, TypeAlias
 
 from schedverify.core.built_in import with_online
@@ -13,8 +10,8 @@ from schedverify.core.reduction import times_by
 from schedverify.core.tracing import with_numbers
 from schedverify.core.validation import Document, Name, require_amounts
 from schedverify.errors import InputError
-from schedverify.exact.numbers import Number, brief, divide, to_json
-from schedverify.problems.shared.jobs import Jobs, successors_of
+from schedverify.exact.numbers import Number, divide, to_json
+from schedverify.problems.shared.jobs import JobsWithPredecessors
 from schedverify.problems.three_field.notation import Notation, parse
 
 Operation: TypeAlias = tuple[int, Number]  # A machine, and the time there.
@@ -33,7 +30,7 @@ MACHINE_FIELDS = {"speeds": 1, "ready": 0}
 
 
 @dataclass(frozen=True)
-class ThreeField(Jobs):
+class ThreeField(JobsWithPredecessors):
     """Jobs and machines are numbered from 0.
 
     `p` has a number a job. For `R`, `F`, `O` and `M` it has a row by machine, with None for a
@@ -72,17 +69,24 @@ class ThreeField(Jobs):
         if notation.count not in (None, self.machines):
             count = counted(notation.count or 0, "machine")
             raise InputError(f"machines: {self.problem} has {count}, found {self.machines}")
-        if not isinstance(self.p, tuple):
-            raise InputError(f"p: expected a tuple, found {brief(self.p)}")
-        for name, (_, neutral) in JOB_FIELDS.items():
-            self._fill(name, (neutral,) * len(self.p))
-        for name, neutral in MACHINE_FIELDS.items():
-            self._fill(name, (neutral,) * self.machines)
+        neutrals = {name: (value,) * len(self.p) for name, (_, value) in JOB_FIELDS.items()}
+        neutrals |= {name: (value,) * self.machines for name, value in MACHINE_FIELDS.items()}
+        for name, neutral in neutrals.items():
+            if state[name] in ((), neutral):
+                state[name] = neutral
+            elif name not in notation.fields:
+                raise InputError(f"{name}: {self.problem} has none")
+            elif name not in ("after", "routes"):
+                values = tuple(map(abs, self.dues)) if name == "dues" else state[name]
+                require_amounts(values, name, len(neutral), barred=name == "deadlines")
         self._require_ids()
-        for name in notation.fields:
-            self._check_field(name)
-        if self.slots is not None and "slots" not in notation.fields:
-            raise InputError(f"slots: {self.problem} has none")
+        if any(self.after):
+            self._require_predecessors()
+        if not all(self.speeds):
+            raise InputError("speeds: must be positive, found 0")
+        if self.slots is not None and self.slots * self.machines < self.tasks:
+            room = f"{counted(self.machines, 'machine')} with {counted(self.slots, 'slot')} each"
+            raise InputError(f"slots: {self.tasks} jobs do not fit on {room}")
         self._check_times()
 
     @cached_property
@@ -122,23 +126,6 @@ class ThreeField(Jobs):
             return tuple(map(list, map(enumerate, self.p)))
         return tuple([stop for stop in self.stops(job) if stop[1]] for job in self.jobs)
 
-    @cached_property
-    def successors(self) -> tuple[tuple[int, ...], ...]:
-        """For each job, those that have it in `after`."""
-        return successors_of(self.after)
-
-    @cached_property
-    def topological_order(self) -> Sequence[int]:
-        """The jobs, each after its predecessors."""
-        if all(other < job for job, earlier in enumerate(self.after) for other in earlier):
-            return self.jobs
-        try:
-            return list(TopologicalSorter(dict(enumerate(self.after))).static_order())
-        except CycleError as error:
-            cycle = [self.task_name(job) for job in error.args[1]]
-            path = " before ".join(cycle if len(cycle) < 9 else [*cycle[:7], "...", cycle[-1]])
-            raise InputError(f"the precedence constraints have a cycle: {path}") from None
-
     @property
     def dates(self) -> tuple[Number, ...]:
         """What the objective measures each job's end from."""
@@ -174,25 +161,18 @@ class ThreeField(Jobs):
 
     def to_json(self) -> Document:
         """Return the instance as a JSON document."""
-        ids = self.ids or (None,) * self.tasks
-        if any(self.after) and self.ids:
-            ids = self._ids_for_all()
-        jobs: list[Document] = [{} if name is None else {"id": name} for name in ids]
-        for entry, time in zip(jobs, self.p, strict=True):
-            entry["time"] = _as_json(time)
+        jobs = [self._entry(job, time=_as_json(time)) for job, time in enumerate(self.p)]
         problem = with_online(self.problem) if self.online else self.problem
         document: Document = {"problem": problem, "machines": self.machines}
         for name in self.notation.fields:
-            values = getattr(self, name)
             if name not in JOB_FIELDS:
-                document[name] = _as_json(values)
-                continue
-            key = JOB_FIELDS[name][0]
-            for entry, value in zip(jobs, values, strict=True):
-                if name == "after" and value:
-                    entry[key] = [job if ids[job] is None else ids[job] for job in value]
-                elif name != "after" and value is not None:
-                    entry[key] = _as_json(value)
+                document[name] = _as_json(getattr(self, name))
+            elif name == "after":
+                jobs = self._with_predecessors(jobs, name_all=False)
+            else:
+                for entry, value in zip(jobs, getattr(self, name), strict=True):
+                    if value is not None:
+                        entry[JOB_FIELDS[name][0]] = _as_json(value)
         return document | {"jobs": jobs}
 
     def chart_rows(self) -> dict[int, str]:
@@ -201,54 +181,6 @@ class ThreeField(Jobs):
         if "speeds" in self.notation.fields:
             return {i: f"{label} (speed {self.speeds[i]})" for i, label in rows.items()}
         return rows
-
-    def _ids_for_all(self) -> tuple[Name | None, ...]:
-        """A job without an id answers to its position. Give it one where that is another's id."""
-        taken = {str(name) for name in self.ids if name is not None}
-        ids = list(self.ids)
-        for job, name in enumerate(ids):
-            if name is None and str(job) in taken:
-                fresh = f"job {job}"
-                while fresh in taken:
-                    fresh += "'"
-                ids[job] = fresh
-        return tuple(ids)
-
-    def _fill(self, name: str, neutral: tuple[Any, ...]) -> None:
-        given = getattr(self, name)
-        if given == ():
-            self.__dict__[name] = neutral
-        elif not isinstance(given, tuple) or len(given) != len(neutral):
-            raise InputError(f"{name}: expected a tuple of {len(neutral)}, found {brief(given)}")
-        elif name not in self.notation.fields and given != neutral:
-            raise InputError(f"{name}: {self.problem} has none")
-
-    def _check_field(self, name: str) -> None:
-        values = getattr(self, name)
-        if name == "slots":
-            if type(values) is not int or values < 1:
-                raise InputError(f"slots: expected a whole number from 1 up, found {brief(values)}")
-            if values * self.machines < self.tasks:
-                room = f"{counted(self.machines, 'machine')} with {counted(values, 'slot')} each"
-                raise InputError(f"slots: {self.tasks} jobs do not fit on {room}")
-        elif name in ("after", "routes"):
-            count, kind = (self.tasks, "job") if name == "after" else (self.machines, "machine")
-            for job, row in enumerate(values):
-                if type(row) is not tuple or any(
-                    type(k) is not int or not 0 <= k < count for k in row
-                ):
-                    message = (
-                        f"expected a tuple of {kind}s from 0 to {count - 1}, found {brief(row)}"
-                    )
-                    raise InputError(f"{self.task_name(job)}: {name}: {message}")
-            self.topological_order  # noqa: B018  (refuses a cycle)
-        elif name == "dues":
-            if any(type(due) is not int and type(due) is not Fraction for due in values):
-                raise InputError(f"dues: expected ints or Fractions, found {brief(values)}")
-        else:
-            require_amounts(values, name, len(values), barred=name == "deadlines")
-            if name == "speeds" and not all(values):
-                raise InputError("speeds: must be positive, found 0")
 
     def _check_times(self) -> None:
         notation = self.notation

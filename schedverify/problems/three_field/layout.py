@@ -9,7 +9,6 @@ from typing import Any, cast
 from schedverify.core.judging import infeasibilities
 from schedverify.core.layout import FLAG, Extent, Field, Layout, Places, Row, Sketch
 from schedverify.core.schedule import Schedule
-from schedverify.problems.shared.jobs import order_by
 from schedverify.problems.shared.parallel.machines import barred
 from schedverify.problems.three_field.instance import JOB_FIELDS, ThreeField
 from schedverify.problems.three_field.notation import parse
@@ -180,7 +179,7 @@ class ThreeFieldLayout(Layout):
 
     def _with_deadlines(self, instance: ThreeField, picks: list[Row]) -> ThreeField:
         """Set the deadlines around one schedule, so that it meets them."""
-        order = order_by(instance, [place for place, _ in picks])
+        order = instance.order_by([place for place, _ in picks])
         schedule = from_order(instance, order)
         if self.has_groups and infeasibilities(instance, schedule):
             schedule = in_equal_runs(instance, order)

@@ -7,7 +7,7 @@ from schedverify.core.built_in import split_online
 from schedverify.core.validation import Document, read_list, read_object, read_position
 from schedverify.errors import InputError
 from schedverify.exact.numbers import read_amount, read_count, read_number
-from schedverify.problems.shared.jobs import JobReader
+from schedverify.problems.shared.jobs import JobReader, amounts
 from schedverify.problems.three_field.instance import JOB_FIELDS, MACHINE_FIELDS, ThreeField
 from schedverify.problems.three_field.notation import Notation, parse
 
@@ -62,7 +62,7 @@ def read_instance(document: Document) -> ThreeField:
         elif name in JOB_FIELDS:
             fields[name] = jobs.column(*JOB_FIELDS[name], readers.get(name, read_amount))
         elif name in MACHINE_FIELDS:
-            fields[name] = _amounts(read_list(document[name], name, jobs.machines), name)
+            fields[name] = amounts(read_list(document[name], name, jobs.machines), name)
         else:
             fields[name] = read_count(document[name], name, 1)
     times = _times(notation, jobs, fields.get("routes"))
@@ -78,8 +78,7 @@ def _refuse_unnamed(notation: Notation, entry: object, named: list[str], where: 
 
 
 def _amounts(value: object, where: str) -> tuple[Any, ...]:
-    entries = enumerate(read_list(value, where))
-    return tuple(read_amount(entry, f"{where}[{at}]") for at, entry in entries)
+    return amounts(read_list(value, where), where)
 
 
 def _times(

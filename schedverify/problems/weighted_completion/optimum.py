@@ -1,7 +1,7 @@
 """The least weighted sum of completion times: on identical machines, and on any."""
 
 from fractions import Fraction
-from operator import add, sub
+from operator import add
 
 from schedverify.core.optimum import MAX_REMEMBERED, Budget, Optimum, require_small
 from schedverify.exact.numbers import Number, unscaled, whole, whole_limit
@@ -177,15 +177,7 @@ class _Search:
                     continue
                 tried.append(twin)
             added[machine] = list(map(add, before, pairs[machine]))
-            if total + self._bound(job, added) < self.limit:
+            if total + sum(map(min, zip(*added, strict=False))) < self.limit:
                 self.chosen[job] = machine
                 self._place(job - 1, total, added)
             added[machine] = before
-
-    def _bound(self, left: int, added: list[list[int]]) -> int:
-        if len(added) == 1:
-            return sum(added[0]) - sum(self.alone[0][:left]) + self.optima[left]
-        apart = sum(map(min, *added))
-        extras = [map(sub, costs, alone) for costs, alone in zip(added, self.alone, strict=True)]
-        together: int = self.optima[left] + sum(map(min, *extras))
-        return max(apart, together)

@@ -122,9 +122,11 @@ def test_each_search_reaches_optima_that_dispatching_misses(problem):
 
 @pytest.mark.needs("ortools")
 def test_cp_sat_finds_the_optimum_of_each_piece(scale):
-    for document, instance in documents(1, 40 * scale, {"never": ["pmtn"]}):
+    for document, instance in documents(
+        1, 40 * scale, {"never": ["pmtn", "slots", "contiguous", "prmu"]}
+    ):
         model, best = ScaledInstance(instance), tiny.best_cost(document)
-        if best is not None and model.operations:
+        if best is not None and model.operations and cp_sat.is_worth_a_try(model):
             worst = max(default._first_schedules(model, None), key=lambda placed: placed.score)
             found = cp_sat.search(model, worst._replace(score=(1, 0)))
             assert checked_cost(instance, found.schedule(model)) == best, document

@@ -12,8 +12,7 @@ from schedverify.core.judging import competes_with_optimum, cost, infeasibilitie
 from schedverify.core.optimum import Budget, Ceiling
 from schedverify.problems.makespan import optimum as makespan
 from schedverify.problems.precedence import optimum as precedence
-from schedverify.problems.precedence import optimum as precedence_slots
-from schedverify.problems.precedence.encoding import by_events
+from schedverify.problems.shared.preemptive.encoding import by_events
 from schedverify.problems.weighted_completion import optimum as weighted_completion
 from schedverify.solvers.optimum import optimum, optimum_below
 from tests.oracles import enumerated_optimum, random_instance
@@ -112,8 +111,8 @@ def test_both_searches_for_precedence_agree(scale):
     larger = [families.precedence(5, 2 + s % 2, 4, random.Random(s)) for s in range(60 * scale)]
     crowded = [replace(instance, releases=()) for instance in larger]
     for instance in (*tiny_instances("precedence", 100 * scale), *larger, *crowded):
-        expected = precedence.solve(instance, None, Budget(None)).cost
-        found = precedence_slots.solve_by_slots(instance, None, Budget(None))
+        expected = precedence.solve_by_ends(instance, None, Budget(None)).cost
+        found = precedence.solve_by_slots(instance, None, Budget(None))
         assert found.cost == expected, instance
         assert_costs(instance, found.schedule, expected)
 

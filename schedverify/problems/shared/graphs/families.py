@@ -8,7 +8,7 @@ from typing import TypeAlias, cast
 
 from schedverify.core.family import Enumeration, multisets, up_to_isomorphism
 from schedverify.core.instance import Instance
-from schedverify.core.layout import Field, Layout, Row, Sketch
+from schedverify.core.layout import Extent, Field, Layout, Row, Sketch
 from schedverify.problems.shared import enumerations
 from schedverify.problems.shared.graphs.graph import Graph
 
@@ -23,11 +23,11 @@ class GraphLayout(Layout):
     """A row an edge. In a bipartite graph, a vertex's parity is its side."""
 
     is_graph = True
-    is_bipartite = False
 
-    def end_fields(self) -> list[Field]:
-        """Return the first two fields of a row."""
-        return [Field("vertex", 0, 2 * self.space.tasks - 1)] * 2
+    def __init__(self, space: Extent, zeros: bool = False) -> None:
+        self.is_bipartite = space.family in ("bipartite", "open-shop")
+        self.end_fields = [Field("vertex", 0, 2 * space.tasks - 1)] * 2
+        super().__init__(space, zeros)
 
     def ends(self, row: Sequence[int]) -> tuple[int, int]:
         """Return an edge's ends."""

@@ -17,7 +17,7 @@ from schedverify.core.validation import (
     require_distinct,
 )
 from schedverify.errors import InputError
-from schedverify.exact.numbers import Number, brief, read_amount, to_json
+from schedverify.exact.numbers import Number, brief, common_denominator, read_amount, to_json
 
 _EDGE_DEFAULTS = {"length": 1, "release": 0, "weight": 1}
 
@@ -28,6 +28,7 @@ class Graph(Instance):
 
     vertices: tuple[Name, ...]
     edges: tuple[tuple[int, int], ...]
+    weights: tuple[Number, ...]
 
     if TYPE_CHECKING:
 
@@ -35,10 +36,6 @@ class Graph(Instance):
         def lengths(self) -> tuple[Number, ...]: ...
         @property
         def releases(self) -> tuple[Number, ...]: ...
-        @property
-        def weights(self) -> tuple[Number, ...]: ...
-        @property
-        def time_scale(self) -> int: ...
 
     def __post_init__(self) -> None:
         require_distinct(self.vertices, "vertices")
@@ -53,6 +50,11 @@ class Graph(Instance):
     def tasks(self) -> int:
         """The number of edges."""
         return len(self.edges)
+
+    @cached_property
+    def time_scale(self) -> int:
+        """The least factor that makes every length and release whole."""
+        return common_denominator(self.lengths + self.releases)
 
     @cached_property
     def incident(self) -> tuple[tuple[int, ...], ...]:
@@ -148,14 +150,16 @@ def number_vertices(
     return list(position), pairs
 
 
+def networkx_edges(graph: Any) -> list[tuple[Hashable, Hashable, dict[str, object]]]:
+    """Return the edges of a NetworkX graph, each with its attributes."""
+    if not (callable(getattr(graph, "edges", None)) and hasattr(graph, "nodes")):
+        raise InputError(f"graph: expected a NetworkX graph, found {brief(graph)}")
+    return list(graph.edges(data=True))
+
+
 def as_name(vertex: Hashable) -> Name:
     """Return the id of a vertex that the user named by any object."""
     return vertex if type(vertex) is int else str(vertex)
-
-
-def amounts(values: Iterable[object], where: str) -> tuple[Number, ...]:
-    """Read numbers that may not be negative."""
-    return tuple(read_amount(value, f"{where}[{index}]") for index, value in enumerate(values))
 
 
 class GraphReader:

@@ -3,6 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 from schedverify.core.reduction import times_by
@@ -11,7 +12,7 @@ from schedverify.core.timed import TimedSolutions, latest_ends
 from schedverify.core.tracing import with_numbers
 from schedverify.core.validation import Document, read_groups, read_order, require_amounts
 from schedverify.errors import InputError
-from schedverify.exact.numbers import Number, to_json
+from schedverify.exact.numbers import Number, common_denominator, to_json, unscaled
 from schedverify.problems.shared.jobs import JobsOnMachines
 from schedverify.problems.shared.preemptive.delay_costs import DelayCost
 
@@ -38,6 +39,14 @@ class Preemptive(JobsOnMachines):
         self._require_one_a_job(self.costs, "costs")
         if not all(isinstance(cost, DelayCost) for cost in self.costs):
             raise InputError("costs: expected a DelayCost for each job")
+
+    @cached_property
+    def cost_scale(self) -> int:
+        """A factor that makes every job's cost whole at every multiple of 1/`time_scale`."""
+        units = [cost.weight * value for cost in self.costs for _, value in cost.points]
+        units += [cost.weight * cost.due for cost in self.costs]
+        units += [unscaled(cost.weight, self.time_scale**cost.power) for cost in self.costs]
+        return common_denominator(units)
 
     def stretched(self, factor: Number) -> Self:
         """Return the instance in which ending `factor` times as late costs the same."""

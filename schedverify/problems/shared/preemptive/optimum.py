@@ -1,61 +1,37 @@
 """What both preemptive problems use to find an optimum: whole costs, and a local search."""
 
-import math
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from random import Random
 
 from schedverify.core.schedule import Schedule
-from schedverify.exact.numbers import Number, common_denominator, scaled, whole
+from schedverify.exact.numbers import Number, scaled, unscaled, whole_limit
 from schedverify.problems.shared.preemptive.delay_costs import DelayCost
 from schedverify.problems.shared.preemptive.jobs import Preemptive
 from schedverify.problems.shared.priorities import best_order, per_weight
 
-WholeCost = Callable[[int], int]
+_REMEMBERED_ENDS = 10_000
 
 
-def whole_costs(instance: Preemptive) -> tuple[list[WholeCost], int]:
-    """Return each job's scaled cost as a function of its scaled end, and the scale of costs."""
-    grid = instance.time_scale
-    scale = math.lcm(*(_denominator(cost, grid) for cost in instance.costs))
-    releases = scaled(instance.releases, grid)
-    return [
-        _whole_cost(cost, release, grid, scale)
-        for cost, release in zip(instance.costs, releases, strict=True)
-    ], scale
+class WholeCosts:
+    """An instance's costs in whole numbers, for an exact search below a cutoff.
 
+    `costs[job](end)` is multiplied by `scale`, with the end and the `releases` counted in steps.
+    The optimum is sought below `limit`.
+    """
 
-def _denominator(cost: DelayCost, grid: int) -> int:
-    if cost.kind == "steps":
-        return cost.weight.denominator * common_denominator(value for _, value in cost.points)
-    if cost.kind == "flow":
-        return cost.weight.denominator * math.prod([grid] * cost.power)
-    return cost.weight.denominator * grid * cost.due.denominator
+    def __init__(self, instance: Preemptive, cutoff: Number | None) -> None:
+        grid, scale = instance.time_scale, instance.cost_scale
 
+        def whole(cost: DelayCost, release: Number) -> Callable[[int], int]:
+            return lru_cache(_REMEMBERED_ENDS)(
+                lambda end: int(scale * cost.at(unscaled(end, grid), release))
+            )
 
-def _whole_cost(cost: DelayCost, release: int, grid: int, scale: int) -> WholeCost:
-    unit = cost.weight.numerator * (scale // _denominator(cost, grid))
-    if cost.kind == "flow":
-        power = cost.power
-        return lambda end: unit * (end - release) ** power if end > release else 0
-    if cost.kind == "steps":
-        values = whole([value for _, value in cost.points])[0]
-        steps = [
-            (math.floor(time * grid), unit * value)
-            for (time, _), value in zip(cost.points, values, strict=True)
-        ][::-1]
-
-        def stepped(end: int) -> int:
-            for time, value in steps:
-                if end > time:
-                    return value
-            return 0
-
-        return stepped
-    slope = unit * cost.due.denominator
-    if cost.kind == "completion":
-        return lambda end: slope * end
-    allowance = unit * cost.due.numerator * grid
-    return lambda end: slope * end - allowance if slope * end > allowance else 0
+        self.costs = list(map(whole, instance.costs, instance.releases))
+        self.scale, self.releases = scale, scaled(instance.releases, grid)
+        self.horizon = max(self.releases, default=0) + int(instance.busy_time() * grid)
+        self.limit = whole_limit(cutoff, scale, sum([cost(self.horizon) for cost in self.costs]))
 
 
 def first_orders(

@@ -6,6 +6,7 @@ search branches only on which operation that is (Giffler and Thompson's active s
 """
 
 from collections.abc import Mapping, Sequence
+from operator import itemgetter
 from typing import TypeAlias
 
 from schedverify.core.optimum import MAX_REMEMBERED
@@ -80,7 +81,7 @@ class _Search:
             bound = max(bound, self.bound(left, free, heads, cost))
             if bound >= model.limit or self._is_repeat(left, free, heads, cost):
                 return
-            rivals.sort(key=lambda each: self._promise(left, *each))
+            rivals.sort(key=itemgetter(0))
         for start, job, machine, time in rivals:
             steps, end = left[job], start + time
             at = steps.index((machine, time))
@@ -104,12 +105,6 @@ class _Search:
         if len(self.seen) < MAX_REMEMBERED:
             self.seen[key] = cost
         return False
-
-    def _promise(self, left: Left, start: int, job: int, _: int, time: int) -> tuple[int, int]:
-        """Rank an operation: the earliest first, and then the one with the most still to come."""
-        if self.model.is_sum:
-            return start, 0
-        return start, time - sum([each for _, each in left[job]]) - self.model.offsets[job]
 
 
 class ShopBound:

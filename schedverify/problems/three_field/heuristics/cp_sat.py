@@ -1,7 +1,7 @@
 """A schedule from OR-Tools' CP-SAT, where it is installed. Only its order and machines are kept."""
 
 from importlib.util import find_spec
-from itertools import combinations, pairwise
+from itertools import pairwise
 from typing import Any
 
 from schedverify.core.judging import infeasibilities
@@ -18,11 +18,14 @@ _SECONDS = 20
 
 
 def is_worth_a_try(model: ScaledInstance) -> bool:
-    """Whether OR-Tools is there, and the model small enough for it to gain in a few seconds."""
+    """Whether OR-Tools is there, and the model small enough for it to gain in a few seconds.
+
+    On loads, on groups and on one order for all machines, our own searches do as well.
+    """
+    if model.objective.of_loads or model.has & {"slots", "contiguous", "prmu"}:
+        return False
     size = model.operations * (1 if model.routes else model.machines)
-    size += len(model.jobs) ** 2 * model.machines // 4 if "prmu" in model.has else 0
-    top = _horizon(model) + max(map(abs, model.dues))
-    largest = model.machines * top**model.objective.degree * max(sum(model.weights), top)
+    largest = (_horizon(model) + max(map(abs, model.dues))) * max(sum(model.weights), 1)
     return size <= _MOST_INTERVALS and largest < _LARGEST_NUMBER and bool(find_spec("ortools"))
 
 
@@ -34,8 +37,7 @@ def search(model: ScaledInstance, start: Placed) -> Placed:
         return start
     if not runs:
         return start
-    whole = not model.routes or "prmu" in model.has
-    found = place(model, plan_of(model, runs, whole))
+    found = place(model, plan_of(model, runs, whole=not model.routes))
     if found.score >= start.score or infeasibilities(model.instance, found.schedule(model)):
         return start
     return found
@@ -82,10 +84,6 @@ class _Program:
                 cp.add(self.leaves[job] <= min(max(model.limits[job], -1), self.horizon))
         for intervals in self.intervals:
             cp.add_no_overlap(intervals)
-        if "prmu" in model.has:
-            self._one_order()
-        if not model.routes:
-            self._groups()
         cost = self._cost()
         cp.minimize(cost)
         if not hint.score[0]:
@@ -124,45 +122,14 @@ class _Program:
         self.cp.add_exactly_one(options)
         return [start]
 
-    def _one_order(self) -> None:
-        ranks = [self.cp.new_int_var(0, len(self.leaves), "") for _ in self.leaves]
-        ahead = {pair: self.cp.new_bool_var("") for pair in combinations(self.model.jobs, 2)}
-        for (j, k), first in ahead.items():
-            self.cp.add(ranks[j] < ranks[k]).only_enforce_if(first)
-            self.cp.add(ranks[k] < ranks[j]).only_enforce_if(~first)
-        for (j, i, p, start, _), (k, same, q, other, _) in combinations(self.operations, 2):
-            if i == same:
-                self.cp.add(start + p <= other).only_enforce_if(ahead[j, k])
-                self.cp.add(other + q <= start).only_enforce_if(~ahead[j, k])
-
-    def _groups(self) -> None:
-        for machine in range(self.model.machines):
-            on = {job: runs for job, i, _, _, runs in self.operations if i == machine}
-            self.cp.add(sum(on.values()) <= min(self.model.slots, len(on)))
-            if "contiguous" in self.model.has:
-                opens = {job: self.cp.new_bool_var("") for job in on}
-                for job, runs in on.items():
-                    self.cp.add(opens[job] >= runs - on.get(job - 1, 0))
-                self.cp.add_at_most_one(opens.values())
-
     def _cost(self) -> Any:
         model, cp = self.model, self.cp
         top = self.horizon + max(map(abs, model.dues))
-        loads = [
-            ready + sum(time * runs for _, i, time, _, runs in self.operations if i == machine)
-            for machine, ready in enumerate(model.ready)
-        ]
-        if model.objective.degree == 2:
-            squares = [cp.new_int_var(0, top * top, "") for _ in loads]
-            for square, load in zip(squares, loads, strict=True):
-                cp.add((level := self._moment(0)) == load)
-                cp.add_multiplication_equality(square, [level, level])
-            return sum(squares)
         late = [self.leaves[job] - model.dues[job] for job in model.jobs]
         if not model.objective.is_sum:
             worst = cp.new_int_var(-top, top, "")
-            for term in [-load for load in loads] if model.objective.maximise else late:
-                cp.add(worst >= term)
+            for lateness in late:
+                cp.add(worst >= lateness)
             return worst
         counts = model.objective.degree == 0
         costs = [cp.new_int_var(0, 1 if counts else top, "") for _ in late]

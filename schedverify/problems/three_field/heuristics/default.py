@@ -1,6 +1,7 @@
 """The default schedule: the best of the dispatch rules, then whichever searches apply."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import islice
 from random import Random
 
@@ -116,20 +117,19 @@ def _searched(model: ScaledInstance, best: Placed, visits: int, random: Random) 
         plan = plan_of(model, best.runs, whole=True)
         machines = assignments.balance(model, plan.machines, visits // 3, random)
         return min(best, place(model, plan._replace(machines=machines)), key=lambda one: one.score)
-    if model.objective.is_sum or has & {"prec", "deadline"}:
-        if "prmu" in has:
-            return list_search.search(model, best, visits, random, whole=True)
-        best = list_search.search(model, best, visits // 2, random, whole=True)
-        return list_search.search(model, best, visits // 2, random, whole=False)
-    if environment == "F":
-        best = shops.reinsert_jobs(model, best, visits // (1 if "prmu" in has else 2), random)
-        if "prmu" in has:
-            return best
-        visits //= 2
-    if environment == "O":
-        best = _redispatched(model, best, visits // 2, random)
-        visits //= 2
-    return shops.tabu_search(model, best, 2 * visits, random)
+    is_plain = not model.objective.is_sum and not has & {"prec", "deadline"}
+    if is_plain and environment == "J":
+        return shops.tabu_search(model, best, 2 * visits, random)
+    # Whole jobs move first, and then single operations, if the machines may differ in their order.
+    first: Callable[..., Placed] = partial(list_search.search, whole=True)
+    if is_plain:
+        first = shops.reinsert_jobs if environment == "F" else _redispatched
+    if "prmu" in has:
+        return first(model, best, visits, random)
+    best = first(model, best, visits // 2, random)
+    if is_plain and environment == "F":
+        return shops.tabu_search(model, best, visits, random)
+    return list_search.search(model, best, visits // 2, random, whole=False)
 
 
 def _redispatched(model: ScaledInstance, best: Placed, visits: int, random: Random) -> Placed:

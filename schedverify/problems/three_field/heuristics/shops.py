@@ -1,8 +1,9 @@
-"""The local searches for `Cmax` and `Lmax` in a shop."""
+"""The local searches for `Cmax` and `Lmax` in flow shops and job shops."""
 
-import math
+from itertools import pairwise
 from random import Random
 
+from schedverify.problems.shared.priorities import climb
 from schedverify.problems.three_field.heuristics.placing import (
     WHOLE_JOB,
     Placed,
@@ -30,18 +31,14 @@ def reinsert_jobs(model: ScaledInstance, start: Placed, visits: int, random: Ran
     value = 0
     for job in sorted(model.jobs, key=lambda job: model.dues[job] - model.lengths[job]):
         value = _insert(model, rows, order, job, random)
-    best, best_value = order, value
-    typical = sum(model.lengths) // (model.operations + 1) + 1
-    for _ in range(visits // (_REINSERTED * count * (model.machines + 3))):
-        if model.is_settled((0, best_value)):
-            break
-        jobs = random.sample(order, min(random.randint(2, _REINSERTED + 2), count))
-        other = [job for job in order if job not in jobs]
-        tried = [_insert(model, rows, other, job, random) for job in jobs][-1]
-        if (tried - value) / typical <= -0.05 * math.log(1 - random.random()):
-            order, value = other, tried
-            if value < best_value:
-                best, best_value = order, value
+
+    def moved(state: tuple[int, list[int]]) -> tuple[int, list[int]]:
+        jobs = random.sample(state[1], min(random.randint(2, _REINSERTED + 2), count))
+        other = [job for job in state[1] if job not in jobs]
+        return [_insert(model, rows, other, job, random) for job in jobs][-1], other
+
+    moves = visits // (_REINSERTED * count * (model.machines + 3))
+    _, best = climb((value, order), lambda state: (0, state[0]), moved, moves, goal=model.goal)
     found = place(model, Plan([(job, WHOLE_JOB) for job in best], []))
     return min(start, found, key=lambda placed: placed.score)
 
@@ -92,10 +89,10 @@ def tabu_search(model: ScaledInstance, start: Placed, visits: int, random: Rando
             graph, since = _Graph(model, best), -random.randint(2, 12)
             continue
         rated = [(graph.estimate(*swap), random.random(), swap) for swap in swaps]
-        open_ = [r for r in rated if tabu.get(r[2][1:], 0) <= step or r[0] < best.score[1]]
-        kind, first, second = min(open_)[2] if open_ and since > 0 else random.choice(swaps)
+        open_ = [r for r in rated if tabu.get(r[2], 0) <= step or r[0] < best.score[1]]
+        first, second = min(open_)[2] if open_ and since > 0 else random.choice(swaps)
         tabu[second, first] = step + random.randint(5, 12)
-        graph.swap(kind, first, second)
+        graph.swap(first, second)
     return best
 
 
@@ -119,7 +116,6 @@ class _Graph:
             for op, owner in enumerate(self.owners):
                 self.before[kind][op] = earlier = last.get(owner[kind], none)
                 self.after[kind][earlier] = last[owner[kind]] = op
-        self.is_open = model.notation.environment == "O"
         self.order = list(range(none))
         self.ends, self.tails = [0] * (none + 1), [min(self.finals)] * (none + 1)
         self._update(0, none)
@@ -141,41 +137,37 @@ class _Graph:
             a, b, c = tails[right[op]], tails[down[op]], finals[op]
             tails[op] = times[op] + (a if a >= b and a >= c else b if b >= c else c)
 
-    def critical_swaps(
-        self, random: Random, everywhere: bool
-    ) -> tuple[int, list[tuple[int, int, int]]]:
+    def critical_swaps(self, random: Random, everywhere: bool) -> tuple[int, list[tuple[int, int]]]:
         """Return the objective, and the swaps at the ends of a critical path's blocks."""
-        ends, tails, times = self.ends, self.tails, self.times
+        ends, tails, times, owners = self.ends, self.tails, self.times, self.owners
         lengths = [release + tail for release, tail in zip(self.releases, tails, strict=False)]
         value = max(lengths)
-        op, arcs = lengths.index(value), []
+        path = [op := lengths.index(value)]
         while tails[op] - times[op] > self.finals[op]:
-            kind = random.getrandbits(1)
-            later = self.after[kind][op]
-            if later == self.none or ends[op] + tails[later] < value:
-                kind = 1 - kind
-            arcs.append((kind, op, op := self.after[kind][op]))
-        kinds = [None, *(arc[0] for arc in arcs), None]
+            later = self.after[kind := random.getrandbits(1)][op]
+            is_critical = later != self.none and ends[op] + tails[later] >= value
+            path.append(op := later if is_critical else self.after[1 - kind][op])
+        machines = [None, *(owners[op][_MACHINE] for op in path), None]
         return value, [
-            (kind, first, second)
-            for at, (kind, first, second) in enumerate(arcs)
-            if (everywhere or not kinds[at] == kind == kinds[at + 2])
-            and (self.is_open or self.owners[first][_JOB] != self.owners[second][_JOB])
+            (first, second)
+            for at, (first, second) in enumerate(pairwise(path))
+            if owners[first][_JOB] != owners[second][_JOB]
+            and (everywhere or len(set(machines[at : at + 4])) > 1)
         ]
 
-    def estimate(self, kind: int, first: int, second: int) -> int:
+    def estimate(self, first: int, second: int) -> int:
         """Return the longest path through the two, were they swapped."""
         ends, tails, times = self.ends, self.tails, self.times
-        before, after = self.before[1 - kind], self.after[1 - kind]
-        early = max(ends[self.before[kind][first]], ends[before[second]], self.releases[second])
-        late = max(early + times[second], ends[before[first]], self.releases[first])
-        last = max(tails[self.after[kind][second]], tails[after[first]], self.finals[first])
-        rest = max(last + times[first], tails[after[second]], self.finals[second])
+        (left, up), (right, down) = self.before, self.after
+        early = max(ends[left[first]], ends[up[second]], self.releases[second])
+        late = max(early + times[second], ends[up[first]], self.releases[first])
+        last = max(tails[right[second]], tails[down[first]], self.finals[first])
+        rest = max(last + times[first], tails[down[second]], self.finals[second])
         return max(early + times[second] + rest, late + times[first] + last)
 
-    def swap(self, kind: int, first: int, second: int) -> None:
+    def swap(self, first: int, second: int) -> None:
         """Reverse a critical arc. No other path joins its ends, so no cycle arises."""
-        before, after = self.before[kind], self.after[kind]
+        before, after = self.before[_MACHINE], self.after[_MACHINE]
         outer, inner = before[first], after[second]
         after[outer], after[second], after[first] = second, first, inner
         before[second], before[first], before[inner] = outer, second, first
