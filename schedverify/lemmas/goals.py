@@ -179,10 +179,8 @@ def can_fail(
     The values of real runs are changed first. Where that finds none, Z3 is asked.
     """
     sizes = {variable.name for variable in lemma.variables if variable.op == "integer"}
-    # A changed index often leaves its sequence, and to decide such a formula is slow.
-    for is_hasty, values, change in itertools.product((True, False), runs, _CHANGES):
-        free = values.keys() - sizes
-        if _fails_when_changed(premise.conjuncts(), goal, values, free, change, is_hasty):
+    for values, change in itertools.product(runs, _CHANGES):
+        if _fails_when_changed(premise.conjuncts(), goal, values, values.keys() - sizes, change):
             return True
     weaker = replace(lemma, premise=both(premise, defined(premise), defined(goal)), goal=goal)
     found = small_sizes.look(weaker, [Question.FALSE], Clock(seconds), _LONGEST_LOOK)
@@ -190,21 +188,15 @@ def can_fail(
 
 
 def _fails_when_changed(
-    assumptions: list[Node],
-    goal: Node,
-    values: Values,
-    free: set[str],
-    change: _Change,
-    is_hasty: bool,
+    assumptions: list[Node], goal: Node, values: Values, free: set[str], change: _Change
 ) -> bool:
     """Change one name of the goal, and then those of each assumption that this breaks."""
     changed: Values = {
         name: Table({k: change(y) for k, y in x.items()}) if isinstance(x, Table) else change(x)
         for name, x in values.items()
     }
-    tests = [
-        (part, on_runs.as_predicate(part, is_hasty)) for part in (negation(goal), *assumptions)
-    ]
+    # A changed index often leaves its sequence, and to decide such a formula is slow.
+    tests = [(x, on_runs.as_predicate(x, is_hasty=True)) for x in (negation(goal), *assumptions)]
     queue = {frozenset([name]): 0 for name in sorted(goal.names & free)}
     tried: set[frozenset[str]] = set()
     while queue and len(tried) < _MOST_CHANGES:

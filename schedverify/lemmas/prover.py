@@ -5,7 +5,7 @@ from dataclasses import replace
 from schedverify.errors import InputError
 from schedverify.formats.files import FilePath
 from schedverify.lemmas.clock import Clock
-from schedverify.lemmas.files.lemma import Lemma, needs_rules
+from schedverify.lemmas.files.lemma import Lemma
 from schedverify.lemmas.verdict import Proof
 
 DEFAULT_SECONDS = 60.0
@@ -45,14 +45,12 @@ def prove(
 
 
 def decide(lemma: Lemma, seconds: float, polish: bool = False) -> Proof:
-    """Return the verdict. With `polish`, the example is made one that a reader can learn from."""
+    """Return the verdict alone. Unless asked to `polish` it, its example is the first found."""
     from schedverify.lemmas.sequences import deciding
 
     if lemma.clash:
         return Proof(lemma.id, "ill-defined", None, lemma.clash, ())
-    if needs_rules(lemma):
-        return deciding.decide(lemma, Clock(seconds), polish)
-    return deciding.decide_scalar(lemma, Clock(seconds))
+    return deciding.decide(lemma, Clock(seconds), polish)
 
 
 def to_smtlib(lemma: Lemma) -> str:

@@ -273,8 +273,6 @@ def test_no_generated_proof_has_a_small_counterexample(scale, monkeypatch):
         with contextlib.suppress(steps.StepError):
             rules.check(made, [], functools.partial(steps.follow, made))
             accepted += 1
-            for finding in small_sizes.search(made, [Question.UNDEFINED, Question.FALSE], 60):
-                assert not finding.witness, made.written
-                if finding.size == 2:
-                    break
+            finding = small_sizes.scan(made, [Question.UNDEFINED, Question.FALSE], 60, 2, 2)
+            assert not finding.witness, made.written
     assert scale <= accepted < 8 * scale

@@ -16,6 +16,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
 
+from flint import arb, ctx, fmpq
 from gmpy2 import iroot, is_power
 
 from schedverify.errors import LimitError
@@ -222,7 +223,6 @@ def _precisions(form: _Form) -> Iterator[int]:
 @functools.lru_cache(maxsize=4096)
 def _ball(form: _Form, bits: int) -> Any:
     """Return an Arb ball that holds a number. Outside a function's domain it is the whole line."""
-    from flint import arb, ctx, fmpq
 
     def near(x: Number) -> Any:
         return arb(fmpq(x.numerator, x.denominator))
@@ -249,8 +249,6 @@ def _ball(form: _Form, bits: int) -> Any:
 
 def enclosure(x: Real, bits: int) -> tuple[Fraction, Fraction]:
     """Return rationals below and above x, computed with so many bits of precision."""
-    from flint import ctx
-
     ball = _ball(_form(x), bits)
     with ctx.workprec(bits):
         ends = [end.man_exp() for end in (ball.lower(), ball.upper()) if end.is_finite()]

@@ -5,7 +5,6 @@ import math
 import time
 from collections import Counter
 from collections.abc import Container, Sequence
-from fractions import Fraction
 
 import z3
 
@@ -16,7 +15,6 @@ from schedverify.lemmas.coq.polynomials import (
     STRICT,
     WEAK,
     ZERO,
-    Frozen,
     Monomial,
     Polynomial,
     Row,
@@ -24,15 +22,12 @@ from schedverify.lemmas.coq.polynomials import (
     alone,
     atoms,
     contradiction,
-    frozen,
-    minus,
-    plus,
-    primitive,
-    scaled,
+    positive,
     total,
 )
 from schedverify.lemmas.coq.products import Products
-from schedverify.lemmas.coq.terms import TRUE, Argument, Table, polynomial_of
+from schedverify.lemmas.coq.terms import TRUE, Argument, Table
+from schedverify.lemmas.scalars.witnesses import nearly, read_number
 
 _Z3_WORK = 100_000
 
@@ -41,13 +36,12 @@ Objections = tuple[list[Clause], list[list[int]]]
 
 def given(table: Table, literal: int) -> Row:
     """Return what a true comparison says. Below 0, an integer is at most -1."""
-    item = table[literal]
-    polynomial = polynomial_of(item.args[0])
+    (polynomial,) = table.sides(literal)
     if literal > 0:
         return Row(polynomial, WEAK, ("Given", literal))
-    if item.whole:
-        return Row(plus(scaled(polynomial, -1), {(): -1}), WEAK, ("Gap", literal))
-    return Row(scaled(polynomial, -1), STRICT, ("Given", literal))
+    if table[literal].whole:
+        return Row(-polynomial - 1, WEAK, ("Gap", literal))
+    return Row(-polynomial, STRICT, ("Given", literal))
 
 
 class Arithmetic:
@@ -56,8 +50,8 @@ class Arithmetic:
     def __init__(self, table: Table, squares: Sequence[Polynomial], deadline: float) -> None:
         self.table, self.squares, self._deadline = table, squares, deadline
         self._true: Container[int] = ()
-        self._point: Polynomial = {(): 1}
-        self._cuts: Counter[Frozen] = Counter()
+        self._point: dict[Monomial, Number] = {(): 1}
+        self._cuts: Counter[Polynomial] = Counter()
         self._compared: set[tuple[int, int]] = set()
 
     def seconds_left(self) -> float:
@@ -105,15 +99,15 @@ class Arithmetic:
 
     def _cut(self, polynomials: Sequence[Polynomial]) -> list[int]:
         """Return two cases that leave out the point, where some integer has a fraction."""
-        forms = [primitive({m: x for m, x in p.items() if m}) for p in polynomials]
+        forms = [(p - p.get((), 0)).primitive for p in polynomials]
         integers = [alone(x) for x in sorted(atoms(polynomials)) if self.table[x].whole]
-        gaps = itertools.starmap(minus, itertools.combinations(integers, 2))
-        forms += [*(gap for gap in gaps if -1 < self._value(frozen(gap)) < 1), *integers]
-        for form in sorted(map(frozen, forms), key=self._cuts.__getitem__):
+        gaps = (a - b for a, b in itertools.combinations(integers, 2))
+        forms += [*(gap for gap in gaps if -1 < self._value(gap) < 1), *integers]
+        for form in sorted(forms, key=self._cuts.__getitem__):
             value = self._value(form)
-            if value.denominator > 1 and all(self.table[x].whole for x in atoms([dict(form)])):
+            if value.denominator > 1 and all(self.table[x].whole for x in form.atoms):
                 self._cuts[form] += 1
-                cut = self.table.at_least(plus(dict(form), {(): -math.ceil(value)}))
+                cut = self.table.at_least(form - math.ceil(value))
                 return [cut, -cut]
         return []
 
@@ -127,25 +121,24 @@ class Arithmetic:
         for monomial, weight in polynomial.items():
             brackets = self._brackets(monomial)
             if all(condition in self._true for condition in brackets.values()):
-                terms.append({tuple(x for x in monomial if x not in brackets): weight})
-        return plus(*terms)
+                terms.append((tuple(x for x in monomial if x not in brackets), weight))
+        return Polynomial.of(terms)
 
     def _settled(self, row: Row) -> Row:
         """Put 0 or 1 for each bracket that is left in a row. A false one is taken first."""
-        while brackets := self._brackets(tuple(sorted(atoms([row.polynomial])))):
+        while brackets := self._brackets(tuple(sorted(row.polynomial.atoms))):
             atom, condition = min(brackets.items(), key=lambda pair: pair[1] in self._true)
             if condition in self._true:
-                flipped = Row({(): 1, (atom,): -1}, ZERO, ("Bracket", condition))
-                equation = flipped.by({(): -1})
+                equation = Row(-alone(atom) + 1, ZERO, ("Bracket", condition)).weighted(-1)
             else:
-                equation = Row({(atom,): 1}, ZERO, ("Bracket", -condition))
-            row = row.reduced(equation, atom, Row({(): 1}, STRICT, ()))
+                equation = Row(alone(atom), ZERO, ("Bracket", -condition))
+            row = row.reduced(equation, atom, positive(1))
         return row
 
     def _value(self, argument: Argument) -> Number:
         if isinstance(argument, int):
             return argument == TRUE or argument in self._true
-        point, terms = self._point, self._without_brackets(dict(argument)).items()
+        point, terms = self._point, self._without_brackets(argument).items()
         return sum(
             x * (point[m] if m in point else math.prod(point.get((atom,), 0) for atom in m))
             for m, x in terms
@@ -174,7 +167,7 @@ class Arithmetic:
         for polynomial, sign in plain:
             terms = (
                 f"(* {x if x > 0 else f'(- {-x})'} 1 {' '.join(f'x{atom}' for atom in m)})"
-                for m, x in primitive(polynomial).items()
+                for m, x in polynomial.primitive.items()
             )
             lines.append(f"(assert ({'>' if sign == STRICT else '>='} (+ 0 {' '.join(terms)}) 0))")
         statements = list(z3.parse_smt2_string("".join(lines)))
@@ -189,10 +182,7 @@ class Arithmetic:
         if (solver := solver_for(core)).check() == z3.sat:
             model, self._point = solver.model(), {(): 1}
             for name in (name for name in model.decls() if name.name().startswith("x")):
-                value = (
-                    model[name].approx(20) if z3.is_algebraic_value(model[name]) else model[name]
-                )
-                self._point[int(name.name()[1:]),] = Fraction(value.as_string())
+                self._point[int(name.name()[1:]),] = nearly(read_number(model[name]))
             return None
         for k in sorted(core, key=lambda k: -len(plain[k][0])):
             if solver_for(fewer := [other for other in core if other != k]).check() == z3.unsat:

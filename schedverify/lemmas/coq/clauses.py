@@ -8,17 +8,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, TypeAlias
 
-from schedverify.lemmas.coq.polynomials import (
-    STRICT,
-    Polynomial,
-    Row,
-    alone,
-    minus,
-    plus,
-    scaled,
-    times,
-)
-from schedverify.lemmas.coq.terms import TRUE, Table, listed, polynomial_of, rational
+from schedverify.lemmas.coq.polynomials import STRICT, Polynomial, Row, alone
+from schedverify.lemmas.coq.terms import TRUE, Table, listed, rational
 
 # A step's constructor in `library/Checker.v`, and its arguments after the clause.
 Step: TypeAlias = Sequence["str | Clause"]
@@ -132,7 +123,7 @@ def congruence(table: Table, one: int, other: int) -> Clause:
     """Two terms of one shape are equal if their arguments are."""
     pairs = list(zip(table[one].args, table[other].args, strict=True))
     logical = table[one].op == "all"
-    equal = table.same(one, other) if logical else table.zero({(one,): 1, (other,): -1})
+    equal = table.same(one, other) if logical else table.zero(alone(one) - alone(other))
 
     def step() -> Step:
         shape = f"(Un Ind {table[one].shape})" if logical else table[one].shape
@@ -148,16 +139,16 @@ def congruence(table: Table, one: int, other: int) -> Clause:
 def tangent(table: Table, atom: int, other: int | None) -> Clause:
     """exp lies above its tangent at another value of it, and ln below. None is exp(0) or ln(1)."""
     op = table[atom].op
-    x, fx = polynomial_of(table[atom].args[0]), alone(atom)
-    y, fy = ({}, alone()) if op == "exp" else (alone(), {})
+    x, fx = table.sides(atom)[0], alone(atom)
+    y, fy = (Polynomial(), alone())[:: 1 if op == "exp" else -1]
     if other:
-        y, fy = polynomial_of(table[other].args[0]), alone(other)
+        y, fy = table.sides(other)[0], alone(other)
     sides = [(x, fx, y, fy), (y, fy, x, fx)]
     if op == "exp":
-        gaps, outside = [minus(minus(fa, fb), times(fb, minus(a, b))) for a, fa, b, fb in sides], []
+        gaps, outside = [fa - fb - fb * (a - b) for a, fa, b, fb in sides], []
     else:
-        gaps = [minus(minus(a, b), times(b, minus(fa, fb))) for a, fa, b, fb in sides]
-        outside = [table.at_least(scaled(argument, -1)) for argument in (x, y)]
+        gaps = [a - b - b * (fa - fb) for a, fa, b, fb in sides]
+        outside = [table.at_least(-argument) for argument in (x, y)]
     law = f"law_{op}_{'tangents' if other else 'first_tangents'}"
     return Clause(
         [*outside, table.joined("and", *map(table.at_least, gaps))],
@@ -171,20 +162,20 @@ def further_laws(table: Table, live: Sequence[int]) -> Iterator[Clause]:
     def law(name: str, literals: list[int], *meanings: Polynomial) -> Clause:
         return Clause(literals, lambda: used(name, [((), table.text(x)) for x in meanings]))
 
-    exps = {atom: polynomial_of(table[atom].args[0]) for atom in live if table[atom].op == "exp"}
+    exps = {atom: table.sides(atom)[0] for atom in live if table[atom].op == "exp"}
     for (a, x), (b, y) in itertools.combinations(exps.items(), 2):
-        if (both := table.function("exp", plus(x, y))) in exps or len(exps) == 2:
-            yield law("law_exp_sum", [table.zero(minus(alone(*sorted((a, b))), alone(both)))], x, y)
+        if (both := table.function("exp", x + y)) in exps or len(exps) == 2:
+            yield law("law_exp_sum", [table.zero(alone(*sorted((a, b))) - alone(both))], x, y)
     for atom in (atom for atom in live if table[atom].op in ("power", "ln")):
-        x, *exponents = map(polynomial_of, table[atom].args)
+        x, *exponents = table.sides(atom)
         for y in exponents:
-            same = table.function("exp", times(y, alone(table.function("ln", x))))
-            cases = [table.at_least(scaled(x, -1)), table.zero(minus(alone(atom), alone(same)))]
+            same = table.function("exp", y * alone(table.function("ln", x)))
+            cases = [table.at_least(-x), table.zero(alone(atom) - alone(same))]
             yield law("law_power_exp", cases, x, y)
         if not exponents and list(x) == [()] and x[()] > 0:
             root = Fraction(math.ceil(2**16 * float(x[()]) ** (1 / 32)) + 1, 2**16)
-            bound = table.at_least(plus({(): 32 * (root - 1), (atom,): -1}))
-            yield law("law_ln_below", [bound], x, {(): root})
+            bound = table.at_least(-alone(atom) + 32 * (root - 1))
+            yield law("law_ln_below", [bound], x, alone() * root)
 
 
 def law_of(table: Table, atom: int) -> Clause | None:
@@ -192,20 +183,20 @@ def law_of(table: Table, atom: int) -> Clause | None:
     item, y = table[atom], alone(atom)
     if item.op not in ("max", "floor", "inverse", "root", "exp", "power"):
         return None
-    x, *others = map(polynomial_of, item.args)
+    x, *others = table.sides(atom)
     at_least, zero, both = table.at_least, table.zero, functools.partial(table.joined, "and")
     match item.op:
         case "max":
-            larger = at_least(minus(x, others[0]))
-            cases = [both(larger, zero(minus(y, x))), both(-larger, zero(minus(y, others[0])))]
+            larger = at_least(x - others[0])
+            cases = [both(larger, zero(y - x)), both(-larger, zero(y - others[0]))]
         case "floor":
-            cases = [both(at_least(minus(x, y)), -at_least(plus(minus(x, y), {(): -1})))]
+            cases = [both(at_least(x - y), -at_least(x - y - 1))]
         case "inverse":
-            signed = table.joined("or", -at_least(scaled(x, -1)), -at_least(x))
-            cases = [zero(x), both(signed, zero(plus(times(x, y), {(): -1})))]
+            signed = table.joined("or", -at_least(-x), -at_least(x))
+            cases = [zero(x), both(signed, zero(x * y - 1))]
         case "root":
-            cases = [-at_least(x), both(at_least(y), zero(minus(times(y, y), x)))]
+            cases = [-at_least(x), both(at_least(y), zero(y * y - x))]
         case _:
-            cases = [at_least(scaled(x, -1))] * (item.op == "power") + [-at_least(scaled(y, -1))]
+            cases = [at_least(-x)] * (item.op == "power") + [-at_least(-y)]
     meanings = [((), table.text(arg)) for arg in item.args]
     return Clause(cases, lambda: used(f"law_{item.op}", meanings))

@@ -9,60 +9,69 @@ from schedverify.exact.numbers import Number, simplest
 from schedverify.solvers.lp import LinearProgram
 
 Monomial: TypeAlias = tuple[int, ...]
-Polynomial: TypeAlias = dict[Monomial, Number]
-Frozen: TypeAlias = tuple[tuple[Monomial, Number], ...]
 
 ZERO, WEAK, STRICT = range(3)
 
 
-def alone(*factors: int) -> Polynomial:
-    return {factors: 1}
+class Polynomial(dict[Monomial, Number]):
+    """Each monomial with its weight, which is not 0. It is never changed, so it can be hashed."""
 
-
-def plus(*parts: Polynomial) -> Polynomial:
-    total: Polynomial = {}
-    for part in parts:
-        for monomial, weight in part.items():
+    @classmethod
+    def of(cls, terms: Iterable[tuple[Monomial, Number]]) -> "Polynomial":
+        total: dict[Monomial, Number] = {}
+        for monomial, weight in terms:
             total[monomial] = total.get(monomial, 0) + weight
-    return {monomial: weight for monomial, weight in total.items() if weight}
+        return cls((monomial, weight) for monomial, weight in total.items() if weight)
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(frozenset(self.items()))
+
+    def __add__(self, other: "Polynomial | Number") -> "Polynomial":
+        return self.of(
+            [*self.items(), *(other.items() if isinstance(other, dict) else [((), other)])]
+        )
+
+    def __mul__(self, other: "Polynomial | Number") -> "Polynomial":
+        if not isinstance(other, dict):
+            return self.of((monomial, simplest(x * other)) for monomial, x in self.items())
+        return self.of(
+            (tuple(sorted(a + b)), x * y) for a, x in self.items() for b, y in other.items()
+        )
+
+    def __neg__(self) -> "Polynomial":
+        return self * -1
+
+    def __sub__(self, other: "Polynomial | Number") -> "Polynomial":
+        return self + -other
+
+    @property
+    def atoms(self) -> set[int]:
+        return {atom for monomial in self for atom in monomial}
+
+    @property
+    def content(self) -> Fraction:
+        """The positive number that leaves coprime integers when it is divided out."""
+        top = math.gcd(*(weight.numerator for weight in self.values()))
+        return Fraction(top or 1, math.lcm(*(weight.denominator for weight in self.values())))
+
+    @property
+    def primitive(self) -> "Polynomial":
+        return self * (1 / self.content)
+
+    def leading(self, atom: int) -> tuple[int, "Polynomial"]:
+        """Return the highest power of an atom, and its coefficient."""
+        power = max((monomial.count(atom) for monomial in self), default=0)
+        terms = ((m, weight) for m, weight in self.items() if m.count(atom) == power)
+        return power, Polynomial((tuple(x for x in m if x != atom), weight) for m, weight in terms)
 
 
-def times(left: Polynomial, right: Polynomial) -> Polynomial:
-    rows = ({tuple(sorted(a + b)): x * y for b, y in right.items()} for a, x in left.items())
-    return plus(*rows)
-
-
-def scaled(polynomial: Polynomial, factor: Number) -> Polynomial:
-    return {monomial: simplest(weight * factor) for monomial, weight in polynomial.items()}
-
-
-def minus(left: Polynomial, right: Polynomial) -> Polynomial:
-    return plus(left, scaled(right, -1))
-
-
-def frozen(polynomial: Polynomial) -> Frozen:
-    return tuple(sorted(polynomial.items()))
+def alone(*factors: int) -> Polynomial:
+    """Return a product of atoms. With none, it is 1."""
+    return Polynomial({factors: 1})
 
 
 def atoms(polynomials: Iterable[Polynomial]) -> set[int]:
-    return {atom for polynomial in polynomials for monomial in polynomial for atom in monomial}
-
-
-def content(polynomial: Polynomial) -> Fraction:
-    """Return the positive number that leaves coprime integers when it is divided out."""
-    top = math.gcd(*(weight.numerator for weight in polynomial.values()))
-    return Fraction(top or 1, math.lcm(*(weight.denominator for weight in polynomial.values())))
-
-
-def primitive(polynomial: Polynomial) -> Polynomial:
-    return scaled(polynomial, 1 / content(polynomial))
-
-
-def leading(polynomial: Polynomial, atom: int) -> tuple[int, Polynomial]:
-    """Return the highest power of an atom, and its coefficient."""
-    power = max((monomial.count(atom) for monomial in polynomial), default=0)
-    terms = ((m, weight) for m, weight in polynomial.items() if m.count(atom) == power)
-    return power, {tuple(x for x in m if x != atom): weight for m, weight in terms}
+    return {atom for polynomial in polynomials for atom in polynomial.atoms}
 
 
 class Row(NamedTuple):
@@ -76,42 +85,48 @@ class Row(NamedTuple):
     proof: tuple[Any, ...]
 
     def plus(self, other: "Row") -> "Row":
-        total = plus(self.polynomial, other.polynomial)
-        return Row(total, max(self.sign, other.sign), ("Plus", self.proof, other.proof))
+        return Row(
+            self.polynomial + other.polynomial,
+            max(self.sign, other.sign),
+            ("Plus", self.proof, other.proof),
+        )
 
     def times(self, other: "Row") -> "Row":
         if other.polynomial == {(): 1} and other.sign == STRICT:
             return self
-        product = times(self.polynomial, other.polynomial)
-        return Row(product, min(self.sign, other.sign), ("Times", self.proof, other.proof))
+        return Row(
+            self.polynomial * other.polynomial,
+            min(self.sign, other.sign),
+            ("Times", self.proof, other.proof),
+        )
 
     def by(self, factor: Polynomial) -> "Row":
         """Multiply an equation by anything."""
-        return Row(times(self.polynomial, factor), ZERO, ("Scale", factor, self.proof))
+        return Row(self.polynomial * factor, ZERO, ("Scale", factor, self.proof))
 
     def weighted(self, weight: Number) -> "Row":
-        return self.by({(): weight}) if self.sign == ZERO else self.times(positive(weight))
+        return self.by(alone() * weight) if self.sign == ZERO else self.times(positive(weight))
 
     def tidied(self) -> "Row":
-        row = self.times(positive(1 / content(self.polynomial)))
-        return row._replace(polynomial=scaled(row.polynomial, 1))
+        row = self.times(positive(1 / self.polynomial.content))
+        return row._replace(polynomial=self.polynomial.primitive)
 
     def reduced(self, equation: "Row", atom: int, lead: "Row") -> "Row":
         """Bring an atom's power below that in an equation. `lead` is its coefficient there."""
-        row, least = self, leading(equation.polynomial, atom)[0]
-        while (top := leading(row.polynomial, atom))[0] >= least:
-            factor = times(top[1], {(atom,) * (top[0] - least): -1})
+        row, least = self, equation.polynomial.leading(atom)[0]
+        while (top := row.polynomial.leading(atom))[0] >= least:
+            factor = -top[1] * alone(*[atom] * (top[0] - least))
             row = row.times(lead).plus(equation.by(factor))
         return row
 
 
 def positive(value: Number) -> Row:
     assert value > 0
-    return Row({(): simplest(value)}, STRICT, ("Const", value))
+    return Row(alone() * value, STRICT, ("Const", value))
 
 
 def square(base: Polynomial) -> Row:
-    return Row(times(base, base), WEAK, ("Square", base))
+    return Row(base * base, WEAK, ("Square", base))
 
 
 def total(rows: Sequence[Row]) -> Row:
@@ -138,7 +153,7 @@ class Weights:
         self.program.add_variable(cost=1, column={rows[()]: -1})
         self.program.add_variable(column={rows[()]: 1, strict: 1})  # The row 1 > 0.
 
-    def exactly(self) -> tuple[dict[int, Number] | None, Polynomial]:
+    def exactly(self) -> tuple[dict[int, Number] | None, dict[Monomial, Number]]:
         """Return the weights that are not 0, or else the monomials' values."""
         best = self.program.optimum()
         if best.objective == 0:

@@ -7,8 +7,7 @@ the rows, up to some degree. Where none is enough, the range of a variable is cu
 import functools
 import itertools
 import math
-from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 
 import flint
@@ -27,18 +26,11 @@ from schedverify.lemmas.coq.polynomials import (
     alone,
     atoms,
     contradiction,
-    frozen,
-    leading,
-    minus,
-    plus,
     positive,
-    primitive,
-    scaled,
     square,
-    times,
     total,
 )
-from schedverify.lemmas.coq.terms import Table, polynomial_of
+from schedverify.lemmas.coq.terms import Table
 
 MAX_PRODUCTS = 5000
 MAX_CUTS = 40  # in a row, on one path
@@ -65,16 +57,16 @@ class Products:
         """Return a clause that denies some rows. Those in `core` are thought to be enough."""
         rows = [row.tidied() for row in rows]
         needed = atoms(rows[k].polynomial for k in core)
-        close = [row for row in rows if atoms([row.polynomial]) <= needed]
+        close = [row for row in rows if row.polynomial.atoms <= needed]
         wanted = [rows[k].polynomial for k in core]
         for atom in (atom for atom in needed if self.table[atom].op == "inverse"):
-            wanted.append(primitive(polynomial_of(self.table[atom].args[0])))
+            wanted.append(self.table.sides(atom)[0].primitive)
         few = [
             row
             for row in close
-            if len(atoms([row.polynomial])) == 1
+            if len(row.polynomial.atoms) == 1
             or row.polynomial in wanted
-            or scaled(row.polynomial, -1) in wanted
+            or -row.polynomial in wanted
         ]
         for extra, chosen in ((0, few), (0, close), (1, few), (2, few)):
             if extra or chosen is few or len(close) > len(few):
@@ -83,7 +75,7 @@ class Products:
                     return absurd(self.table, found)
         return self._by_cases(self._prepared(close), MAX_CUTS)
 
-    def _degree(self, polynomial: Polynomial) -> int:
+    def _degree(self, polynomial: Iterable[Monomial]) -> int:
         return max((sum(x not in self._constants for x in m) for m in polynomial), default=0)
 
     def _prepared(self, given: Sequence[Row]) -> list[Row]:
@@ -92,8 +84,8 @@ class Products:
         bases = [Row(base, ZERO, ()) for base in self._given_squares]
         for atom in sorted(atoms(self._given_squares) - present, reverse=True):
             if self.table[atom].op == "inverse":
-                divisor = Row(polynomial_of(self.table[atom].args[0]), STRICT, ())
-                equation = divisor.by({(atom,): 1}).plus(Row({(): -1}, ZERO, ()))
+                divisor = Row(self.table.sides(atom)[0], STRICT, ())
+                equation = Row(divisor.polynomial * alone(atom) - 1, ZERO, ())
                 bases = [base.reduced(equation, atom, divisor) for base in bases]
         self._roots, self._constants, self._scales = {}, set(), []
         while definition := self._definition(rows):
@@ -102,10 +94,10 @@ class Products:
             bases = [base.reduced(equation, atom, lead) for base in bases]
         for atom in sorted((x for x in present if self.table[x].op == "root"), reverse=True):
             for row in (row for row in rows if row.sign == ZERO):
-                power, lead_part = leading(row.polynomial, atom)
-                later = atoms([row.polynomial]) & self._roots.keys()
+                power, lead_part = row.polynomial.leading(atom)
+                later = row.polynomial.atoms & self._roots.keys()
                 if power == 2 and not any(lead_part) and not later:
-                    self._roots[atom] = row.by({(): 1 / Fraction(lead_part[()])})
+                    self._roots[atom] = row.weighted(1 / Fraction(lead_part[()]))
                     rows = _with_equations([self._lowered(other).tidied() for other in rows])
                     break
         for atom, equation in self._roots.items():
@@ -115,25 +107,25 @@ class Products:
                 self._scales += self._enclosure(atom, sign)
         present = atoms(row.polynomial for row in rows)
         self._squares = [self._lowered(base).polynomial for base in bases]
-        self._squares = [base for base in self._squares if base and atoms([base]) <= present]
+        self._squares = [base for base in self._squares if base and base.atoms <= present]
         return rows
 
     def _definition(self, rows: Sequence[Row]) -> tuple[Row, int, Row] | None:
         """Find an equation to solve for an atom, with that atom's coefficient as a row."""
-        signs = {frozen(row.polynomial): row for row in rows if row.sign == STRICT}
+        signs = {row.polynomial: row for row in rows if row.sign == STRICT}
         found = []
         for row in (row for row in rows if row.sign == ZERO):
-            for atom in atoms([row.polynomial]):
-                op, (power, lead) = self.table[atom].op, leading(row.polynomial, atom)
+            for atom in row.polynomial.atoms:
+                op, (power, lead) = self.table[atom].op, row.polynomial.leading(atom)
                 for sign in (1, -1) if power == 1 else ():
-                    known = signs.get(frozen(primitive(scaled(lead, sign))))
+                    known = signs.get((lead * sign).primitive)
                     if not any(lead) and sign * lead[()] > 0:
                         known = positive(1)
                     if known and (op == "inverse" or not any(lead)):
                         ratio = Fraction(known.polynomial[min(lead)]) / lead[min(lead)]
                         rank = op != "inverse", op == "root", max(map(len, row.polynomial))
                         rank = (False, False, 0) if op == "inverse" else rank
-                        found.append(((*rank, -atom), (row.by({(): ratio}), atom, known)))
+                        found.append(((*rank, -atom), (row.weighted(ratio), atom, known)))
         return min(found, key=lambda pair: pair[0])[1] if found else None
 
     def _lowered(self, row: Row) -> Row:
@@ -142,10 +134,13 @@ class Products:
             row = row.reduced(equation, atom, positive(1))
         return row
 
+    def _plain(self, polynomial: Polynomial) -> Polynomial:
+        return self._lowered(Row(polynomial, ZERO, ())).polynomial
+
     def _enclosure(self, atom: int, sign: Row) -> list[Row]:
         """Bound the root of a number on both sides, so that a weight may hold that root."""
         near = Fraction(math.sqrt(-self._roots[atom].polynomial[()])).limit_denominator(10)
-        above = self._lowered(square({(atom,): 1, (): -near})).tidied()
+        above = self._lowered(square(alone(atom) - near)).tidied()
         return [above, self._lowered(above.times(sign)).tidied()]
 
     def _bases(self, rows: Sequence[Row], variables: Sequence[int], most: int) -> list[Polynomial]:
@@ -154,49 +149,46 @@ class Products:
         linear = [row for row in rows if self._degree(row.polynomial) == 1]
         faces = list(curved)
         for bound in curved + linear:  # The least value of a row may lie where another is tight.
-            for atom in atoms([bound.polynomial]) - self._constants:
-                power, lead = leading(bound.polynomial, atom)
+            for atom in bound.polynomial.atoms - self._constants:
+                power, lead = bound.polynomial.leading(atom)
                 if power == 1 and not any(lead):
-                    face = bound.by({(): 1 / Fraction(lead[()])})
+                    face = bound.by(alone() * (1 / Fraction(lead[()])))
                     faces += [row.reduced(face, atom, positive(1)) for row in faces[:12]]
                     break
         bases = [alone(*m) for m in _monomials(variables, most) if m] + self._squares
         for row in map(self._lowered, faces):
             bases += _repeated_factors(row.polynomial)
-            for atom in (x for x in variables if leading(row.polynomial, x)[0] == 2):
+            for atom in (x for x in variables if row.polynomial.leading(x)[0] == 2):
                 slope = _derivative(row.polynomial, atom)
                 top = self._degree(slope)
-                bases += [slope, {m: x for m, x in slope.items() if self._degree({m: x}) == top}]
+                bases += [slope, Polynomial(x for x in slope.items() if self._degree(x[:1]) == top)]
             bases += self._completed(row.polynomial, variables)
-        bases += [minus(alone(a), alone(b)) for a, b in itertools.combinations(variables, 2)]
-        bases = [scaled(x, x[min(x)]) for x in bases if x and self._degree(x) <= most]
-        return list({frozen(x): x for x in map(primitive, bases)}.values())
+        bases += [alone(a) - alone(b) for a, b in itertools.combinations(variables, 2)]
+        bases = [x * x[min(x)] for x in bases if x and self._degree(x) <= most]
+        return list(dict.fromkeys(base.primitive for base in bases))
 
     def _completed(self, rest: Polynomial, variables: Sequence[int]) -> Iterator[Polynomial]:
         """Complete the square in one variable after another, as long as its weight is a number."""
         for atom in variables:
-            power, lead = leading(rest, atom)
+            power, lead = rest.leading(atom)
             if power == 2 and not self._degree(lead):
                 yield (slope := _derivative(rest, atom))
-                rest = minus(times(scaled(lead, 4), rest), times(slope, slope))
-                rest = primitive(self._lowered(Row(rest, ZERO, ())).polynomial)
+                rest = self._plain(lead * rest * 4 - slope * slope).primitive
 
     def _multiplied(self, product: _Product, row: Row, degree: int) -> _Product:
-        polynomial = times(product[1], row.polynomial)
-        polynomial = self._lowered(Row(polynomial, ZERO, ())).polynomial
-        return (*product[0], row), polynomial, product[2] + degree
+        return (*product[0], row), self._plain(product[1] * row.polynomial), product[2] + degree
 
     def _products(self, rows: Sequence[Row], extra: int, squares: bool) -> Iterator[_Product]:
         variables = sorted(atoms(row.polynomial for row in rows) - self._constants)
         factors = [(row, self._degree(row.polynomial)) for row in rows]
         most = max([2, *(degree for _, degree in factors)]) + extra
-        one: _Product = (positive(1),), {(): 1}, 0
+        one: _Product = (positive(1),), alone(), 0
         bases = self._bases(rows, variables, most // 2) if squares else map(alone, variables)
         starts = [self._multiplied(one, square(base), 2 * self._degree(base)) for base in bases]
         for row, degree in factors:
             if row.sign == ZERO:
                 for monomial in _monomials(variables, most - degree):
-                    yield self._multiplied(one, row.by({monomial: 1}), 0)
+                    yield self._multiplied(one, row.by(alone(*monomial)), 0)
             elif not degree:
                 yield self._multiplied(one, row, 0)
         factors = [(row, degree) for row, degree in factors if degree and row.sign != ZERO]
@@ -215,7 +207,7 @@ class Products:
         sizes = [max((max(x, -x) for x in product[1].values()), default=1) for product in products]
         units = [1 / Fraction(size) if size > 1000 else 1 for size in sizes]
         columns = [
-            (product[1] if unit == 1 else scaled(product[1], unit), _sign(product))
+            (product[1] if unit == 1 else product[1] * unit, _sign(product))
             for product, unit in zip(products, units, strict=True)
         ]
         program = Weights(columns, 10 * self._seconds_left())
@@ -251,10 +243,10 @@ class Products:
         if not cuts or not errors:
             raise LimitError("no sum of products and squares was found")
         atom = max(errors, key=errors.__getitem__)
-        cut = plus({(atom,): 1, (): -_middle(rows, atom, moments.get((atom,), 0))})
+        cut = alone(atom) - _middle(rows, atom, moments.get((atom,), 0))
         literal, sides, left = self.table.at_least(cut), [], set[int]()
         for side, sign in (1, WEAK), (-1, STRICT):
-            row = Row(scaled(cut, side), sign, ("Given", side * literal)).tidied()
+            row = Row(cut * side, sign, ("Given", side * literal)).tidied()
             others = [x for x in rows if not _is_bound(x, atom) or side * x.polynomial[atom,] < 0]
             sides.append(self._by_cases([*others, row], cuts - 1))
             if -side * literal not in sides[-1].literals:
@@ -271,7 +263,7 @@ def _with_equations(rows: Sequence[Row]) -> list[Row]:
     """Join opposite rows to equations, and drop the rows that say nothing new."""
     kept: dict[object, Row] = {}
     for row in sorted(rows, key=lambda row: row.sign == WEAK):
-        key, opposite = frozen(row.polynomial), frozen(scaled(row.polynomial, -1))
+        key, opposite = row.polynomial, -row.polynomial
         other = kept.get(opposite)
         if not row.polynomial and row.sign != STRICT:
             continue
@@ -293,19 +285,19 @@ def _monomials(variables: Sequence[int], most: int) -> Iterator[Monomial]:
 
 def _derivative(polynomial: Polynomial, atom: int) -> Polynomial:
     terms = ((m, m.index(atom), x) for m, x in polynomial.items() if atom in m)
-    return {m[:k] + m[k + 1 :]: x * m.count(atom) for m, k, x in terms}
+    return Polynomial((m[:k] + m[k + 1 :], x * m.count(atom)) for m, k, x in terms)
 
 
 def _repeated_factors(polynomial: Polynomial) -> Iterator[Polynomial]:
-    order = sorted(atoms([polynomial]))
+    order = sorted(polynomial.atoms)
     ring = flint.fmpz_mpoly_ctx.get(("x", len(order)))
-    terms = {tuple(map(m.count, order)): x for m, x in primitive(polynomial).items()}
+    terms = {tuple(map(m.count, order)): x for m, x in polynomial.primitive.items()}
     for factor, count in ring.from_dict(terms).factor_squarefree()[1] if order else ():
         if count > 1:
-            yield {
-                tuple(Counter(dict(zip(order, map(int, powers), strict=True))).elements()): int(x)
-                for powers, x in factor.to_dict().items()
-            }
+            yield Polynomial(
+                (tuple(x for x, k in zip(order, powers, strict=True) for _ in range(k)), int(c))
+                for powers, c in factor.to_dict().items()
+            )
 
 
 def _is_bound(row: Row, atom: int) -> bool:

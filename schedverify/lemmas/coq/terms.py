@@ -10,13 +10,13 @@ from typing import NamedTuple, TypeAlias
 from schedverify.errors import LimitError
 from schedverify.exact.numbers import Number
 from schedverify.formulas.language.tree import ENTRIES, Node
-from schedverify.lemmas.coq.polynomials import Frozen, Polynomial, frozen, minus, plus, scaled
+from schedverify.lemmas.coq.polynomials import Polynomial, alone
 from schedverify.lemmas.kernel.terms import Term, quantity, truth
 
 TRUE = 1
 
 # A statement is a literal: its number, which is negative for its negation.
-Argument: TypeAlias = int | Frozen
+Argument: TypeAlias = int | Polynomial
 
 _UNARY = {"floor": "Floor", "inverse": "Inv", "indicator": "Ind", "not": "Not", ">=": "Ge"}
 _UNARY |= {"exp": "Exp", "ln": "Ln", "root 2": "Sqrt"}
@@ -110,7 +110,7 @@ class Table:
             weight.denominator == 1 and all(self[atom].whole for atom in monomial)
             for monomial, weight in polynomial.items()
         )
-        return self._number(Item(">=", (frozen(polynomial),), whole=whole))
+        return self._number(Item(">=", (polynomial,), whole=whole))
 
     def joined(self, op: str, *parts: int) -> int:
         neutral = TRUE if op == "and" else -TRUE
@@ -120,9 +120,7 @@ class Table:
         return kept[0] if len(kept) == 1 else self._number(Item(op, kept))
 
     def zero(self, polynomial: Polynomial) -> int:
-        return self.joined(
-            "and", *sorted(self.at_least(scaled(polynomial, sign)) for sign in (1, -1))
-        )
+        return self.joined("and", *sorted(self.at_least(polynomial * sign) for sign in (1, -1)))
 
     def same(self, left: Argument, right: Argument) -> int:
         """Return the statement that two quantities are equal, or two statements equivalent."""
@@ -131,10 +129,14 @@ class Table:
         if isinstance(left, int) and isinstance(right, int):
             cases = self.joined("and", left, right), self.joined("and", -left, -right)
             return self.joined("or", *cases)
-        return self.zero(minus(polynomial_of(left), polynomial_of(right)))
+        return self.zero(polynomial_of(left) - polynomial_of(right))
 
     def function(self, name: str, argument: Polynomial) -> int:
-        return self._call("apply", name, "Real", (frozen(argument),))
+        return self._call("apply", name, "Real", (argument,))
+
+    def sides(self, literal: int) -> list[Polynomial]:
+        """Return the quantities that a comparison or a function is of."""
+        return [part for part in self[literal].args if not isinstance(part, int)]
 
     def parts(self, literal: int) -> list[int]:
         return [part for part in self[literal].args if isinstance(part, int)]
@@ -155,7 +157,7 @@ class Table:
     def _converted(self, term: Term) -> Argument:
         if term.op == "polynomial":
             monomials = (tuple(sorted(map(self._atom, product.args))) for product in term.args)
-            return frozen(plus(*({m: x} for m, x in zip(monomials, term.weights, strict=True))))
+            return Polynomial.of(zip(monomials, term.weights, strict=True))
         args = tuple(map(self._argument, term.args))
         literals = [arg for arg in args if isinstance(arg, int)]
         match term.op:
@@ -176,7 +178,7 @@ class Table:
         if op == "indicator":
             return self._number(Item(op, args, whole=True))
         if op == "max" and len(args) > 2:
-            args = args[0], (((self._call(op, name, sort, args[1:]),), 1),)
+            args = args[0], alone(self._call(op, name, sort, args[1:]))
         holes = [self.name(f"Var {k}") for k in range(len(args))]
         shape = self._applied(op, name, sort, holes)
         kind = name if op == "apply" else op
@@ -230,12 +232,11 @@ class Table:
         op, name, sort = ast.literal_eval(head[1]) if head[1][0] == "(" else (head[1], "", "")
         return self._applied(op, name, sort, args), text[1:]
 
-    def text(self, part: Argument | Polynomial) -> str:
+    def text(self, part: Argument) -> str:
         """Return the Coq name of a statement, an atom or a polynomial."""
-        key = frozen(part) if isinstance(part, dict) else part
-        if key not in self._texts:
-            self._texts[key] = self._text(key)
-        return self._texts[key]
+        if part not in self._texts:
+            self._texts[part] = self._text(part)
+        return self._texts[part]
 
     def hole(self, part: Argument) -> str:
         return self.name(f"Un Ind {self.text(part)}") if isinstance(part, int) else self.text(part)
@@ -243,12 +244,12 @@ class Table:
     def _text(self, part: Argument) -> str:
         if not isinstance(part, int):
             terms = []
-            for monomial, weight in part:
+            for monomial, weight in sorted(part.items()):
                 factors = [self.name(f"Num {rational(weight)}")] if weight != 1 else []
                 terms.append(
                     self._applied("product", "", "", [*factors, *map(self.text, monomial)])
                 )
-            if len(part) == 1 and any(self[atom].op == "indicator" for atom in part[0][0]):
+            if len(part) == 1 and any(self[atom].op == "indicator" for atom in part.atoms):
                 terms.append(self.name("int 0"))  # A bracket alone would stand for its statement.
             return self._applied("polynomial", "", "", terms)
         if abs(part) == TRUE:
@@ -263,7 +264,7 @@ class Table:
 
 def polynomial_of(argument: Argument) -> Polynomial:
     assert not isinstance(argument, int)
-    return dict(argument)
+    return argument
 
 
 def _key(node: Node) -> tuple[str, str]:

@@ -22,7 +22,7 @@ from schedverify.lemmas.kernel.terms import quantity, truth
 from schedverify.lemmas.scalars import laws
 from schedverify.lemmas.scalars.encoding import Encoding, as_fraction, has_value, is_true, prepared
 from schedverify.lemmas.scalars.exponentials import Curve
-from schedverify.lemmas.scalars.witnesses import Question, Root, Witness, confirm, read_number
+from schedverify.lemmas.scalars.witnesses import Question, Witness, confirm, nearly, read_number
 
 MAX_REFINEMENTS = 60
 MAX_WRITTEN_OUT = 24  # terms of a sum, or factors of a product
@@ -150,9 +150,8 @@ class _Refiner:
         return read_number(self.model.eval(self._query.formula(quantity(plain)), True))
 
     def _read(self, node: Node) -> Fraction:
-        values = map(self._value, as_fraction(self.encoding.plain(node)))
-        top, bottom = (x.near if isinstance(x, Root) else x for x in values)
-        return Fraction(top, bottom or 1)
+        top, bottom = (nearly(self._value(x)) for x in as_fraction(self.encoding.plain(node)))
+        return top / (bottom or 1)
 
     def _true(self, statement: Node) -> bool:
         term = truth(prepared(self.encoding.plain(statement), True))

@@ -67,6 +67,10 @@ class Root(NamedTuple):
 Model = Mapping[str, Number | Root]
 
 
+def nearly(x: Number | Root) -> Fraction:
+    return Fraction(x.near if isinstance(x, Root) else x)
+
+
 def read_number(value: Any) -> Number | Root:
     """Return a value from one of Z3's models."""
     if z3.is_algebraic_value(value):
@@ -159,7 +163,7 @@ def confirm(lemma: Lemma, question: Question, model: Model) -> Witness | None:
 
 
 def _roundings(lemma: Lemma, model: Model) -> Iterator[Model]:
-    near = {name: Fraction(x.near if isinstance(x, Root) else x) for name, x in model.items()}
+    near = {name: nearly(x) for name, x in model.items()}
     whole = _whole_names(lemma, model)
     for digits in (0, 1, 2, 3, 4, 6, 9, 14, 25):
         reals = {name: simplest(x.limit_denominator(10**digits)) for name, x in near.items()}

@@ -13,6 +13,7 @@ from schedverify.lemmas.kernel import rules
 from schedverify.lemmas.scalars import deciding as scalars
 from schedverify.lemmas.sequences import doubts
 from schedverify.lemmas.sequences.steps import StepError, follow
+from schedverify.lemmas.verdict import Proof
 
 _SCALAR_STEP = 10.0  # seconds of processor time for a step that goes to the prover for scalars
 
@@ -41,8 +42,7 @@ class _Provable:
                 establish(lemma, self.clock)
             elif lemma not in checked:
                 clock = Clock(self.clock.left(), min(self.clock.processor, _SCALAR_STEP))
-                if scalars.decide(lemma, clock, hasty=True).verdict == "proved":
-                    checked[lemma] = []
+                decide_scalar(lemma, clock, hasty=True)
             self.answers[lemma] = lemma in checked
         return self.answers[lemma]
 
@@ -93,15 +93,24 @@ def _doubt(used: Lemma, clock: Clock) -> str | None:
     if needs_rules(used):
         failure = establish(used, clock)
         return failure.reason if failure else None
-    if used not in checked:
-        proof = scalars.decide(used, clock, by_rules)
-        if proof.verdict != "proved":
-            return f"the verdict is {proof.verdict}: {proof.reason}"
-        checked[used] = []
+    if used not in checked and (proof := decide_scalar(used, clock)).verdict != "proved":
+        return f"the verdict is {proof.verdict}: {proof.reason}"
     return None
 
 
-def by_rules(lemma: Lemma, clock: Clock) -> bool:
+def decide_scalar(lemma: Lemma, clock: Clock, hasty: bool = False) -> Proof:
+    """Decide a lemma about scalars, and keep it for use if it is proved.
+
+    The rules are tried too where it has sums, unless it is a `hasty` step of their own.
+    """
+    has_sums = "sum" in lemma.statement.ops and "limit" not in lemma.statement.ops
+    proof = scalars.decide(lemma, clock, _by_rules if has_sums and not hasty else None, hasty)
+    if proof.verdict == "proved":
+        checked[lemma] = []
+    return proof
+
+
+def _by_rules(lemma: Lemma, clock: Clock) -> bool:
     """Say whether the rules find a routine proof of a lemma about scalars. Use a child."""
     return isinstance(_check(lemma, Clock(clock.left(), _SCALAR_STEP / 5), Checkpoint("")), list)
 
@@ -129,11 +138,8 @@ def _check(
             return "could not show that every expression is defined"
         if lemma.proof:
             return error
-        return (
-            str(error)
-            if error.doubt is None
-            else "no routine proof was found, and the file has none"
-        )
+        missing = "no routine proof was found, and the file has none"
+        return str(error) if error.doubt is None else missing
     checked[lemma] = [used for used, proved in provable.answers.items() if proved]
     rows = ((user, *used) for user, used in checked.items() if user not in known)
     return [[shipped_name(x) or x for x in row] for row in rows]  # A name is quicker to send.

@@ -3,11 +3,10 @@
 from dataclasses import replace
 
 from schedverify.lemmas.clock import Clock
-from schedverify.lemmas.files.lemma import Lemma
-from schedverify.lemmas.scalars import deciding as scalars
+from schedverify.lemmas.files.lemma import Lemma, needs_rules
 from schedverify.lemmas.scalars.witnesses import Question
 from schedverify.lemmas.sequences import small_sizes
-from schedverify.lemmas.sequences.checking import by_rules, establish
+from schedverify.lemmas.sequences.checking import decide_scalar, establish
 from schedverify.lemmas.sequences.examples import Example, find_example
 from schedverify.lemmas.verdict import Proof, Verdict
 
@@ -18,7 +17,9 @@ _FAULTS = [Question.UNDEFINED, Question.FALSE]
 
 
 def decide(lemma: Lemma, clock: Clock, polish: bool) -> Proof:
-    """Decide a lemma that has sequences, statements about a range, or a written proof."""
+    """Decide a lemma. With `polish`, its example is made one that a reader can learn from."""
+    if not needs_rules(lemma):
+        return _decide_scalar(lemma, clock)
     proof = Proof(lemma.id, "unknown", None, "", _ENGINES)
     first = None if lemma.proof else small_sizes.look(lemma, _FAULTS, clock, _FIRST_LOOK, 3)
     if first and first.witness:
@@ -44,11 +45,10 @@ def decide(lemma: Lemma, clock: Clock, polish: bool) -> Proof:
     return replace(proof, verdict="proved", reason=reason, example=witness.values or None)
 
 
-def decide_scalar(lemma: Lemma, clock: Clock) -> Proof:
-    """Decide any other lemma. If it has sums, the rules and small sizes are tried too."""
+def _decide_scalar(lemma: Lemma, clock: Clock) -> Proof:
     if "sum" not in lemma.statement.ops or "limit" in lemma.statement.ops:
-        return scalars.decide(lemma, clock)
-    proof = scalars.decide(lemma, Clock(max(0.9 * clock.left(), clock.left() - 2)), by_rules)
+        return decide_scalar(lemma, clock)
+    proof = decide_scalar(lemma, Clock(max(0.9 * clock.left(), clock.left() - 2)))
     return with_small_sizes(proof, lemma, clock) if proof.verdict == "unknown" else proof
 
 

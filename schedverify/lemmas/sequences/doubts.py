@@ -66,14 +66,13 @@ def _with_sums(values: Mapping[str, object], sums: Mapping[str, Node]) -> str:
 
 def _counterexample(alone: Lemma, sums: Mapping[str, Node]) -> tuple[str, int]:
     """Return the values at which a step fails, or else the size up to which there are none."""
-    size, unbroken = 0, True
-    with contextlib.suppress(RuleError, LimitError):
-        for finding in small_sizes.search(alone, [Question.FALSE], _LOOK, _LARGEST_SIZE):
-            if finding.witness:
-                return _with_sums(finding.witness.with_values_of(sums), sums), 0
-            unbroken &= finding.complete
-            size = finding.size if unbroken else size
-    return "", size
+    try:
+        size, _, witness, _ = small_sizes.scan(
+            alone, [Question.FALSE], _LOOK, _LARGEST_SIZE, _LARGEST_SIZE
+        )
+    except (RuleError, LimitError):
+        return "", 0
+    return (_with_sums(witness.with_values_of(sums), sums), 0) if witness else ("", size)
 
 
 def _alone(lemma: Lemma, step: ProofStep, claim: Node, facts: Iterator[Node]) -> Lemma:

@@ -51,8 +51,8 @@ def rewritings(theory: Theory, total: Node) -> list[tuple[Node, Node]]:
     laws = []
     places = (x for entry in term.walk() if entry.op in ENTRIES for x in entry.args)
     for place in dict.fromkeys(x for x in places if index in x.free and x != index):
-        for name, sign in (("reverse", _ONE), ("shift", number(-1))):
-            if c := _constant(place - -sign * index, index):
+        for name, sign in (("reverse", 1), ("shift", -1)):
+            if c := _constant(place + sign * index, index):
                 laws += _law(theory, name, total, Formula((_I,), at(total, _I)), c=c)
     found = [(_conclusion(law).args[1], law) for law in laws]
     parts = sums.parts(at(total, _I))

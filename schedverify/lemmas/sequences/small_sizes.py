@@ -49,41 +49,43 @@ class Finding(NamedTuple):
 def look(
     lemma: Lemma, questions: Sequence[Question], clock: Clock, seconds: float, enough: int = 30
 ) -> Finding:
-    """Return a witness, or else the size up to which there is none. `seconds` are the processor's.
-
-    The search goes past the size `enough` only while that is cheap.
-    """
-
-    def in_child(budget: float) -> Finding:
-        best, unbroken = Finding(), True
-        for finding in search(lemma, questions, budget):
-            if finding.witness:
-                return finding
-            unbroken &= finding.complete
-            best = finding if unbroken else best
-            if finding.size >= enough and time.process_time() > budget / 10:
-                break
-        return best._replace(complete=unbroken and best.complete)
-
+    """Return what `scan` finds in a child. `seconds` are the processor's."""
     with contextlib.suppress(LimitError):
-        budget = min(seconds, clock.left() / 2 / _OVERRUN)
-        return clock.run(in_child, budget, processor=_OVERRUN * seconds + 0.2, share=2 / 3)
+        arguments = lemma, questions, min(seconds, clock.left() / 2 / _OVERRUN), enough
+        return clock.run(scan, *arguments, processor=_OVERRUN * seconds + 0.2, share=2 / 3)
     return Finding()
 
 
+def scan(
+    lemma: Lemma,
+    questions: Sequence[Question],
+    seconds: float,
+    enough: int,
+    top: int = LARGEST_SIZE,
+) -> Finding:
+    """Return a witness, or else the size up to which there is none.
+
+    The search goes past the size `enough` only while that is cheap, and never past `top`.
+    """
+    if lemma.example:  # The author's values leave out other points, so only a witness counts.
+        for finding in search(lemma, questions, seconds, top, dict(lemma.example)):
+            if finding.witness:
+                return finding
+    best, unbroken = Finding(), True
+    for finding in search(lemma, questions, seconds, top, {}):
+        if finding.witness:
+            return finding
+        unbroken &= finding.complete
+        best = finding if unbroken else best
+        if finding.size >= enough and time.process_time() > seconds / 10:
+            break
+    return best._replace(complete=unbroken and best.complete)
+
+
 def search(
-    lemma: Lemma, questions: Sequence[Question], seconds: float, largest: int = LARGEST_SIZE
+    lemma: Lemma, questions: Sequence[Question], seconds: float, top: int, given: dict[Node, Node]
 ) -> Iterator[Finding]:
     """Yield what is found at each size in turn, while the processor time lasts."""
-    if lemma.example:  # The author's values leave out other points, so only a witness counts.
-        hinted = _search(lemma, questions, dict(lemma.example), seconds, largest)
-        yield from (finding for finding in hinted if finding.witness)
-    yield from _search(lemma, questions, {}, seconds, largest)
-
-
-def _search(
-    lemma: Lemma, questions: Sequence[Question], given: dict[Node, Node], seconds: float, top: int
-) -> Iterator[Finding]:
     deadline = time.process_time() + seconds
     premise = both(lemma.premise, *(Node("==", pair) for pair in given.items()))
     lemma = replace(lemma, premise=premise)
