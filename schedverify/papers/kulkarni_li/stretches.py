@@ -32,11 +32,12 @@ def cut(
 ) -> Stretches:
     """Cut time wherever a piece starts or ends, and `also` at these times."""
     times = sorted({0, *also, *(t for piece in pieces for t in (piece.start, piece.end))})
-    on = [
-        [next(((p.machine or 0) + 1 for p in own if p.start <= t < p.end), 0) for t in times[:-1]]
-        for own in ([piece for piece in pieces if piece.task == job] for job in jobs)
-    ]
-    return Stretches(dict(enumerate(times)), [speed * (b - a) for a, b in pairwise(times)], on)
+    place, on = {t: k for k, t in enumerate(times)}, {job: [0] * (len(times) - 1) for job in jobs}
+    for job, start, end, machine in pieces:
+        for stretch in range(place[start], place[end]):
+            on[job][stretch] = (machine or 0) + 1
+    spans = [speed * (b - a) for a, b in pairwise(times)]
+    return Stretches(dict(enumerate(times)), spans, list(on.values()))
 
 
 def scaled(pieces: Iterable[Piece], factor: Number) -> list[Piece]:

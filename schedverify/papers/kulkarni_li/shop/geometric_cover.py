@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import partial
+from functools import cache, partial
 from itertools import accumulate, combinations, takewhile
 
 from schedverify import Algorithm, ConcurrentShop, LimitError, Parameter, Run, Ties
@@ -120,11 +120,12 @@ def _practical_order(covering: Covering, x: Sequence[Number], deadlines: list[in
 def improve_order(shop: WholeShop, order: list[int]) -> list[int]:
     """Move single jobs, and then exchange pairs, while that pays and the budget lasts."""
     budget = _BUDGET // (1 + sum(len(period.jobs) for period in shop.periods))
+    cost = cache(shop.cost)
 
     def costs_of(tried: list[int]) -> list[Number]:
         nonlocal budget
         budget -= 1
-        return list(map(shop.cost, shop.instance.jobs, ends_in_order(shop, tried)))
+        return list(map(cost, shop.instance.jobs, ends_in_order(shop, tried)))
 
     def moved(job: int) -> Iterator[list[int]]:
         """A job's end depends only on the set before it, so two runs price all the others."""
@@ -148,7 +149,7 @@ def improve_order(shop: WholeShop, order: list[int]) -> list[int]:
                     yield tried
 
     costs = costs_of(order)
-    while budget > 0:
+    while budget > 0 and any(costs):
         before = order
         for job in takewhile(lambda _: budget > 0, before):
             if better := list(moved(job)):

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 from schedverify.exact.numbers import Number
@@ -29,6 +30,7 @@ class BoxCover:
     objects: dict[int, dict[int, Box]]
     sites: list[Site]
 
+    @cached_property
     def elements(self) -> list[Element]:
         """Forget the geometry, and keep which objects contain each site."""
         on_level: dict[int, list[tuple[int, Box]]] = defaultdict(list)
@@ -71,8 +73,8 @@ def round_cover(covering: Covering, x: Sequence[Number], seed: int) -> Rounding:
         (heavy if large_share(rounded, scaled) >= 1 else light).append(rounded)
     heavy_instance = hyper_4cuboids(covering, heavy)
     light_instance = hyper_cuboids(covering, light, scaled)
-    heavy_sample = sample_cover(heavy_instance.elements(), scaled, seed)
-    light_sample = sample_cover(light_instance.elements(), scaled, seed)
+    heavy_sample = sample_cover(heavy_instance.elements, scaled, seed)
+    light_sample = sample_cover(light_instance.elements, scaled, seed)
     return Rounding(
         bought, scaled, heavy, light, heavy_instance, light_instance, heavy_sample, light_sample
     )

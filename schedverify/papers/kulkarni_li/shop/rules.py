@@ -129,7 +129,7 @@ def heavy_or_light(rounding: Rounding) -> Iterator[Comparison]:
 
 def heavy_maps_back(rounding: Rounding) -> Iterator[Comparison]:
     """Lemma 2.8: a hyper-4cuboid holds a site just when its rectangle meets that demand alone."""
-    for point, element in zip(rounding.heavy, rounding.heavy_instance.elements(), strict=True):
+    for point, element in zip(rounding.heavy, rounding.heavy_instance.elements, strict=True):
         large = {r for r, capacity in point.capacities.items() if capacity >= point.demand}
         yield none_of(f"objects that disagree, {_name(point)}", large ^ element.sets)
         yield _demand_met(point, rounding.heavy_sample.bought)
@@ -170,7 +170,7 @@ def samples_are_covers(rounding: Rounding) -> Iterator[Comparison]:
         (rounding.heavy_instance, rounding.heavy_sample),
         (rounding.light_instance, rounding.light_sample),
     ):
-        for site, (sets, demand) in zip(instance.sites, instance.elements(), strict=True):
+        for site, (sets, demand) in zip(instance.sites, instance.elements, strict=True):
             yield Comparison(
                 f"shares at {site.place}", demand, sum(map(rounding.scaled.__getitem__, sets))
             )
@@ -276,7 +276,7 @@ def _without_the_dearest(details: CoverDetails) -> Rounding:
 
 
 def _missing_a_site(old: Rounding) -> Sample:
-    lost = {r for element in old.heavy_instance.elements()[:1] for r in element.sets}
+    lost = {r for element in old.heavy_instance.elements[:1] for r in element.sets}
     return Sample(old.heavy_sample.bought - lost, 0)
 
 
