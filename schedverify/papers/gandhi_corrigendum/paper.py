@@ -111,6 +111,7 @@ _about_last_edges(
     r"\widetilde{C}_u \leq (\alpha+2\beta+3)\,C^*_u",
     depends_on=["corollary-2.2", "lemma-4.1", "lemma-4.2"],
     steps=["lemma-4.3", "lemma-4.3-constant"],
+    trials=150,
     control=rules.BY_A_THIRD,
 )
 _about_last_edges(

@@ -80,7 +80,7 @@ KNOWN = (
     Known("lpt-releases", "longest-released", "3/2", "10/7",
           instance("P2|r|Cmax", [20, 10, 10], release=[1, 0, 0])),
     Known("longest-tail", "longest-tail", "2", "41/22",
-          instance("1|r,q|Cmax", [1, 20], release=[1, 0], tail=[20, 0])),
+          instance("1|r,q|Cmax", [1, 20], release=[1, 0], tail=[20, 0]), trials=500),
     Known("edd-tardiness", "earliest-due-date", "n", "151/52",
           instance("1||sum T", [100, 1, 1], due=[50, 51, 51])),
     Known("list-precedence", "given-priority", "5/3", "5/3",
@@ -94,7 +94,7 @@ KNOWN = (
           # No order is bad enough to serve as a control.
           controls=("3/2",)),
     Known("first-fit-decreasing", "first-fit-decreasing", "3/2", "3/2",
-          items(7, [3, 3, 2, 2, 2, 2]), trials=1200),
+          items(7, [3, 3, 2, 2, 2, 2]), trials=2400),
     Known("next-fit", "next-fit", "2", "5/3",
           items(3, [1, 3, 1, 3, 1]), plus=-1),
 )
@@ -281,7 +281,7 @@ bound, released = rules.completion_lp, small("1|r|sum wC")
 hunted.guarantee("lp-order", rules.lp_order, 3, hunt=released, against=bound, control="3/2")
 pair = instance("1|r|sum wC", [2, 1], release=[0, 1], weight=[1, 2])
 recent.witness("lp-order-witness", rules.lp_order, "16/13", pair, against=bound)
-recent.gap("pruned-lp", rules.pruned_lp, 2, small("R2||Cmax", tasks=3), control="1.4")
+recent.gap("pruned-lp", rules.pruned_lp, 2, small("R2||Cmax", tasks=3), trials=150, control="1.4")
 
 
 # Ratios that no online algorithm beats on identical machines.
