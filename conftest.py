@@ -28,12 +28,11 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
-# A shell starts its background jobs with Ctrl-C ignored, and some tests send one.
-signal.signal(signal.SIGINT, signal.default_int_handler)
-
 
 def pytest_runtest_setup(item):
     """Skip a test whose extra is absent, unless such tests were asked for by name."""
+    # Some tests send a Ctrl-C. A shell's background jobs ignore that, and OR-Tools makes it fatal.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     for mark in item.iter_markers("needs"):
         if item.config.getoption("markexpr") != "needs" and not find_spec(mark.args[0]):
             pytest.skip(f"{mark.args[0]} is absent; `make test-extras` runs this test")

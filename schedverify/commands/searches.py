@@ -37,7 +37,7 @@ from schedverify.trials.trial import Trial
 # So many of an enumeration's instances are run twice, to see whether a user's code repeats.
 _REPEATED = 200
 _HASH_SEEDS = 3
-_IMPROVING_STEPS = 2000
+_IMPROVING_STEPS = (100, 2000)
 _SOLVED_AT_ONCE = 5  # tasks
 
 
@@ -288,7 +288,11 @@ class _Bracketed:
             with suppress(LimitError):
                 if instance.tasks <= _SOLVED_AT_ONCE:
                     return ExactOptimum().beside(run, None, None)
-            return Reference.of(instance, improve(instance, run.schedule, steps=_IMPROVING_STEPS))
+            for steps in _IMPROVING_STEPS:
+                better = Reference.of(instance, improve(instance, run.schedule, steps=steps))
+                if self.claim.on(instance).exceeded(run.cost, better.value):
+                    break
+            return better
         bracket = Bracket(run, self.name)
         outcome = bracket.decide(self.claim.on(instance))
         if outcome == "undecided":

@@ -39,9 +39,10 @@ def hunt_aim(aim: Aim, evidence: Hunted, tally: Tally, shrink: bool = True) -> N
     layout = search.layout
     counted = _Counted(space, layout, search.aim, tally=tally)
     fresh = evidence.trials // (10 if evidence.starts else 3)
-    drawn = [draw_sketch(layout, random.randint, space.tasks, ties=True) for _ in range(fresh)]
-    walk = Walk(random, space.tasks, evidence.trials, [*evidence.starts, *drawn], traces=False)
+    walk = Walk(random, space.tasks, evidence.trials, list(evidence.starts), traces=False)
     while not walk.is_over:
+        if walk.steps < fresh:
+            walk.waiting.append(draw_sketch(layout, random.randint, space.tasks, ties=True))
         walk.step(counted)
         if space.where:  # Instances outside the hypothesis are no trials, and cost little.
             walk.budget = min(

@@ -4,7 +4,7 @@ The instance is whatever jobs the patterns hold, so it has a good schedule by co
 """
 
 from fractions import Fraction
-from itertools import accumulate, chain
+from itertools import accumulate, chain, zip_longest
 from operator import itemgetter
 from random import Random
 from typing import NamedTuple, TypeAlias
@@ -20,6 +20,13 @@ Pattern: TypeAlias = list[list[int]]
 LISTINGS = ("longest first", "shortest first", "in rounds", "place by place")
 
 
+class Shape(NamedTuple):
+    """The number of jobs, and the quarter of the horizon in which the longest one's time lies."""
+
+    jobs: int
+    quarter: int
+
+
 class Planting(NamedTuple):
     """A pattern for each place, in running order. `horizon` is the work that fills the fastest."""
 
@@ -27,25 +34,26 @@ class Planting(NamedTuple):
     horizon: int
     shared: Row
     listing: str = LISTINGS[0]
+    shape: Shape = Shape(0, 0)
+
+    def listed(self, column: int) -> list[Row]:
+        """Return the jobs in the order of the listing. `column` holds their times."""
+        if self.listing == "in rounds":
+            return [*filter(None, chain.from_iterable(zip_longest(*self.patterns)))]
+        rows = [*chain.from_iterable(self.patterns)]
+        if self.listing != "place by place":
+            by_time = (lambda row: (row[column], row)) if column else None
+            rows.sort(key=by_time, reverse=self.listing == "longest first")
+        return rows
 
     def sketch(self, column: int) -> Sketch:
-        """Return the jobs, with the patterns as their `groups`. `column` holds their times."""
-        seats = [
-            (row, place, position)
-            for place, pattern in enumerate(self.patterns)
-            for position, row in enumerate(pattern)
-        ]
-        if self.listing == "in rounds":
-            seats.sort(key=lambda seat: seat[2])
-        elif self.listing != "place by place":
-            falling = self.listing == "longest first"
-            by_time = (lambda seat: (seat[0][column], seat[0])) if column else itemgetter(0)
-            seats.sort(key=by_time, reverse=falling)
-        groups = [[0] * len(pattern) for pattern in self.patterns]
-        for job, (_, place, position) in enumerate(seats):
-            groups[place][position] = job
-        rows = tuple([seat[0] for seat in seats])
-        return Sketch(rows, self.shared, groups=tuple(map(tuple, groups)))
+        """Return the jobs, with the patterns as their `groups`."""
+        rows = self.listed(column)
+        jobs: dict[Row, list[int]] = {}
+        for job in reversed(range(len(rows))):
+            jobs.setdefault(rows[job], []).append(job)
+        groups = [tuple([jobs[row].pop() for row in pattern]) for pattern in self.patterns]
+        return Sketch(tuple(rows), self.shared, (), tuple(groups))
 
 
 class PlantingDraft:
@@ -72,12 +80,16 @@ class PlantingDraft:
         patterns = tuple([tuple(map(tuple, filter(time_of, pattern))) for pattern in self.patterns])
         times, field = [*map(time_of, chain.from_iterable(patterns))], layout.columns[column]
         fits = (
-            all(patterns)
+            len(patterns) > 1
+            and all(patterns)
             and layout.space.min_tasks <= len(times) <= layout.space.tasks
             and field.low <= min(times)
             and max(times) <= min(field.high, layout.largest_time(self.shared))
         )
-        return Planting(patterns, self.horizon, tuple(self.shared), self.listing) if fits else None
+        if not fits:
+            return None
+        shape = Shape(len(times), 4 * max(times) // max(self.horizon + 1, 1))
+        return Planting(patterns, self.horizon, tuple(self.shared), self.listing, shape)
 
     def spread(self) -> None:
         """Make the change in every pattern that was equal to the changed one."""

@@ -13,15 +13,15 @@ from typing import TypeAlias
 from schedverify.core.layout import Layout, Places, Sketch
 from schedverify.core.ratio_claim import Allowance
 from schedverify.search.drawing import draw_full
-from schedverify.search.guided.patterns import LISTINGS, Planting, PlantingDraft
+from schedverify.search.guided.patterns import LISTINGS, Planting, PlantingDraft, Shape
 from schedverify.trials.trial import Trial
 
 PatternMove: TypeAlias = Callable[[PlantingDraft], None]
 
 _COOLEST, _HOTTEST = 0.003, 0.012
-_PATIENCE_A_TASK = 25
+_PATIENCE_A_TASK = 10
 _SPREADS = (0.1, 0.3, 0.6)
-_FROM_BEST = 0.4
+_FROM_BEST = 0.6
 _HELD = 0.6
 _RIVALS = 3
 _TRIES = 30
@@ -53,16 +53,17 @@ class Planter:
     """The state of the search. A run restarts once it has gone `patience` moves without a gain.
 
     `heights` remembers the instances tried, for small sizes bring the same ones back often. `bests`
-    has the best planting of each number of jobs, and a run may be held to `least_tasks` or more:
-    otherwise most runs would end at the same small instance.
+    has the best planting of each shape, and a run may be `held` to its first shape, or to that with
+    more jobs: otherwise most runs would end at the same small instance.
     """
 
     current: Planting | None = None
     height: float = -math.inf
     peak: float = -math.inf
-    bests: dict[int, tuple[float, Planting]] = field(default_factory=dict)
-    least_tasks: int = 0
+    bests: dict[Shape, tuple[float, Planting]] = field(default_factory=dict)
+    held: Shape | None = None
     proposed: Planting | None = None
+    key: int = 0
     patience: int = 0
     heat: float = 0.0
     spread: float = 0.0
@@ -78,40 +79,43 @@ class Planter:
                 self.proposed = self._restart(layout, places, random)
             else:
                 self.proposed = self._neighbour(layout, places, self.current, random)
-            if self.proposed is None or sum(map(len, self.proposed.patterns)) < self.least_tasks:
+            if self.proposed is None or not self._is_allowed(self.proposed.shape):
                 continue
-            sketch = self.proposed.sketch(places.column(0))
-            known = self.heights.get(self._key(layout, sketch))
+            self.key = self._key(layout, self.proposed)
+            known = self.heights.get(self.key)
             if known is None:
-                return sketch
+                return self.proposed.sketch(places.column(0))
             self._consider(known, random)
-            self._note_peak(known, sketch)
         return None
+
+    def _is_allowed(self, shape: Shape) -> bool:
+        held = self.held or shape
+        return shape.jobs >= held.jobs and shape.quarter == held.quarter
 
     def observe(self, layout: Layout, sketch: Sketch, trial: Trial | None, random: Random) -> bool:
         """Take the trial of the proposed sketch. Return whether it is the run's best."""
         height = -math.inf if trial is None else _height(layout, sketch, trial)
-        self.heights[self._key(layout, sketch)] = height
-        self._consider(height, random)
-        return self._note_peak(height, sketch)
+        self.heights[self.key] = height
+        return self._consider(height, random)
 
-    def _note_peak(self, height: float, sketch: Sketch) -> bool:
-        if height <= self.peak or self.proposed is None:
-            return False
-        self.peak, self.patience = height, _PATIENCE_A_TASK * len(sketch.rows)
-        if height > self.bests.get(len(sketch.rows), (-math.inf,))[0]:
-            self.bests[len(sketch.rows)] = height, self.proposed
-        return True
-
-    def _key(self, layout: Layout, sketch: Sketch) -> int:
+    def _key(self, layout: Layout, planting: Planting) -> int:
         if self.full and len(layout.columns) == 1 and layout.places and layout.places.are_filled:
-            return hash(sketch[:2])  # Every way to fill the places is as good.
-        return hash(sketch)
+            # Every way to fill the places is as good.
+            return hash((*planting.listed(0), planting.shared))
+        return hash((planting.patterns, planting.shared, LISTINGS.index(planting.listing)))
 
-    def _consider(self, height: float, random: Random) -> None:
+    def _consider(self, height: float, random: Random) -> bool:
+        """Move to the proposed planting, if chance allows. Return whether it is the run's best."""
         floor = self.height * (1 - random.random()) ** self.heat if self.height > 0 else self.height
         if height >= floor and height > -math.inf:
             self.current, self.height = self.proposed, height
+        if height <= self.peak or self.proposed is None:
+            return False
+        shape = self.proposed.shape
+        self.peak, self.patience = height, _PATIENCE_A_TASK * shape.jobs
+        if height > self.bests.get(shape, (-math.inf,))[0]:
+            self.bests[shape] = height, self.proposed
+        return True
 
     def _neighbour(
         self, layout: Layout, places: Places, planting: Planting, random: Random
@@ -149,22 +153,21 @@ class Planter:
             horizon = max(sum(row[places.column(0)] for row in pattern) for pattern in patterns)
             fresh = Planting(patterns, horizon, drawn.shared, random.choice(LISTINGS))
             planting = PlantingDraft(layout, places, fresh, random).planting(full=False)
-        held = planting and random.random() < _HELD
-        self.least_tasks = sum(map(len, planting.patterns)) if planting and held else 0
+        self.held = planting.shape if planting and random.random() < _HELD else None
         return planting
 
 
 def _height(layout: Layout, sketch: Sketch, trial: Trial) -> float:
-    """Return the score, or for bins a smooth one: the emptiest bin counts by what it holds."""
+    """Return the score, or for bins a smooth one: the last bin counts by what it holds."""
     places, planted = layout.places, len(sketch.groups)
     if not (places and places.are_bins and places.capacity is not None and trial.run):
         return trial.score
-    sizes = [row[places.columns[0]] for row in sketch.rows]
-    loads = [sum(map(sizes.__getitem__, group)) for group in layout.groups_of(trial.run.schedule)]
-    if trial.values != (len(loads), planted):  # The cost is no count.
+    bins, column = layout.groups_of(trial.run.schedule), places.column(0)
+    if trial.values != (len(bins), planted):  # The cost is no count.
         return trial.score
-    fullness = min(loads) / max(sketch.shared[places.capacity], 1)
-    return (len(loads) - 1 + fullness) / _most_bins(trial.claimed, planted)
+    load = sum([sketch.rows[item][column] for item in bins[-1]])
+    fullness = load / max(sketch.shared[places.capacity], 1)
+    return (len(bins) - 1 + fullness) / _most_bins(trial.claimed, planted)
 
 
 @lru_cache(maxsize=256)

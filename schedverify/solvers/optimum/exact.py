@@ -1,6 +1,7 @@
 """The optimum: by the problem's own search, by trying every solution, or nearly by local search."""
 
 import random
+import signal
 from collections.abc import Callable
 from contextlib import suppress
 from functools import lru_cache
@@ -134,6 +135,8 @@ def offered_optimum(instance: Instance) -> Optimum:
     """Return the solution of a user's fast optimum, once it is seen to be feasible."""
     function = cast("Callable[..., Any]", problem_of(instance).fast_optimum)
     answer = ask(function, "optimum", instance)
+    with suppress(ValueError, TypeError):  # After OR-Tools, Ctrl-C would end us without a word.
+        signal.signal(signal.SIGINT, signal.getsignal(signal.SIGINT))
     if answer is None:
         raise NotApplicableError("the instance has no feasible solution")
     try:
