@@ -228,11 +228,12 @@ def _ends(shop: Shop, tasks: list[list[Piece]]) -> list[Number]:
     leaves: list[Number] = [0] * len(tasks)
     for j in shop.order:
         job, pieces = shop.jobs[j], tasks[j]
-        free = max([job.release, *(leaves[other] for other in job.after)])
-        require(all(p.start >= free for p in pieces), f"job {j} starts before a predecessor ends")
-        leaves[j] = max((piece.end for piece in pieces), default=free)
-        on_time = job.deadline is None or leaves[j] + job.tail <= job.deadline
-        require(on_time, f"job {j} misses its deadline")
+        free = max([job.release, *map(leaves.__getitem__, job.after)])
+        if job.after and any(piece.start < free for piece in pieces):
+            raise InvalidCertificateError(f"job {j} starts before a predecessor ends")
+        leaves[j] = max([free, *[piece.end for piece in pieces]])
+        if job.deadline is not None and leaves[j] + job.tail > job.deadline:
+            raise InvalidCertificateError(f"job {j} misses its deadline")
     return [leave + job.tail for leave, job in zip(leaves, shop.jobs, strict=True)]
 
 

@@ -217,9 +217,7 @@ def _row(holder: dict[str, Any], key: str, length: int, default: Number) -> list
 
 
 def _by_machine(value: Any, machines: int, where: str) -> Mapping[int, Number]:
-    """Read one number for all machines, or a list in which null leaves a machine out."""
-    if type(value) is not list:
-        return Everywhere(amount(value, where), machines)
+    """Read a list in which null leaves a machine out."""
     row = items(value, where, machines)
     return {i: amount(entry, where) for i, entry in enumerate(row) if entry is not None}
 
@@ -228,6 +226,8 @@ def _predecessors(entries: list[dict[str, Any]]) -> tuple[list[list[int]], list[
     """Return each job's `after` as positions, and an order with each job after those."""
     ids = [(name(entry["id"], "a job's id"), j) for j, entry in enumerate(entries) if "id" in entry]
     require(len(dict(ids)) == len(ids), "two jobs have the same id")
+    if not any("after" in entry for entry in entries):
+        return [[] for _ in entries], list(range(len(entries)))
     # A job without an id answers to its position, unless that is another job's id.
     position = {str(j): j for j, entry in enumerate(entries) if "id" not in entry} | dict(ids)
     after = []
@@ -235,8 +235,6 @@ def _predecessors(entries: list[dict[str, Any]]) -> tuple[list[list[int]], list[
         names = [name(other, "a predecessor") for other in items(entry.get("after", []), "after")]
         require(all(other in position for other in names), "a predecessor is unknown")
         after.append([position[other] for other in names])
-    if not any(after):
-        return after, list(range(len(after)))
     try:
         return after, list(TopologicalSorter(dict(enumerate(after))).static_order())
     except CycleError:
@@ -267,9 +265,9 @@ def _job(
         sizes,
         route,
         release,
-        amount(entry.get("tail", 0), "a job's tail"),
+        amount(entry["tail"], "a job's tail") if "tail" in entry else 0,
         amount(entry["deadline"], "a job's deadline") if "deadline" in entry else None,
-        number(entry.get("due", 0), "a job's due date"),
+        number(entry["due"], "a job's due date") if "due" in entry else 0,
         after,
         whole(entry["copies"], "a job's copies", len(sizes)) if "copies" in entry else 1,
         amount(weight, "a job's weight") if weights is None else 1,
@@ -279,13 +277,14 @@ def _job(
 
 
 def _sizes(written: Any, environment: str, has: list[str], machines: int) -> Mapping[int, Number]:
-    is_row = type(written) is list
+    if type(written) is not list:
+        size = 0 if written is None and environment == "concurrent" else written
+        return Everywhere(amount(size, "a job's time"), machines)
     if environment == "concurrent":  # There, null is no work.
-        written = [0 if time is None else time for time in written] if is_row else written
-        return _by_machine(0 if written is None else written, machines, "a job's time")
+        return _by_machine([0 if p is None else p for p in written], machines, "a job's time")
     sizes = _by_machine(written, machines, "a job's time")
     require(sizes, "a job is barred from every machine")
-    if is_row and environment != "R":
+    if environment != "R":
         is_full = "grid" in has and len(sizes) == machines
         require(is_full or "M" in has, "a job's time is not one number")
         require(len(distinct(sizes)) == 1, "a job's time differs by machine")

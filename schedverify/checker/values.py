@@ -52,7 +52,7 @@ def show(value: Number) -> str:
 
 def amount(value: Any, where: str) -> Number:
     """Read a number that is not negative."""
-    result = number(value, where)
+    result = value if type(value) is int else number(value, where)
     if result < 0:
         raise InvalidCertificateError(f"{where} is negative")
     return result

@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Iterator
 
-from schedverify.cli.output import ExitCode, print_json, print_text
+from schedverify.cli.output import ExitCode, print_result
 from schedverify.core.catalogue import find_problem, problem_names
 from schedverify.core.validation import Document
 from schedverify.formats.recognise import FORMATS
@@ -21,11 +21,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     """Print the catalogue. It holds no verdicts, because those are computed by `audit`."""
     sections = {name: [*_entries(name)] for name in _SECTIONS if args.section in (None, name)}
-    if args.json:
-        print_json({name: [entry for entry, _ in pairs] for name, pairs in sections.items()})
-    else:
-        tables = {name: columns(row for _, row in pairs) for name, pairs in sections.items()}
-        print_text("\n\n".join(f"{name.capitalize()}\n{table}" for name, table in tables.items()))
+    value = {name: [entry for entry, _ in pairs] for name, pairs in sections.items()}
+    tables = (f"{name.title()}\n{columns(row for _, row in sections[name])}" for name in sections)
+    print_result(args, value, "\n\n".join(tables))
     return ExitCode.OK
 
 

@@ -6,7 +6,7 @@ import shlex
 from importlib import resources
 from pathlib import Path
 
-from schedverify.cli.output import ExitCode, print_json, print_text
+from schedverify.cli.output import ExitCode, print_result
 from schedverify.errors import InputError
 from schedverify.formats.files import write_whole
 
@@ -34,9 +34,7 @@ def run(args: argparse.Namespace) -> int:
     for path in paths:
         template = (starter / f"{path.name}.jinja").read_text("utf-8")
         write_whole(path, template.replace("{{ id }}", paper_id))
-    if args.json:
-        print_json({"id": paper_id, "files": [str(path) for path in paths]})
-    else:
-        command = shlex.join(["schedverify", "audit", str(paths[0])])
-        print_text(f"Wrote {' and '.join(map(str, paths))}. Now run:\n  {command}")
+    files = list(map(str, paths))
+    text = f"Wrote {' and '.join(files)}. Now run:\n  schedverify audit {shlex.quote(files[0])}"
+    print_result(args, {"id": paper_id, "files": files}, text)
     return ExitCode.OK

@@ -44,6 +44,11 @@ def answer(args: argparse.Namespace, result: Any, text: Callable[[Any], str]) ->
     return ExitCode.VIOLATED if result.verdict in ("violated", "refuted") else ExitCode.UNDECIDED
 
 
+def print_result(args: argparse.Namespace, value: object, *lines: str) -> None:
+    """Print the value if `--json` was given, and otherwise the lines."""
+    print(json.dumps(value) if args.json else _harmless("\n".join(lines)))
+
+
 def print_json(value: object) -> None:
     """Print one JSON value on standard output."""
     print(json.dumps(value))

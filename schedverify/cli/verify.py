@@ -6,7 +6,7 @@ from typing import Any
 
 from schedverify.checker import InvalidCertificateError, LookAhead, Statement, WorstRatio, verify
 from schedverify.cli.flags import group
-from schedverify.cli.output import ExitCode, print_json, print_text
+from schedverify.cli.output import ExitCode, print_result
 from schedverify.errors import InputError
 from schedverify.formats.text import read_json
 
@@ -34,23 +34,16 @@ def run(args: argparse.Namespace) -> int:
         statement = verify(document, own)
         matched = _match(args, document, statement)
     except InvalidCertificateError as error:
-        if args.json:
-            print_json({"valid": False, "reason": str(error)})
-        else:
-            print_text(f"invalid: {error}")
+        print_result(args, {"valid": False, "reason": str(error)}, f"invalid: {error}")
         return ExitCode.VIOLATED
-    if args.json:
-        print_json(statement.to_json() | matched)
-    else:
-        print_text(f"valid: {statement}")
-        if matched:
-            print_text("\n".join(f"{key}: {text}" for key, text in matched.items()))
-        elif isinstance(statement, WorstRatio):
-            print_text("That the tree is a given algorithm's is for `--algorithm` to show.")
-        elif isinstance(statement, LookAhead):
-            print_text("That the runs are a given algorithm's is for `check` to show.")
-        elif isinstance(statement, Statement) and statement.better_cost is not None:
-            print_text("That the schedule is a given algorithm's is for `check` to show.")
+    lines = [f"{key}: {text}" for key, text in matched.items()]
+    if isinstance(statement, WorstRatio) and not matched:
+        lines.append("That the tree is a given algorithm's is for `--algorithm` to show.")
+    elif isinstance(statement, LookAhead):
+        lines.append("That the runs are a given algorithm's is for `check` to show.")
+    elif isinstance(statement, Statement) and statement.better_cost is not None:
+        lines.append("That the schedule is a given algorithm's is for `check` to show.")
+    print_result(args, statement.to_json() | matched, f"valid: {statement}", *lines)
     return ExitCode.OK
 
 

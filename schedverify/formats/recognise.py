@@ -81,7 +81,9 @@ READERS = {
     "flow-shop": _Format(shops.read_flow_shop, ("F",), "n, m and a matrix; Taillard's files"),
     "job-shop": _Format(shops.read_job_shop, ("J",), "`n m`, then `machine time` pairs"),
     "flexible-job-shop": _Format(_read_flexible, ("FJ",), "`.fjs`; or a table of operations"),
-    "bin-packing": _Format(sets.read_bin_packing, ("bins",), "OR-Library's; or n, capacity, sizes"),
+    "bin-packing": _Format(
+        sets.read_bin_packing, ("bins",), "OR-Library's; or n, the capacity, the sizes"
+    ),
     "dimacs": _Format(lists.read_dimacs, _GRAPH, "a DIMACS graph: `p edge n m`, then `e u v`"),
     "edge-list": _Format(lists.read_edge_list, _GRAPH, "`u v` or `u v weight` on each line"),
     "gml": _Format(markup.read_gml, _GRAPH + _TASKS, "a graph in GML"),
@@ -153,11 +155,10 @@ def _fitting(source: Source, ending: str) -> list[str]:
     if source.is_zip:
         return ["table"]
     head = source.text[:_HEAD]
-    ending = PurePath(source.name).suffix.lower()
     lines = source.text.strip().split("\n", 2)[:2]
     if ending != ".json" and all(map(lists.is_graph6, lines)) and max(map(len, lines)) > 1:
         return ["graph6"]
-    if re.match(r"\s*+[\[{]", head) or ending in (".json", ".jsonl"):
+    if source.is_json:
         workflow = re.search(r'"workflow"\s*:\s*\{', source.text)
         return ["wfformat" if workflow else "json"]
     if ending == ".rcp" or re.search(r"^RESOURCE(AVAILABILITIES|S\s+- renewable)", head, re.M):
@@ -221,15 +222,15 @@ def _as_list(source: Source) -> list[str]:
     if is_about_the_count and (first == source.machines or not expected):
         raise _near(source, "identical", "list")  # perhaps a file that lost some lines
     if first == len(words) - 1 and first > 3:
-        cause = "this may be a time, or the number of the others; pass --format list if it is a"
-        raise source.error(f"{cause} time, and put # before it if not", rows[0].line)
+        cause = "this may be a time, or the number of the others; pass --format list if"
+        raise source.error(f"{cause} it is a time, and put # before it if not", rows[0].line)
     return ["list"]
 
 
 def _by_layout(source: Source, ending: str) -> list[str]:
     titles = title_lines(source.rows)
     rows = source.rows[titles:]
-    if not rows or not all(map(_NUMBER.fullmatch, rows[0].words[:1])) or titles > len(rows):
+    if not rows or not _NUMBER.fullmatch(rows[0].words[0]) or titles > len(rows):
         return ["edge-list"] if _is_named_edge_list(source.rows) else []
     if ending in _ENDINGS["edge-list"]:
         return ["edge-list"]
@@ -285,12 +286,10 @@ def _under_one_count(source: Source, rows: Sequence[Row]) -> list[str]:
 
 def _under_two_counts(source: Source, rows: Sequence[Row], first: int, second: int) -> list[str]:
     height, widths = len(rows) - 1, {len(row.words) for row in rows[1:]}
-    formats = []
-    if (height, *widths) == (first, second) or (
-        source.transpose and (height, *widths) == (second, first)
-    ):
+    formats, is_turned = [], (height, *widths) == (second, first)
+    if (height, *widths) == (first, second) or (is_turned and source.transpose):
         formats += ["open-shop", *_wanted(source, "unrelated", "flow-shop")]
-    elif (height, *widths) == (second, first) and _wanted(source, "flow-shop"):
+    elif is_turned and _wanted(source, "flow-shop"):
         formats.append("flow-shop")
     if height == second and widths in ({first}, {first + 1}) and not source.transpose:
         formats.append("orders")

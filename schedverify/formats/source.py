@@ -113,14 +113,14 @@ class Source:
 
         The group "skip" is passed over, and the group "stray" is a fault.
         """
-        line = 1
+        line, last = 1, 0
         for match in pattern.finditer(self.text):
-            kind = str(match.lastgroup)
+            kind, start = str(match.lastgroup), match.start()
+            line, last = line + self.text.count("\n", last, start), start
             if kind == "stray":
                 raise self.error(f"{match[0]!r} is out of place, or is never closed", line)
             if kind != "skip":
                 yield kind, match[kind], line
-            line += match[0].count("\n")
 
     @property
     def is_zip(self) -> bool:

@@ -14,9 +14,9 @@ from schedverify.formats.limits import MAX_ITEMS, MAX_NESTING, require_at_most
 from schedverify.formats.source import Document, Source, counted
 
 _TOKEN = re.compile(
-    r"(?P<skip>\s+|//[^\n]*|#[^\n]*|/\*.*?\*/)|(?P<mark>->|--|[{}\[\];,=:+])"
+    r"(?P<skip>//[^\n]*|#[^\n]*|/\*.*?\*/)|(?P<mark>->|--|[{}\[\];,=:+])"
     r'|"(?P<quoted>(?:[^"\\]++|\\.)*+)"|<(?P<html>(?:[^<>]++|<[^<>]*+>)*+)>'
-    r"|(?P<word>-?[\w.\x80-\U0010ffff]++(?:(?<=\d[eE])[+-]\d+)?)|(?P<stray>.)",
+    r"|(?P<word>(?!\s)-?[\w.\x80-\U0010ffff]++(?:(?<=\d[eE])[+-]\d+)?)|(?P<stray>\S)",
     re.DOTALL,
 )
 _KEYWORDS = ("strict", "graph", "digraph", "subgraph", "node", "edge")

@@ -17,7 +17,7 @@ from schedverify.formats.graphs.graph import Arc, Nodes, of_attributes
 from schedverify.formats.jobs import Jobs
 from schedverify.formats.source import Document, Source
 
-_GML_TOKEN = re.compile(r'(?P<skip>\n|#[^\n]*)|(?P<word>"[^"]*+"|[\[\]]|[^\s\[\]"]+)|(?P<stray>")')
+_GML_TOKEN = re.compile(r'(?P<skip>#[^\n]*)|(?P<word>"[^"]*+"|[\[\]]|[^\s\[\]"]+)|(?P<stray>")')
 
 
 class _Element(ElementTree.Element):
