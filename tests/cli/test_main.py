@@ -1,5 +1,4 @@
 import ast
-import inspect
 import json
 import shutil
 import subprocess
@@ -89,6 +88,6 @@ def test_list(cli):
 
 def test_every_public_name_resolves():
     assert all(getattr(schedverify, name) is not None for name in schedverify.__all__)
-    imports = ast.walk(ast.parse(inspect.getsource(schedverify)))
+    imports = ast.walk(ast.parse(Path(schedverify.__file__).with_suffix(".pyi").read_text()))
     typed = [node.asname for node in imports if isinstance(node, ast.alias) and node.asname]
     assert sorted(typed) == schedverify.__all__
