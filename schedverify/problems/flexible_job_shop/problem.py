@@ -132,7 +132,12 @@ class _Schedules(TimedSolutions[FlexibleJobShop]):
     """Pieces, or an `order`, a `priority` list or `groups` of operations."""
 
     def __init__(self) -> None:
-        self.shorthands = {key: partial(_read, key) for key in ("order", "priority", "groups")}
+        self.shorthands = {
+            key: partial(self._read_list, key) for key in ("order", "priority", "groups")
+        }
+
+    def _read_list(self, key: str, instance: FlexibleJobShop, value: object) -> Schedule:
+        return SHORTHANDS[key](instance.reduced, value)
 
     def machines(self, instance: FlexibleJobShop) -> int:
         return instance.machines
@@ -145,14 +150,6 @@ class _Schedules(TimedSolutions[FlexibleJobShop]):
     ) -> Iterator[Violation]:
         for rule, message in rules.broken_rules(instance.reduced, schedule, of_task):
             yield Violation(rule, re.sub(r"\bjob(?= \d+ \()", "operation", message))
-
-
-def _read(key: str, instance: FlexibleJobShop, value: object) -> Schedule:
-    return SHORTHANDS[key](instance.reduced, value)
-
-
-def _cost(instance: FlexibleJobShop, schedule: Schedule) -> Number:
-    return rules.cost(instance.reduced, schedule)
 
 
 class _Operations(Layout):
@@ -176,7 +173,7 @@ PROBLEM = Problem(
     objective="the makespan, in a flexible job shop",
     read=FlexibleJobShop.from_json,
     solution=_Schedules(),
-    cost=_cost,
+    cost=lambda shop, schedule: rules.cost(shop.reduced, schedule),
     families=[Family("any", "every instance", _Operations, tasks_are="operations")],
     fields=Fields("operations", ("machines", "operations"), ("FJ",), "FJ"),
     reductions=[Reduction(TARGET, attrgetter("reduced"), solves=True)],

@@ -32,42 +32,33 @@ Times: TypeAlias = tuple[tuple[int | None, ...], ...]
 _SMOOTHING = 0.05
 
 
-class MakespanLayout(Layout):
-    """One time a job, on identical machines. The other families change this one."""
-
-    places: Places | None = Places()
+class _Times(Layout):
+    """A row has a job's size, or its time on each machine; then its bars or its copies, if any."""
 
     def fields(self) -> tuple[list[Field], list[Field]]:
-        """Return the fields of a job's row, and those of the machines."""
-        return [self.time], []
+        machines, family = self.space.machines, self.space.family
+        columns = range(machines if family == "unrelated" else 1)
+        self.places = Places(columns, take_any_job=family == "identical")
+        more = {"restricted": [FLAG] * machines, "replicated": [Field("choice", 1, machines)]}
+        return [self.time] * len(columns) + more.get(family, []), []
 
     def times(self, sketch: Sketch) -> Times:
-        """Return each job's time on each machine."""
-        machines = self.space.machines
-        return tuple([(row[0],) * machines for row in sketch.rows])
+        machines, family = self.space.machines, self.space.family
+        if family == "restricted":
+            return tuple([barred(row[:1] * machines, row[1:]) for row in sketch.rows])
+        return (
+            sketch.rows if family == "unrelated" else tuple([r[:1] * machines for r in sketch.rows])
+        )
 
     def build(self, sketch: Sketch) -> Makespan:
-        """Return the sketch's instance."""
-        return Makespan(self.space.machines, self.times(sketch))
+        copies = tuple([row[1] for row in sketch.rows]) if self.space.family == "replicated" else ()
+        return Makespan(self.space.machines, self.times(sketch), copies)
 
     def unchecked(self, sketch: Sketch) -> Makespan:
-        """Return the instance with its times put in after the validation."""
-        instance = self.build(sketch.plain())
-        vars(instance)["times"] = self.times(sketch)
-        return instance
+        return with_numbers(self.build(sketch.plain()), times=self.times(sketch))
 
 
-class _Restricted(MakespanLayout):
-    places = Places(take_any_job=False)
-
-    def fields(self) -> tuple[list[Field], list[Field]]:
-        return [self.time] + [FLAG] * self.space.machines, []
-
-    def times(self, sketch: Sketch) -> Times:
-        return tuple(barred((row[0],) * self.space.machines, row[1:]) for row in sketch.rows)
-
-
-class _Related(MakespanLayout):
+class _Related(_Times):
     def fields(self) -> tuple[list[Field], list[Field]]:
         top = self.space.max_time
         slowness = Field("choice", 1, min(top, 2 * math.isqrt(top)))
@@ -84,26 +75,6 @@ class _Related(MakespanLayout):
     def trimmed(self, sketch: Sketch) -> Sketch:
         largest = self.largest_time(sketch.shared)
         return sketch._replace(rows=tuple((min(size, largest),) for (size,) in sketch.rows))
-
-
-class _Unrelated(MakespanLayout):
-    def fields(self) -> tuple[list[Field], list[Field]]:
-        self.places = Places(range(self.space.machines), take_any_job=False)
-        return [self.time] * self.space.machines, []
-
-    def times(self, sketch: Sketch) -> Times:
-        return sketch.rows
-
-
-class _Replicated(MakespanLayout):
-    places = Places(take_any_job=False)
-
-    def fields(self) -> tuple[list[Field], list[Field]]:
-        return [self.time, Field("choice", 1, self.space.machines)], []
-
-    def build(self, sketch: Sketch) -> Makespan:
-        copies = tuple(row[1] for row in sketch.rows)
-        return Makespan(self.space.machines, self.times(sketch), copies)
 
 
 class _Jobs(JobEnumeration):
@@ -147,14 +118,6 @@ def _is_unrelated(instance: Makespan) -> bool:
     return set(instance.copies) <= {1}
 
 
-def _is_replicated(instance: Makespan) -> bool:
-    return instance.sizes is not None
-
-
-def _is_identical(instance: Makespan) -> bool:
-    return instance.has_identical_machines
-
-
 def _is_restricted(instance: Makespan) -> bool:
     return _is_unrelated(instance) and all(len({*row} - {None}) == 1 for row in instance.times)
 
@@ -166,22 +129,22 @@ def _is_related(instance: Makespan) -> bool:
     return len({tuple(Fraction(time, max(row)) for time in row) for row in rows}) <= 1
 
 
-_family = partial(Family, enumeration=_Jobs, crowded=True)
+_family = partial(Family, layout=_Times, enumeration=_Jobs, crowded=True)
 
 FAMILIES = (
-    _family("identical", "one time a job", MakespanLayout, contains=_is_identical),
-    _family(
-        "restricted", "one time a job, and barred machines", _Restricted, contains=_is_restricted
-    ),
+    _family("identical", "one time a job", contains=lambda jobs: jobs.has_identical_machines),
+    _family("restricted", "one time a job, and barred machines", contains=_is_restricted),
     _family(
         "related",
         "a job's size times a machine's slowness",
-        _Related,
+        layout=_Related,
         enumeration=_RelatedJobs,
         contains=_is_related,
     ),
-    _family("unrelated", "any time for each job and machine", _Unrelated, contains=_is_unrelated),
-    _family("replicated", "one time a job, and copies", _Replicated, contains=_is_replicated),
+    _family("unrelated", "any time for each job and machine", contains=_is_unrelated),
+    _family(
+        "replicated", "one time a job, and copies", contains=lambda jobs: jobs.sizes is not None
+    ),
 )
 
 

@@ -20,10 +20,9 @@ from schedverify.errors import AmbiguousAnswerError
 from schedverify.exact.numbers import Number, read_number
 from schedverify.problems.shared.parallel.schedules import SMITH
 from schedverify.problems.three_field import rules
-from schedverify.problems.three_field.dispatch import from_priority
 from schedverify.problems.three_field.instance import ThreeField
 from schedverify.problems.three_field.notation import Notation
-from schedverify.problems.three_field.sequences import from_groups, from_order
+from schedverify.problems.three_field.sequences import from_groups, from_order, from_priority
 from schedverify.problems.weighted_completion.instance import smith_ranks
 
 

@@ -1,6 +1,6 @@
 """Every small instance of a three-field problem that has a feasible schedule."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from itertools import combinations, combinations_with_replacement, permutations, product
 from typing import Any
 
@@ -116,21 +116,11 @@ class ThreeFieldEnumeration(Enumeration):
 
 def _precedences(count: int) -> Iterator[tuple[tuple[int, ...], ...]]:
     """Yield `after` for each acyclic graph on the numbered jobs, once."""
-    after: list[tuple[int, ...]] = [()] * count
-
-    def layers(left: list[int], placed: list[int], last: Sequence[int]) -> Iterator[Any]:
-        """Each job of a layer has a predecessor in the layer before."""
-        if not left:
-            yield tuple(after)
-            return
-        subsets = (each for size in range(len(placed) + 1) for each in combinations(placed, size))
-        options = [each for each in subsets if not placed or set(each).intersection(last)]
-        for size in range(len(left), 0, -1):
-            for layer in combinations(left, size):
-                rest = [job for job in left if job not in layer]
-                for rows in product(options, repeat=size):
-                    for job, row in zip(layer, rows, strict=True):
-                        after[job] = row
-                    yield from layers(rest, sorted([*placed, *layer]), layer)
-
-    return layers(list(range(count)), [], ())
+    seen = set()
+    for order in permutations(range(count)):
+        earlier = [sorted(order[: order.index(job)]) for job in range(count)]
+        subsets = ([s for k in range(count) for s in combinations(jobs, k)] for jobs in earlier)
+        for after in product(*subsets):
+            if after not in seen:
+                seen.add(after)
+                yield after

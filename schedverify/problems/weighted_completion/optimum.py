@@ -1,6 +1,7 @@
 """The least weighted sum of completion times: on identical machines, and on any."""
 
 from fractions import Fraction
+from itertools import product
 from operator import add
 
 from schedverify.core.optimum import MAX_REMEMBERED, Budget, Optimum, require_small
@@ -97,87 +98,39 @@ def solve_unrelated(
         return None
     require_small(count)
     order = sorted(range(count), key=cheapest.__getitem__)
-    search = _Search(
-        [
-            [(times[at], weights[at], alone[at]) for at in [j * machines + i for j in order]]
-            for i in range(machines)
-        ],
-        budget,
-    )
-    if not search.run(limit):
-        return None
-    assignment = [0] * count
-    for job, machine in zip(order, search.best, strict=True):
-        assignment[job] = machine
-    return Optimum(unscaled(search.optima[-1], scale), from_assignment(instance, assignment))
+    columns = [
+        [(times[at], weights[at], alone[at]) for at in [job * machines + i for job in order]]
+        for i in range(machines)
+    ]
+    # `pairs[place][machine][other]` is what two jobs cost each other there, for each earlier other.
+    pairs: list[list[list[int]]] = [[] for _ in order]
+    for (at, row), column in product(enumerate(pairs), columns):
+        budget.tick()
+        time, weight, _ = column[at]
+        row.append([min(p * weight, w * time) for p, w, _ in column[:at]])
+    first: dict[object, int] = {}
+    kinds = list(map(first.setdefault, map(tuple, columns), range(machines)))
+    chosen, best = [0] * count, None
 
-
-class _Search:
-    """Russian doll search: solve the first k jobs for rising k, each optimum bounding the next.
-
-    `columns[machine][job]` is (time, weight, cost alone). Jobs are placed from the last down.
-    """
-
-    def __init__(self, columns: list[list[tuple[int, int, int]]], budget: Budget) -> None:
-        self.tick = budget.tick
-        self.columns = columns
-        self.alone = [[alone for _, _, alone in column] for column in columns]
-        self.pairs: list[list[list[int]]] = []
-        self.has_twins = len(set(map(tuple, columns))) < len(columns)
-        self.optima = [0]
-        self.best: list[int] = []
-        self.chosen = [0] * len(columns[0])
-        self.limit = 0
-
-    def run(self, limit: int) -> bool:
-        """Find the optimum if it is below `limit`."""
-        cheapest = [min(costs) for costs in zip(*self.alone, strict=True)]
-        limit -= sum(cheapest)
-        for job, least in enumerate(cheapest):
-            limit += least
-            pairs = []
-            for column in self.columns:
-                self.tick()
-                time, weight, _ = column[job]
-                pairs.append(
-                    [p * weight if p * weight < w * time else w * time for p, w, _ in column[:job]]
-                )
-            self.pairs.append(pairs)
-            added = [alone[job] for alone in self.alone]
-            for other, machine in enumerate(self.best):
-                added[machine] += pairs[machine][other]
-            self.best.append(added.index(min(added)))
-            self.limit = min(limit, self.optima[-1] + min(added))
-            self._place(job, 0, self.alone[:])
-            if self.limit >= limit:
-                return False
-            self.optima.append(self.limit)
-        return True
-
-    def _place(self, job: int, spent: int, added: list[list[int]]) -> None:
-        """Place jobs `job` to 0, where `added[machine][job]` is the cost beside those placed."""
-        self.tick()
-        options = sorted([(costs[job], machine) for machine, costs in enumerate(added)])
-        if not job:
-            if spent + options[0][0] < self.limit:
-                self.limit = spent + options[0][0]
-                self.chosen[0] = options[0][1]
-                self.best = self.chosen[: len(self.best)]
+    def place(last: int, spent: int, added: list[list[int]]) -> None:
+        """Place the jobs from `last` down. `added[machine]` has their costs beside those placed."""
+        nonlocal best, limit
+        if last < 0:
+            best, limit = chosen[:], spent
             return
-        rest, pairs = self.optima[job], self.pairs[job]
+        budget.tick()
         tried = []
-        for price, machine in options:
-            total = spent + price
-            if total + rest >= self.limit:
-                return
+        for price, machine in sorted([(costs[last], i) for i, costs in enumerate(added)]):
             before = added[machine]
-            if self.has_twins:
-                twin = (before[: job + 1], self.columns[machine])
-                if twin in tried:
-                    continue
-                tried.append(twin)
-            added[machine] = list(map(add, before, pairs[machine]))
-            if total + sum(map(min, zip(*added, strict=False))) < self.limit:
-                self.chosen[job] = machine
-                self._place(job - 1, total, added)
-            added[machine] = before
+            if (kinds[machine], before) not in tried:
+                tried.append((kinds[machine], before))
+                added[machine] = list(map(add, before, pairs[last][machine]))
+                if spent + price + sum(map(min, zip(*added, strict=False))) < limit:
+                    chosen[order[last]] = machine
+                    place(last - 1, spent + price, added)
+                added[machine] = before
+
+    place(count - 1, 0, [[cost for _, _, cost in column] for column in columns])
+    if best is None:
+        return None
+    return Optimum(unscaled(limit, scale), from_assignment(instance, best))

@@ -8,7 +8,7 @@ from typing import Any
 
 from schedverify.core.family import Family
 from schedverify.core.fields import Fields
-from schedverify.core.layout import FLAG, Field, Layout, Places, Row, Sketch
+from schedverify.core.layout import FLAG, Field, Layout, Places, Sketch
 from schedverify.core.optimum import Budget, Optimum
 from schedverify.core.problem import Problem
 from schedverify.core.schedule import Schedule
@@ -31,38 +31,28 @@ from schedverify.problems.weighted_completion.instance import WeightedCompletion
 _KEYS = "give {'order': jobs}, or {'groups': each machine's jobs in order}"
 
 
-class _Identical(Layout):
-    places = Places(are_filled=False)
+class _Rows(Layout):
+    """A row has a job's size, or its times and bars; then its weight, if it has its own."""
 
     def fields(self) -> tuple[list[Field], list[Field]]:
-        return [self.time, self.weight], []
+        machines, family = self.space.machines, self.space.family
+        if family == "identical":
+            self.places = Places(are_filled=False)
+            return [self.time, self.weight], []
+        return [self.time] * machines + [FLAG] * machines + [self.weight] * (
+            family == "unrelated"
+        ), []
 
     def build(self, sketch: Sketch) -> WeightedCompletion:
-        machines = self.space.machines
-        times = tuple([(time,) * machines for time, _ in sketch.rows])
-        weights = tuple([(weight,) * machines for _, weight in sketch.rows])
-        return WeightedCompletion(machines, times, weights)
-
-
-class _UniformSmith(Layout):
-    def fields(self) -> tuple[list[Field], list[Field]]:
-        return [self.time] * self.space.machines + [FLAG] * self.space.machines, []
-
-    def weights(self, row: Row, times: tuple[int | None, ...]) -> Row:
-        return tuple(time or 0 for time in times)
-
-    def build(self, sketch: Sketch) -> WeightedCompletion:
-        machines = self.space.machines
-        times = tuple(barred(row[:machines], row[machines : 2 * machines]) for row in sketch.rows)
-        return WeightedCompletion(machines, times, tuple(map(self.weights, sketch.rows, times)))
-
-
-class _Unrelated(_UniformSmith):
-    def fields(self) -> tuple[list[Field], list[Field]]:
-        return [*super().fields()[0], self.weight], []
-
-    def weights(self, row: Row, times: tuple[int | None, ...]) -> Row:
-        return (row[-1],) * len(times)
+        m, family, rows = self.space.machines, self.space.family, sketch.rows
+        times = [
+            row[:1] * m if family == "identical" else barred(row[:m], row[m : 2 * m])
+            for row in rows
+        ]
+        weights = [row[-1:] * m for row in rows]
+        if family == "uniform-smith":
+            weights = [tuple(time or 0 for time in row) for row in times]
+        return WeightedCompletion(m, tuple(times), tuple(weights))
 
 
 class _Jobs(JobEnumeration):
@@ -95,26 +85,21 @@ def _has_one_weight(instance: WeightedCompletion) -> bool:
     return all(len({weights[i] for i in times}) == 1 for times, weights in rows)
 
 
-_family = partial(Family, enumeration=_Jobs, crowded=True)
+_family = partial(Family, layout=_Rows, enumeration=_Jobs, crowded=True)
 
 FAMILIES = (
     _family(
         "identical",
         "one time and one weight a job",
-        _Identical,
         contains=lambda instance: instance.has_identical_machines,
     ),
     _family(
         "uniform-smith",
         "any times, and barred machines; a job weighs its time",
-        _UniformSmith,
         contains=_weighs_its_time,
     ),
     _family(
-        "unrelated",
-        "any times, and barred machines; one weight a job",
-        _Unrelated,
-        contains=_has_one_weight,
+        "unrelated", "any times, and barred machines; one weight a job", contains=_has_one_weight
     ),
 )
 

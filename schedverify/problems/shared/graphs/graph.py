@@ -73,21 +73,17 @@ class Graph(Instance):
     @cached_property
     def sides(self) -> tuple[int, ...] | None:
         """Each vertex's side, 0 or 1, or None where the graph is not bipartite."""
-        side = [-1] * len(self.vertices)
-        for root in range(len(side)):
-            if side[root] >= 0:
-                continue
-            side[root] = 0
-            reached = [root]
-            for vertex in reached:
-                for edge in self.incident[vertex]:
-                    other = self.other_end(edge, vertex)
-                    if side[other] == side[vertex]:
-                        return None
-                    if side[other] < 0:
-                        side[other] = 1 - side[vertex]
-                        reached.append(other)
-        return tuple(side)
+        side: dict[int, int] = {}
+        for root in range(len(self.vertices)):
+            reached = [] if root in side else [(root, 0)]
+            for vertex, colour in reached:
+                if vertex not in side:
+                    side[vertex] = colour
+                    reached += [
+                        (self.other_end(e, vertex), 1 - colour) for e in self.incident[vertex]
+                    ]
+        is_bipartite = all(side[u] != side[v] for u, v in self.edges)
+        return tuple(colour for _, colour in sorted(side.items())) if is_bipartite else None
 
     def other_end(self, edge: int, vertex: int) -> int:
         """Return the end of `edge` that is not `vertex`."""

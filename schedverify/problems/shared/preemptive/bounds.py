@@ -16,6 +16,7 @@ from schedverify.problems.shared.priorities import lend_weights
 _FLOAT_RANGE = 10**100
 _MOST_JOBS = 30_000  # The time of `order_and_prices` is quadratic.
 _MOST_PRICED_JOBS = 2500
+_GAP_A_JOB = Fraction(1, 10_000)
 # Multipliers are whole, over a scale at which rounding them down loses nothing that shows.
 _SCALE = 10**40
 
@@ -99,15 +100,18 @@ def _critical_paths(run: AnyRun) -> Document:
 
 
 def _priced_ends(run: AnyRun) -> Document | None:
-    """Price the machines' time by a linear program, as far as the quick bound leaves a gap."""
+    """Search for prices. They get coarser with more jobs, and then leave a small gap as it is."""
     instance = run.instance
     if not 1 < instance.tasks <= _MOST_PRICED_JOBS:
         return None
+    quick = (_one_fast_machine if isinstance(instance, Precedence) else _fullest_machines)(run)
+    small_gap = min(instance.tasks * _GAP_A_JOB, Fraction(1, 10)) * run.cost
+    if quick and run.cost - certified_bound(instance, quick) <= small_gap:
+        return None
     from schedverify.problems.shared.preemptive.prices import priced_witness
 
-    quick = (_one_fast_machine if isinstance(instance, Precedence) else _fullest_machines)(run)
-    order = sorted(instance.jobs, key=instance.completion_times(run.schedule).__getitem__)
-    return priced_witness(instance, order, certified_bound(instance, quick) if quick else 0)
+    ends = instance.completion_times(run.schedule)
+    return priced_witness(instance, sorted(instance.jobs, key=ends.__getitem__))
 
 
 def _slopes(instance: Preemptive) -> list[Number]:

@@ -1,65 +1,71 @@
-"""The strong bound of both problems: prices from a linear program that grows in both directions.
+"""The strong bound of both preemptive problems: prices on inequalities between the jobs' ends.
 
-A column is one job ending at one time. Broken rows and attractive columns are added in turn. Any
-prices give a true bound, so the search may stop when its budget ends, and keep the best so far.
+`checker/shop_bounds.py` defines these rows. At any prices, each job takes the end at which its cost
+less its reward is least, and that gives a true bound. A price rises while those ends break its row.
+Each round adds the rows that they break most. It is all floats: the checker has the last word.
 """
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from functools import partial
 from operator import add
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
-import highspy
 import numpy as np
 
 from schedverify.core.validation import Document
-from schedverify.exact.numbers import Number, divide, scaled
+from schedverify.exact.numbers import scaled
 from schedverify.problems.concurrent_shop.instance import ConcurrentShop
 from schedverify.problems.precedence.instance import Precedence
-from schedverify.problems.shared.preemptive.rows import (
-    Curve,
-    Floats,
-    Indices,
-    Mix,
-    Name,
-    PricingProblem,
-    Row,
-    Workload,
-    mean_rows,
-    timed_rows,
-)
+from schedverify.problems.shared.ascent import Ascent, soft_choices
 from schedverify.problems.shared.preemptive.steps import WholeDag, WholeShop, raise_heads
 
-_FLOAT_RANGE = 10**100
+Array: TypeAlias = Any
 _EXACT_IN_FLOATS = 2**52
-_DIGITS = 13
-Prices: TypeAlias = dict[Name, float]
-Finder: TypeAlias = Callable[[PricingProblem, Mix], Iterator[Row]]
-
-# Work is pivots times the entries of the matrix. The wider the gap, the more of it is worth doing.
-_LEAST_WORK, _MOST_WORK, _WORK_PER_GAP = 1.5e8, 5e9, 3e10
-_ROUNDS = 150
-_SEARCH = 10**8  # pairs of a job and a time looked at for broken rows, over all rounds
-_PATIENCE = 8  # rounds without a gain
-_STALE = 4  # rounds after which an unused row or column goes
-_SMOOTHING = 0.5
+_ROUNDS = 14
+# A round has about so many steps, but fewer where they would visit too many ends.
+_MOST_STEPS, _FEWEST_STEPS, _VISITS_A_ROUND = 80, 15, 1_000_000
+_TERMS_A_ROUND = 20_000  # in the new rows of each kind
+_MOST_NEW_ROWS = 30  # of one kind in one pool
+_WIDE_GAP = 0.1  # While the bound is so far from the cost, a round may do more.
+_MOST_LEVELS = 200
+_QUARTILES = np.array([1, 3, 5, 7]) / 8
+_DIGITS = 10**13
 
 
-def priced_witness(
-    instance: ConcurrentShop | Precedence, order: Sequence[int], known: Number
-) -> Document | None:
-    """Return a witness, or None where floats cannot hold the instance.
+class Row(NamedTuple):
+    """Sum over `jobs` of height * min(length, (C - start)+) >= need, where C is the job's end.
 
-    The program starts from the priority list `order`. The bound `known` needs no proof again.
+    `name` is the key of a list in the witness, and then the row's entry there without its price.
     """
-    pools: list[Workload] = []
-    arcs, extra = [], {}
+
+    name: tuple[Any, ...]
+    jobs: Array
+    heights: Array
+    lengths: Array
+    start: float
+    need: float
+
+
+class Workload(NamedTuple):
+    """Work that `width` machines share, by release. `name` begins its entries in a witness."""
+
+    name: tuple[int, ...]
+    width: int
+    jobs: Array
+    releases: Array
+    times: Array
+
+
+def priced_witness(instance: ConcurrentShop | Precedence, order: Sequence[int]) -> Document | None:
+    """Return a witness, or None where floats cannot hold the instance. `order` is a good list."""
+    witness: Document = {"kind": "priced-ends"}
+    pools: list[tuple[Any, ...]] = []
+    links = []
     if isinstance(instance, ConcurrentShop):
         shop = WholeShop(instance)
-        pools = [_pool((one.machine,), 1, *one[1:]) for one in shop.periods if len(one.jobs) > 1]
-        earliest = [r + max(row) for r, row in zip(shop.releases, shop.times, strict=True)]
+        pools = [((one.machine,), 1, *one[1:]) for one in shop.periods if len(one.jobs) > 1]
+        earliest = list(map(add, shop.releases, map(max, shop.times)))
         ends = [period.end for period in shop.periods]
         latest = [
             max([first, *(ends[index] for index in own)])
@@ -67,239 +73,170 @@ def priced_witness(
         ]
     else:
         dag = WholeDag(instance)
-        (heads, extra["heads"]), times = raise_heads(dag), dag.times
+        (heads, witness["heads"]), times = raise_heads(dag), dag.times
         if jobs := sorted((job for job in instance.jobs if times[job]), key=heads.__getitem__):
-            work = [heads[j] for j in jobs], [times[j] for j in jobs]
-            pools = [_pool((), instance.machines, jobs, *work)]
+            pools = [((), instance.machines, jobs, *([x[j] for j in jobs] for x in (heads, times)))]
         earliest, busy = list(map(add, heads, times)), sum(times) // instance.machines
-        latest, arcs = [end + busy for end in earliest], [(j, k, times[k]) for j, k in dag.arcs]
-    grid = instance.time_scale
-    figures = [grid, *(instance.delay_cost(j, divide(end, grid)) for j, end in enumerate(latest))]
-    for cost in instance.costs:
-        figures += [
-            cost.weight,
-            max(cost.due, -cost.due),
-            *(value for pair in cost.points for value in pair),
+        latest = [end + busy for end in earliest]
+        links = [
+            Row(("links", *arc), arc, (-1, 1), (math.inf,) * 2, 0, times[arc[1]])
+            for arc in dag.arcs
         ]
-    if max(latest) > _EXACT_IN_FLOATS or not all(
-        1 / _FLOAT_RANGE < figure < _FLOAT_RANGE for figure in figures if figure
-    ):
+    if max(latest) > _EXACT_IN_FLOATS:
         return None
-    model = PricingProblem(
-        list(map(partial(Curve, grid), instance.costs, instance.releases, earliest, latest)),
-        pools,
-        arcs,
-        *np.array([earliest, latest], float),
-    )
-    first = scaled(instance.completion_times(instance.by_priority(order)), grid)
-    return _witness(_Master(model, np.array(first, float), float(known)).best_prices()) | extra
-
-
-def _pool(name: tuple[int, ...], width: int, jobs: list[int], *work: list[int]) -> Workload:
-    return Workload(name, width, np.array(jobs), *np.array(work, float))
-
-
-def _witness(prices: Prices) -> Document:
-    """Write the prices as whole numbers over one power of ten."""
-    middle = sorted(prices.values())[len(prices) // 2] if prices else 1
-    scale = 10 ** max(0, _DIGITS - math.floor(math.log10(middle)))
-    witness: Document = {"kind": "priced-ends", "scale": scale}
-    for (key, entry), price in prices.items():
-        if multiplier := round(Fraction(price) * scale):
-            parts = [list(part) if isinstance(part, tuple) else part for part in entry]
-            witness.setdefault(key, []).append([*parts, multiplier])
+    given = scaled(instance.completion_times(instance.by_priority(order)), instance.time_scale)
+    try:
+        with np.errstate(all="raise", under="ignore"):
+            market = _Market(instance, *np.array([earliest, latest, given], float))
+            arrays = [Workload(*pool[:2], *map(np.array, pool[2:])) for pool in pools]
+            prices = market.best_prices(arrays, links)
+    except (OverflowError, FloatingPointError):
+        return None
+    witness["scale"] = scale = 1 + int(_DIGITS / Fraction(max(prices.values(), default=1)))
+    for (key, *entry), price in prices.items():
+        parts = [list(part) if isinstance(part, tuple) else part for part in entry]
+        witness.setdefault(key, []).append([*parts, round(Fraction(price) * scale)])
     return witness
 
 
-class _Master:
-    """`ends` are those of any schedule that the bound must respect, and `upper` is their cost."""
+class _Market:
+    """Each job ends from `earliest` to `latest`. No bound passes the cost of the `given` ends."""
 
-    def __init__(self, model: PricingProblem, ends: Floats, floor: float) -> None:
-        self.model, self.count, self.floor = model, len(model.curves), floor
-        self.upper = sum(float(c.at(ends[j : j + 1])[0]) for j, c in enumerate(model.curves))
-        self.known: dict[Name, Row] = {}
-        self.prices: Prices = {}
-        self.bound = self._evaluate({})[0]
-        self.unit = max(self.upper - self.bound, 1e-9 * self.upper) / (100 * self.count) or 1
-        self.spent = 0.0
-        self.highs = highspy.Highs()
-        for option, value in (("output_flag", False), ("threads", 1), ("presolve", "off")):
-            self.highs.setOptionValue(option, value)
-        ones = np.ones(self.count)
-        self.highs.addRows(self.count, ones, ones, 0, [], [], [])
-        self.rows: list[Row] = []
-        self.row_ages = np.zeros(0)
-        self.jobs: Indices = np.zeros(0, np.intp)
-        self.ends, self.ages = np.zeros(0), np.zeros(0)
-        self._add_columns(enumerate(ends.tolist()))
-        self._add_columns(
-            (job, end)
-            for job, curve in enumerate(model.curves)
-            for end, cost in zip(curve.corners.tolist(), curve.at(curve.corners), strict=True)
-            if cost <= 100 * self.upper
-        )
+    def __init__(
+        self, instance: ConcurrentShop | Precedence, earliest: Array, latest: Array, given: Array
+    ) -> None:
+        self.instance, self.earliest, self.latest, self.given = instance, earliest, latest, given
+        # The ends at which a job's cost bends, as job + end * i, so that they sort by job.
+        corners = []
+        for job, cost in enumerate(instance.costs):
+            first, last = earliest[job], latest[job]
+            dates = [date * instance.time_scale for date, _ in (*cost.points, (cost.due, 0))]
+            ends = [first, last, given[job], *map(math.floor, dates), *map(math.ceil, dates)]
+            if cost.kind == "flow" and cost.power > 1:
+                ends += [*np.geomspace(1, last - first + 1, _MOST_LEVELS).round() + first]
+            corners.append(job + 1j * np.clip(np.array(ends, float), first, last))
+        self.corners = np.concatenate(corners)
+        self.bound, self.upper = (self._costs(ends[:, None]).sum() for ends in (earliest, given))
+        self.gap = self.upper - self.bound
+        self.best: dict[tuple[Any, ...], float] = {}
 
-    def best_prices(self) -> Prices:
-        """Return multipliers of rows. Linear costs begin with the rows that are quick to settle."""
-        curves = self.model.curves
-        if all(c.power == 1 and len(c.corners) <= 2 and not c.stepped for c in curves):
-            self._improve([mean_rows], _LEAST_WORK)
-        self._improve([mean_rows, timed_rows], _LEAST_WORK)
-        return self.prices
+    def _costs(self, ends: Sequence[Array]) -> Array:
+        """Return the cost of each of each job's ends, in one array."""
+        instance, found = self.instance, []
+        for cost, release, steps in zip(instance.costs, instance.releases, ends, strict=True):
+            times = steps / float(instance.time_scale)
+            if cost.kind == "steps":
+                dates, levels = np.array([(0, 0), *cost.points], float).T
+                amounts = levels[np.searchsorted(dates[1:], times)]
+            else:
+                onset = {"flow": release, "tardiness": cost.due}.get(cost.kind, 0)
+                amounts = np.maximum(times - float(onset), 0) ** (
+                    cost.power if cost.kind == "flow" else 1
+                )
+            found.append(float(cost.weight) * amounts)
+        return np.concatenate(found)
 
-    def _improve(self, finders: list[Finder], least_work: float) -> None:
-        """Solve, price and cut until nothing changes, the bound stalls or the budget ends."""
-        mark, waited = self.bound, 0
-        sizes = (len(pool.jobs) for pool in self.model.pools)
-        search = 1 + sum(1000 + size * min(size, 400) for size in sizes)
-        for _ in range(min(_ROUNDS, max(10, _SEARCH // search))):
-            if self.bound >= self.upper * (1 - 1e-9):
-                return
-            worth = _WORK_PER_GAP * (1 - max(self.bound, self.floor) / self.upper)
-            if not self._solve(min(max(worth, least_work), _MOST_WORK)):
-                return
-            solution = self.highs.getSolution()
-            shares, duals = np.array(solution.col_value), np.array(solution.row_dual)[self.count :]
-            latest = {
-                row.name: dual * self.unit / row.size
-                for row, dual in zip(self.rows, duals.tolist(), strict=True)
-                if dual > 1e-10
-            }
-            wanted = self._try(latest) + self._try(_between(self.prices, latest))
-            used = shares > 1e-9
-            mix = Mix(self.jobs[used], self.ends[used], shares[used])
-            value = self.highs.getObjectiveValue() * self.unit
-            self._forget(used, duals > 1e-10)
-            grown = self._add_rows(row for find in finders for row in find(self.model, mix))
-            if value - self.bound > 1e-7 * self.upper:
-                grown |= self._add_columns(wanted)
-            waited += 1
-            if self.bound > mark + 1e-4 * self.upper:
-                mark, waited = self.bound, 0
-            # While the program's value is far above the bound, the columns have more to give.
-            settled = value - self.bound < 2e-3 * self.upper
-            if not grown or waited > _PATIENCE * (1 if settled else 3):
-                return
+    def best_prices(self, pools: list[Workload], links: list[Row]) -> dict[tuple[Any, ...], float]:
+        """Return the price of each row that has one. A row that had none of late is dropped."""
+        operations = sum(len(pool.jobs) for pool in pools)
+        ends = np.floor(0.2 * self.earliest + 0.8 * self.given)[:, None]
+        priced: dict[tuple[Any, ...], tuple[Row, float]] = {}
+        for done in range(_ROUNDS):
+            if self.bound >= self.upper * (1 - 1e-7):
+                break
+            effort = 3 if self.bound < (1 - _WIDE_GAP) * self.upper else 1
+            count = min(max(effort * _TERMS_A_ROUND // (operations + 1), 2), _MOST_NEW_ROWS)
+            new = [row for pool in pools for row in _broken_rows(pool, ends[pool.jobs], count)]
+            if not (priced := {row.name: (row, 0.0) for row in links + new} | priced):
+                break
+            rows, prices = zip(*priced.values(), strict=True)
+            crowd = max(operations / len(ends), 1)
+            prices, used, ends = self._ascend(rows, np.array(prices), done, effort, crowd)
+            priced = {rows[at].name: (rows[at], prices[at]) for at in np.flatnonzero(used)}
+        return self.best
 
-    def _solve(self, budget: float) -> bool:
-        size = self.highs.getNumNz() + 20 * self.highs.getNumRow()
-        pivots = int((budget - self.spent) / size)
-        if pivots < 20:
-            return False
-        self.highs.setOptionValue("simplex_iteration_limit", min(pivots, 100_000))
-        self.highs.run()
-        self.spent += size * (self.highs.getInfo().simplex_iteration_count + 20)
-        return bool(self.highs.getModelStatus() == highspy.HighsModelStatus.kOptimal)
+    def _ascend(
+        self, rows: Sequence[Row], prices: Array, done: int, effort: int, crowd: float
+    ) -> tuple[Array, Array, Array]:
+        """Return better prices, which of them were lately above 0, and a few ends for each job.
 
-    def _try(self, prices: Prices) -> list[tuple[int, float]]:
-        """Keep these prices if they are the best yet, and return each job's answer to them."""
-        bound, answers = self._evaluate(prices)
-        if bound > self.bound:
-            self.bound, self.prices = bound, prices
-        return answers
-
-    def _evaluate(self, prices: Prices) -> tuple[float, list[tuple[int, float]]]:
-        rows = [self.known[key] for key in prices]
-        jobs = _joined(row.jobs for row in rows).astype(np.intp)
-        slopes = _joined(row.heights * y for row, y in zip(rows, prices.values(), strict=True))
-        starts, lengths = _joined(r.starts for r in rows), _joined(r.lengths for r in rows)
-        order = np.argsort(jobs, kind="stable")
-        bends = np.column_stack((starts, starts + lengths))[order].ravel()
-        slopes = np.column_stack((slopes, -slopes))[order].ravel()
-        cuts = (2 * np.searchsorted(jobs[order], np.arange(self.count + 1))).tolist()
-        bound = sum(row.need * y for row, y in zip(rows, prices.values(), strict=True))
-        answers = []
-        for job, curve in enumerate(self.model.curves):
-            own = slice(cuts[job], cuts[job + 1])
-            value, end = curve.cheapest(bends[own], slopes[own])
-            bound += value
-            answers.append((job, end))
-        return bound, answers
-
-    def _add_rows(self, found: Iterable[Row]) -> bool:
-        present = {row.name for row in self.rows}
-        rows = list({row.name: row for row in found if row.name not in present}.values())
-        if rows:
-            needs = np.array([row.need / row.size for row in rows])
-            matrix = _packed(len(rows), *_entries(rows, self.jobs, self.ends))
-            self.highs.addRows(len(rows), needs, np.full(len(rows), np.inf), *matrix)
-            self.known |= {row.name: row for row in rows}
-            self.rows += rows
-            self.row_ages = np.concatenate((self.row_ages, np.zeros(len(rows))))
-        return bool(rows)
-
-    def _add_columns(self, wanted: Iterable[tuple[int, float]]) -> bool:
-        columns = sorted(
-            set(wanted) - set(zip(self.jobs.tolist(), self.ends.tolist(), strict=True))
-        )
-        if not columns:
-            return False
-        count = len(columns)
-        jobs, ends = np.array([job for job, _ in columns]), np.array([end for _, end in columns])
-        curves = self.model.curves
-        costs = np.array([curves[job].at(ends[c : c + 1])[0] for c, job in enumerate(jobs)])
-        rows, places, values = _entries(self.rows, jobs, ends)
-        matrix = _packed(
-            count,
-            np.concatenate((np.arange(count), places)),
-            np.concatenate((jobs, rows + self.count)),
-            np.concatenate((np.ones(count), values)),
-        )
-        self.highs.addCols(
-            count, costs / self.unit, np.zeros(count), np.full(count, np.inf), *matrix
-        )
-        self.jobs, self.ends = np.concatenate((self.jobs, jobs)), np.concatenate((self.ends, ends))
-        self.ages = np.concatenate((self.ages, np.zeros(count)))
-        return True
-
-    def _forget(self, used: Any, priced: Any) -> None:
-        """Drop what has long been idle, as far as that leaves the basis whole."""
-        basis = self.highs.getBasis()
-        basic = highspy.HighsBasisStatus.kBasic
-        used = used | np.array([status == basic for status in basis.col_status])
-        used[: self.count] = True  # the schedule's own columns keep the program feasible
-        tight = np.array([status != basic for status in basis.row_status[self.count :]], bool)
-        self.ages = np.where(used, 0, self.ages + 1)
-        self.row_ages = np.where(priced | tight, 0, self.row_ages + 1)
-        keep = self.ages <= 2 * _STALE
-        self.highs.deleteCols(int(np.sum(~keep)), np.flatnonzero(~keep))
-        self.jobs, self.ends, self.ages = self.jobs[keep], self.ends[keep], self.ages[keep]
-        keep = self.row_ages <= _STALE
-        self.highs.deleteRows(int(np.sum(~keep)), np.flatnonzero(~keep) + self.count)
-        self.rows = [row for row, kept in zip(self.rows, keep, strict=True) if kept]
-        self.row_ages = self.row_ages[keep]
+        A job's reward is linear between the times at which a row's term begins or ends to rise, so
+        only those ends are tried. A job has about `crowd` pools, which share its cost.
+        """
+        names, *terms, starts, needs = zip(*rows, strict=True)
+        jobs, heights, lengths = map(np.concatenate, terms)
+        row = np.repeat(np.arange(len(rows)), list(map(len, terms[0])))
+        starts, needs = np.array([starts, needs], float)
+        starts, first, last = starts[row], self.earliest[jobs], self.latest[jobs]
+        needs -= np.bincount(row, heights * np.clip(first - starts, 0, lengths), len(rows))
+        ramps = [jobs + 1j * np.clip(time, first, last) for time in (starts, starts + lengths)]
+        points, places = np.unique(np.concatenate([*ramps, self.corners]), return_inverse=True)
+        begins, stops = np.split(places[: 2 * len(jobs)], 2)
+        owners, ends, size = points.real.astype(int), points.imag, len(points)
+        firsts = np.flatnonzero(np.diff(owners, prepend=-1))
+        widths = np.diff(ends) * (np.diff(owners) == 0)
+        costs, ascent, used = self._costs(np.split(ends, firsts[1:])), Ascent(), prices < 0
+        best = None
+        typical = 0.3 * self.gap / (self.given - self.earliest).sum() / crowd
+        steps = min(max(effort * _VISITS_A_ROUND // size, _FEWEST_STEPS), _MOST_STEPS)
+        for step in range(steps):
+            progress = (done + step / steps) / _ROUNDS
+            rises = heights * prices[row]
+            slopes = np.cumsum(np.bincount(begins, rises, size) - np.bincount(stops, rises, size))
+            rewards = np.append(0, np.cumsum(slopes[:-1] * widths))
+            softness = 0.1 * 0.003**progress * self.gap / len(firsts)
+            least, shares = soft_choices(costs - rewards, owners, firsts, softness)
+            if (bound := least + rewards[firsts].sum() + prices @ needs) > self.bound:
+                self.bound, best = bound, prices
+            # How long, in the mean, each job runs on from its earliest end up to each point.
+            lasted = np.append(0, np.cumsum((owners + 1 - np.cumsum(shares))[:-1] * widths))
+            broken = needs - np.bincount(row, heights * (lasted[stops] - lasted[begins]), len(rows))
+            stride = 0.3 * 0.03**progress * (prices + typical)
+            prices = np.maximum(prices + stride * ascent.direction(broken), 0)
+            used |= (prices > 0) & (2 * step >= steps)
+        if best is not None:
+            self.best = {names[at]: float(best[at]) for at in np.flatnonzero(best)}
+        quartiles = np.searchsorted(np.cumsum(shares), np.arange(len(firsts))[:, None] + _QUARTILES)
+        return prices, used, ends[quartiles]
 
 
-def _between(best: Prices, latest: Prices) -> Prices:
-    """Mix two sets of prices. The program's own swing too widely to choose columns by."""
-    mixed = {key: (1 - _SMOOTHING) * y for key, y in latest.items()}
-    for key, y in best.items():
-        mixed[key] = mixed.get(key, 0) + _SMOOTHING * y
-    return mixed
+def _broken_rows(pool: Workload, ends: Array, count: int) -> Iterator[Row]:
+    """Yield so many windows, and in a shop covers, that are broken in the mean over these ends."""
+    times, releases = pool.times[:, None], pool.releases[:, None]
+    levels = np.unique([np.maximum(ends - times, 0), ends])
+    levels = levels[:: -(-len(levels) // _MOST_LEVELS)]
+    lateness, released = ends[:, :, None] - levels, releases <= levels
+    room = pool.width * (levels - releases)
+    done = times - np.clip(lateness, 0, times[:, :, None]).mean(axis=1)
+    excess = np.cumsum((done * released)[::-1], axis=0)[::-1] - room
+    scores = np.where(released, excess / np.sqrt(np.maximum(room, 1)), 0)
+    for level in _peaks(scores.max(axis=0), count):
+        t1, t2 = int(pool.releases[scores[:, level].argmax()]), int(levels[level])
+        inside = (t1 <= pool.releases) & (pool.releases <= t2)
+        work = pool.times[inside]
+        name, need = ("windows", *pool.name, t1, t2), work.sum() - pool.width * (t2 - t1)
+        yield Row(name, pool.jobs[inside], np.ones(len(work)), work, t2, need)
+    if not pool.name:
+        return
+    # At each level, try leaving out the jobs that are more than some share late.
+    late = (lateness > 0).mean(axis=1)
+    kept = released & (late < np.array([0.999, 0.6, 0.3, 0.1])[:, None, None])
+    demands = np.where(released, np.cumsum((times * kept)[:, ::-1], axis=1)[:, ::-1] - room, -1)
+    starts, needs = pool.releases[demands.argmax(axis=1)], np.maximum(demands.max(axis=1), 0)
+    kept &= releases >= starts[:, None]
+    supplies = (np.minimum(times, needs[:, None]) * late * kept).sum(axis=1)
+    scores = (needs - supplies) / np.maximum(needs, 1) - 0.01
+    for level in _peaks(scores.max(axis=0), count):
+        way = scores[:, level].argmax()
+        t1, t2, inside = int(starts[way, level]), int(levels[level]), kept[way, :, level]
+        left_out = pool.jobs[(t1 <= pool.releases) & (pool.releases <= t2) & ~inside]
+        name, need = ("covers", *pool.name, t1, t2, tuple(left_out.tolist())), needs[way, level]
+        heights = np.minimum(pool.times[inside], need)
+        yield Row(name, pool.jobs[inside], heights, np.ones(len(heights)), t2, need)
 
 
-def _joined(parts: Iterable[Any]) -> Floats:
-    return np.concatenate([np.zeros(0), *parts])
-
-
-def _entries(rows: list[Row], jobs: Indices, ends: Floats) -> tuple[Indices, Indices, Floats]:
-    """Return the row, the column and the value of each coefficient that is not 0."""
-    members = _joined(row.jobs for row in rows)
-    by_job = np.argsort(jobs, kind="stable")
-    first = np.searchsorted(jobs[by_job], members)
-    counts = np.searchsorted(jobs[by_job], members, side="right") - first
-    term = np.repeat(np.arange(len(members)), counts)
-    columns = by_job[np.arange(len(term)) + (first + counts - np.cumsum(counts))[term]]
-    starts, lengths = _joined(r.starts for r in rows), _joined(r.lengths for r in rows)
-    values = _joined(row.heights / row.size for row in rows)[term]
-    values *= np.clip(ends[columns] - starts[term], 0, lengths[term])
-    lines = np.repeat(np.arange(len(rows)), [len(row.jobs) for row in rows])[term]
-    return lines[values != 0], columns[values != 0], values[values != 0]
-
-
-def _packed(
-    count: int, lines: Indices, places: Indices, values: Floats
-) -> tuple[int, Indices, Indices, Floats]:
-    """Return a matrix of `count` lines in the compressed form that HiGHS takes."""
-    order = np.argsort(lines, kind="stable")
-    return len(lines), np.searchsorted(lines[order], np.arange(count)), places[order], values[order]
+def _peaks(scores: Array, count: int) -> list[int]:
+    """Return the best position of each of `count` stretches, where its score is positive."""
+    broken = np.flatnonzero(scores > 1e-6)
+    stretches = np.array_split(broken, min(count, len(broken))) if len(broken) else []
+    return [int(stretch[np.argmax(scores[stretch])]) for stretch in stretches]

@@ -95,11 +95,12 @@ def _best_prices(
     """Return a price for each step between `times`. No bound passes `cost`.
 
     A row of the table is a job, then one of its offers as the checker lists them. At any prices,
-    the bound is what the jobs pay for their cheapest offers, less the worth of the capacity. With
-    a soft minimum that is smooth, and a price rises where the pool is overfilled, by the steps of
-    the Adam method. The softness and the stride both fall as the rounds go on.
+    the bound is what the jobs pay for their cheapest offers, less the worth of the capacity. A
+    price rises where the pool is overfilled.
     """
     import numpy as np
+
+    from schedverify.problems.shared.ascent import Ascent, soft_choices
 
     jobs, costs, starts, ends, rates = np.array(table, dtype=float).T
     grid, room = np.array(times, dtype=float), np.array(capacities, dtype=float)
@@ -108,20 +109,18 @@ def _best_prices(
     begun, ended = np.split(places, 2)
     # Money is counted in the mean cost of a job, and prices in that for a job's share of the room.
     unit, work = float(cost) / len(firsts), room.sum() / len(firsts)
-    best_bound = 0.0
-    best = prices = drift = spread = np.zeros(len(room))
+    best_bound, ascent = 0.0, Ascent()
+    best = prices = np.zeros(len(room))
     for step in range(_ROUNDS):
         softness, stride = 0.3 * 0.003 ** (step / _ROUNDS), 4 * 0.001 ** (step / _ROUNDS)
         paid = np.interp(moments, grid, np.append(0, np.cumsum(prices * np.diff(grid)))) / work
         totals = costs / unit + rates * (paid[ended] - paid[begun])
-        least = np.minimum.reduceat(totals, firsts)
-        if (bound := least.sum() - prices @ room / work) > best_bound:
+        least, shares = soft_choices(totals, owners, firsts, softness)
+        if (bound := least - prices @ room / work) > best_bound:
             best_bound, best = bound, prices
-        odds = np.exp(np.maximum((least[owners] - totals) / softness, -40))
-        used = rates * odds / np.add.reduceat(odds, firsts)[owners]
+        used = rates * shares
         changes = np.bincount(begun, used, len(moments)) - np.bincount(ended, used, len(moments))
         done = np.append(0, np.cumsum(np.cumsum(changes)[:-1] * np.diff(moments)))
         excess = (np.diff(np.interp(grid, moments, done)) - room) / work
-        drift, spread = 0.7 * drift + 0.3 * excess, 0.9 * spread + 0.1 * excess**2
-        prices = np.maximum(prices + stride * drift / np.sqrt(spread + 1e-12), 0)
+        prices = np.maximum(prices + stride * ascent.direction(excess), 0)
     return [float(price * unit / work) for price in best]

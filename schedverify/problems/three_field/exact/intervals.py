@@ -13,9 +13,9 @@ from typing import NamedTuple, cast
 from schedverify.core.schedule import Piece
 from schedverify.errors import NoExactMethodError
 from schedverify.exact.numbers import Number, divide
-from schedverify.problems.three_field.dispatch import from_priority
 from schedverify.problems.three_field.exact import filling
 from schedverify.problems.three_field.exact.state import SearchState
+from schedverify.problems.three_field.sequences import from_priority
 from schedverify.problems.three_field.sharing import interleave, joined, wrap_around
 from schedverify.solvers.lp import Infeasible, LinearProgram
 

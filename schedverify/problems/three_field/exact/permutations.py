@@ -7,8 +7,8 @@ from typing import Any
 
 from schedverify.core.optimum import MAX_REMEMBERED
 from schedverify.problems.three_field.exact.shops import ShopBound
-from schedverify.problems.three_field.exact.state import Run, SearchState
-from schedverify.problems.three_field.sequences import from_groups
+from schedverify.problems.three_field.exact.state import SearchState
+from schedverify.problems.three_field.sequences import from_groups, from_order
 
 
 def search(model: SearchState) -> None:
@@ -41,7 +41,7 @@ class _Search:
     ) -> None:
         model = self.model
         if not left:
-            model.keep(cost, self._runs())
+            model.keep_schedule(cost, from_order(model.instance, self.order))
             return
         model.tick()
         steps: list[tuple[int, int, int, int, list[int], Any]] = []
@@ -76,15 +76,3 @@ class _Search:
             self.remembered += 1
             front.append(state)
         return False
-
-    def _runs(self) -> list[Run]:
-        model, runs = self.model, []
-        free, heads = list(model.ready), list(model.releases)
-        for job in self.order:
-            now = heads[job]
-            for machine, time in model.steps[job]:
-                start = max(now, free[machine])
-                now = free[machine] = start + time
-                runs.append((job, start, now, machine))
-            heads = model.heads_after(heads, job, now)
-        return runs

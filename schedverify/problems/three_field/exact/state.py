@@ -90,15 +90,16 @@ class SearchState(ScaledInstance):
         """Record a schedule that is below the limit. Only a linear program's has fractions."""
         self.limit, self.best = cost, list(runs)
 
+    def keep_schedule(self, cost: Any, schedule: Schedule) -> None:
+        """As `keep`, for a schedule in the user's units."""
+        self.keep(cost, [(j, a * self.scale, b * self.scale, i) for j, a, b, i in schedule.pieces])
+
     def offer(self, schedule: Schedule) -> None:
         """Record a schedule in the user's units, if it is feasible and below the limit."""
         if not infeasibilities(self.instance, schedule):
-            value, scale = (
-                cost_of(self.instance, schedule) * self.unit * any(self.weights),
-                self.scale,
-            )
+            value = cost_of(self.instance, schedule) * self.unit * any(self.weights)
             if value < self.limit:
-                self.keep(value, [(j, a * scale, b * scale, i) for j, a, b, i in schedule.pieces])
+                self.keep_schedule(value, schedule)
 
     def result(self) -> Optimum | None:
         """Return the best schedule in the user's units."""

@@ -13,13 +13,12 @@ from schedverify.core.schedule import Schedule
 from schedverify.errors import LimitError
 from schedverify.problems.three_field.bounds.sources import quick_bound
 from schedverify.problems.three_field.exact.methods import feasible_schedule, no_schedule, overload
-from schedverify.problems.three_field.heuristics import (
-    assignments,
-    cp_sat,
-    list_search,
-    shops,
+from schedverify.problems.three_field.heuristics import cp_sat, list_search, shops
+from schedverify.problems.three_field.heuristics.dispatching import (
+    constrained,
+    dispatch,
+    priorities,
 )
-from schedverify.problems.three_field.heuristics.dispatching import dispatch, priorities
 from schedverify.problems.three_field.heuristics.placing import (
     WHOLE_JOB,
     Placed,
@@ -88,7 +87,7 @@ def good_schedule(
 
 
 def _first_schedules(model: ScaledInstance, start: Schedule | None) -> Iterator[Placed]:
-    groups = list(assignments.constrained(model))
+    groups = list(constrained(model))
     thrifts = (8, 0, 2, 40) if model.notation.environment == "R" else (0,)
     rules = ((keys, thrift) for keys in priorities(model) for thrift in thrifts)
     work = model.operations + sum(map(len, model.rows)) // 8 + 1
@@ -115,7 +114,7 @@ def _searched(model: ScaledInstance, best: Placed, visits: int, random: Random) 
         if not by_loads or "contiguous" in has or best.score[0]:
             return list_search.search(model, best, visits, random, whole=True)
         plan = plan_of(model, best.runs, whole=True)
-        machines = assignments.balance(model, plan.machines, visits // 3, random)
+        machines = list_search.balance(model, plan.machines, visits // 3, random)
         return min(best, place(model, plan._replace(machines=machines)), key=lambda one: one.score)
     is_plain = not model.objective.is_sum and not has & {"prec", "deadline"}
     if is_plain and environment == "J":

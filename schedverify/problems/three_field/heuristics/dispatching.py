@@ -1,7 +1,9 @@
-"""First schedules, from the classic priority rules."""
+"""First schedules: from the classic priority rules, and from assignments that obey the groups."""
 
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from heapq import heapify, heappop, heappush, heapreplace
+from itertools import accumulate
 
 from schedverify.problems.three_field.heuristics.placing import (
     WHOLE_JOB,
@@ -171,3 +173,67 @@ def _in_a_shop(model: ScaledInstance, keys: Sequence[int]) -> list[tuple[int, in
                     heappush(events, (now + time, job, machine))
                     break
     return runs
+
+
+def constrained(model: ScaledInstance) -> Iterator[list[int]]:
+    """Yield assignments made to obey `contiguous`, or `slots` with barred machines."""
+    if "contiguous" in model.has:
+        yield from _runs(model)
+    elif "slots" in model.has and model.rows and (matched := _matching(model)):
+        yield matched
+
+
+def _matching(model: ScaledInstance) -> list[int] | None:
+    """A maximum flow from the jobs through their machines."""
+    from scipy.sparse import csr_matrix
+    from scipy.sparse.csgraph import maximum_flow
+
+    jobs = len(model.jobs)
+    source = jobs + model.machines
+    arcs = [(1, source, job) for job in model.jobs]
+    arcs += [(1, job, jobs + i) for job, row in enumerate(model.rows) for i in row]
+    arcs += [(min(model.slots, jobs), jobs + i, source + 1) for i in range(model.machines)]
+    capacities, tails, heads = zip(*arcs, strict=True)
+    graph = csr_matrix((capacities, (tails, heads)), shape=(source + 2,) * 2, dtype="int32")
+    found = maximum_flow(graph, source, source + 1)
+    if found.flow_value < jobs:
+        return None
+    return [int(i) for i in (found.flow[:jobs, jobs:source] > 0).tocsr().indices]
+
+
+def _runs(model: ScaledInstance) -> Iterator[list[int]]:
+    """Runs under the least load that a greedy choice meets, and runs in proportion to speed."""
+    count = len(model.jobs)
+    barred = int(model.instance.horizon * model.scale) + 1
+    columns = (
+        [[row.get(i, barred) for row in model.rows] for i in range(model.machines)]
+        if model.rows
+        else []
+    )
+    sums = [[0, *accumulate(column)] for column in columns or [model.sizes]]
+
+    def reach(machine: int, first: int, limit: int) -> int:
+        totals, room = sums[machine if model.rows else 0], limit - model.ready[machine]
+        room //= 1 if model.rows else model.slowness[machine]
+        return min(max(bisect_right(totals, totals[first] + room) - 1, first), first + model.slots)
+
+    def cut(limit: int) -> list[int]:
+        owners: list[int] = []
+        unused = list(range(model.machines))
+        while unused and len(owners) < count:
+            tried = unused if model.rows and len(columns) ** 2 * 50 < _MOST_PAIRS else unused[-1:]
+            machine = max(tried, key=lambda i: reach(i, len(owners), limit))
+            owners += [machine] * (reach(machine, len(owners), limit) - len(owners))
+            unused.remove(machine)
+        return owners
+
+    low, high = 0, barred - 1
+    if len(cut(high)) == count:
+        while high - low > high >> 50:
+            middle = (low + high) // 2
+            low, high = (low, middle) if len(cut(middle)) == count else (middle + 1, high)
+        yield cut(high)
+    if not model.rows:
+        shares = list(accumulate(max(model.slowness) * 2**20 // s for s in model.slowness))
+        middles = (2 * total + size for total, size in zip(sums[0], model.sizes, strict=False))
+        yield [bisect_right(shares, x * shares[-1] // (2 * sums[0][-1] + 1)) for x in middles]

@@ -1,14 +1,14 @@
-"""The searches that serve every combination: over lists and machines, and with preemption."""
+"""The searches that serve every combination: over lists and machines, and with cuts."""
 
 from collections.abc import Callable
 from heapq import heappop, heappush
 from random import Random
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from schedverify.core.schedule import Piece, Schedule
 from schedverify.exact.numbers import divide, simplest
+from schedverify.problems.shared.parallel.local_search import Annealer
 from schedverify.problems.shared.priorities import climb, shifted, two_places
-from schedverify.problems.three_field.dispatch import from_priority
 from schedverify.problems.three_field.heuristics.dispatching import priorities
 from schedverify.problems.three_field.heuristics.placing import (
     ANY_MACHINE,
@@ -19,6 +19,7 @@ from schedverify.problems.three_field.heuristics.placing import (
 )
 from schedverify.problems.three_field.rules import leaving_times, loads
 from schedverify.problems.three_field.scaled import ScaledInstance, Score
+from schedverify.problems.three_field.sequences import from_priority
 from schedverify.problems.three_field.sharing import wrap_around
 
 T = TypeVar("T")
@@ -165,3 +166,12 @@ def _ends_by_remaining_time(model: ScaledInstance) -> list[int]:
         if left[job]:
             wait(job)
     return ends
+
+
+def balance(model: ScaledInstance, start: list[int], moves: int, random: Random) -> list[int]:
+    """Improve each job's machine, for an objective of the loads alone."""
+    best_first = [sorted(row, key=row.__getitem__, reverse=model.sign < 0) for row in model.rows]
+    choices: list[Any] = best_first or [range(model.machines)] * len(start)
+    annealer = Annealer([[i] for i in start], model.time, choices, model.ready, model.slots)
+    objective = (lambda _, load, __: load * load) if model.objective.degree == 2 else model.sign
+    return [i for (i,) in annealer.run(objective, moves, random, model.goal and model.goal[1])]
