@@ -9,7 +9,7 @@ import pytest
 from schedverify.core.judging import cost, infeasibilities, schedule_from_json
 from schedverify.core.schedule import Piece, Schedule
 from schedverify.errors import AmbiguousAnswerError
-from schedverify.problems.three_field import dispatch, rules
+from schedverify.problems.three_field import rules, sequences
 from schedverify.problems.three_field.instance import ThreeField
 from tests.problems.three_field.samples import checked_cost, combination, sample
 
@@ -165,5 +165,5 @@ def test_the_short_way_to_follow_a_priority_list_agrees_with_the_events(name):
     for _ in range(150):
         instance = sample(name, random, jobs=random.randint(1, 6))
         priority = random.sample(range(instance.tasks), instance.tasks)
-        by_events = dispatch._Dispatcher(instance, priority).run()
-        assert dispatch.from_priority(instance, priority) == by_events, (instance, priority)
+        by_events = sequences._Dispatcher(instance, priority).run()
+        assert sequences.from_priority(instance, priority) == by_events, (instance, priority)
