@@ -21,7 +21,7 @@ from schedverify.lemmas.files.lemma import Lemma
 
 _DIGITS = 60
 _SAMPLES = 150
-_SMALL = (0, 1, 2, -1, Fraction(1, 2), 3, 4, Fraction(3, 2), -2, Fraction(1, 4), 5, 10, 7, 30)
+SMALL = (0, 1, 2, -1, Fraction(1, 2), 3, 4, Fraction(3, 2), -2, Fraction(1, 4), 5, 10, 7, 30)
 _FAR = (100, 1, 1000, 0, Fraction(1, 100), 2, Fraction(1, 2), -100, Fraction(99, 100))
 
 
@@ -174,7 +174,7 @@ def _roundings(lemma: Lemma, model: Model) -> Iterator[Model]:
 
 def sample(lemma: Lemma, seconds: float, far: bool = False) -> dict[Question, Witness]:
     """Try small values, which make the plainest witnesses, or `far` ones, which near a limit."""
-    choices = _FAR if far else _SMALL
+    choices = _FAR if far else SMALL
     deadline = time.process_time() + seconds
     generator = random.Random(0)
     names = [variable.name for variable in lemma.variables]

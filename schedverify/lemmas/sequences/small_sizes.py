@@ -18,23 +18,18 @@ from schedverify.lemmas.kernel.definedness import defined
 from schedverify.lemmas.kernel.logic import TRUE, between, both, either, implies, negation
 from schedverify.lemmas.kernel.queries import Mode, Query
 from schedverify.lemmas.kernel.terms import FALSE, Term, quantity, truth
-from schedverify.lemmas.scalars.witnesses import (
-    Question,
-    Root,
-    Witness,
-    check,
-    confirm,
-    read_number,
-)
+from schedverify.lemmas.scalars import witnesses
+from schedverify.lemmas.scalars.witnesses import Question, Root, Witness, check, confirm
 
-LARGEST_SIZE = 200
 MAX_PARTS = 200_000
 
+_LARGEST = 200  # size
 _WORK = 2_000_000
 _OVERRUN = 2.5  # A query that is under way may pass the end of a look by this factor.
 _ZERO = number(0)
 
 Model = dict[str, Number | Root]
+_Given = dict[Node, Node]
 
 
 class Finding(NamedTuple):
@@ -57,35 +52,27 @@ def look(
 
 
 def scan(
+    lemma: Lemma, questions: Sequence[Question], seconds: float, enough: int, top: int = _LARGEST
+) -> Finding:
+    """Return a witness, or else the size up to which there is none, while the processor time lasts.
+
+    The search goes past the size `enough` only while that is cheap, and never past `top`.
+    """
+    given = dict(lemma.example)
+    found = _scan(lemma, questions, seconds, top if given else enough, top, given)
+    if given and not found.witness:  # The author's values leave out other points.
+        return _scan(lemma, questions, seconds, enough, top, {})
+    return found
+
+
+def _scan(
     lemma: Lemma,
     questions: Sequence[Question],
     seconds: float,
     enough: int,
-    top: int = LARGEST_SIZE,
+    top: int,
+    given: _Given,
 ) -> Finding:
-    """Return a witness, or else the size up to which there is none.
-
-    The search goes past the size `enough` only while that is cheap, and never past `top`.
-    """
-    if lemma.example:  # The author's values leave out other points, so only a witness counts.
-        for finding in search(lemma, questions, seconds, top, dict(lemma.example)):
-            if finding.witness:
-                return finding
-    best, unbroken = Finding(), True
-    for finding in search(lemma, questions, seconds, top, {}):
-        if finding.witness:
-            return finding
-        unbroken &= finding.complete
-        best = finding if unbroken else best
-        if finding.size >= enough and time.process_time() > seconds / 10:
-            break
-    return best._replace(complete=unbroken and best.complete)
-
-
-def search(
-    lemma: Lemma, questions: Sequence[Question], seconds: float, top: int, given: dict[Node, Node]
-) -> Iterator[Finding]:
-    """Yield what is found at each size in turn, while the processor time lasts."""
     deadline = time.process_time() + seconds
     premise = both(lemma.premise, *(Node("==", pair) for pair in given.items()))
     lemma = replace(lemma, premise=premise)
@@ -99,12 +86,11 @@ def search(
     fixed = {_name(x): value.value for x, value in given.items()}
     # Values at which some range had to be held within the size. Each size tries them again.
     held: list[dict[str, Number]] = []
+    best, complete = Finding(), True
     for size in range(top + 1):
-        complete = True
         for point in itertools.chain(_points(variables, size, fixed, tests), list(held)):
             if time.process_time() > deadline:
-                yield from [] if complete else [Finding(size)]
-                return
+                return best._replace(complete=best.complete and complete)
             if point is None:
                 continue
             for question in questions:
@@ -112,20 +98,30 @@ def search(
                 try:
                     written = writer.write(statements[question], {})
                 except LimitError:
-                    return
+                    return best._replace(complete=best.complete and complete)
                 if writer.limits and point not in held:
                     held.append(point)
                 answer, model = solve([written, *writer.limits])
-                if answer == "sat" and (witness := confirm(lemma, question, model | point)):
-                    yield Finding(size, question, witness, True)
-                    return
+                if answer == "sat" and (witness := _near(lemma, question, model, point)):
+                    return Finding(size, question, witness, True)
                 if answer != "unsat" and not lemma.sequences and len(lemma.variables) == len(point):
                     with contextlib.suppress(LimitError):  # Z3 knows little of exp and ln.
                         answer = "sat" if question in check(lemma, point, strict=True) else "unsat"
                 complete &= answer == "unsat"
-        yield Finding(size, None, None, complete)
-        if not (variables or held):
-            return
+        best = Finding(size if complete else best.size, complete=complete)
+        if not (variables or held) or (size >= enough and time.process_time() > seconds / 10):
+            break
+    return best
+
+
+def _near(
+    lemma: Lemma, question: Question, model: Model, sizes: Mapping[str, Number]
+) -> Witness | None:
+    """Confirm a model. As Z3 may be wrong about exp and ln, then try one value for all names."""
+    plain = (
+        check(lemma, {**dict.fromkeys(model, x), **sizes}).get(question) for x in witnesses.SMALL
+    )
+    return confirm(lemma, question, {**model, **sizes}) or next(filter(None, plain), None)
 
 
 def _name(node: Node) -> str:
@@ -244,7 +240,7 @@ def ask(statements: list[Node], quick: bool = False, context: Any = None) -> tup
 def _read(query: Query, model: Any, more: Mapping[str, Node]) -> Model:
     @functools.cache
     def value(term: Term) -> Number | Root:
-        return read_number(model.eval(query.formula(term), model_completion=True))
+        return witnesses.read_number(model.eval(query.formula(term), model_completion=True))
 
     parts, rows = list(query.terms), []
     seen = set(parts)
