@@ -208,3 +208,62 @@ def test_only_a_bisection_limits_the_range_of_an_end():
         behind_a_long_job(2**512, square, 2)
     assert behind_a_long_job(2**700, square, "3/2") == 1
     assert behind_a_long_job(2**700, square, f"{2**701 + 1}/2") == 0
+
+
+def reduction(problem, kind, **witness):
+    return {"problem": problem, "witness": {"kind": kind, **witness}}
+
+
+ROW = {"time": [2, 4]}
+FLEXIBLE = shop("FJ||Cmax", 2, {"operations": [[2, 4], [None, 3]]}, {"operations": [[1, 1]]})
+
+
+@pytest.mark.parametrize(
+    ("instance", "witness", "expected"),
+    [
+        (TWOS, reduction("P||Cmax", "pigeonhole", jobs=[0, 1, 2]), 4),
+        (shop("makespan", 2, ROW), reduction("R||Cmax", "trivial"), 2),
+        (SMITH, reduction("P||sum wC", "trivial"), 14),
+        (shop("weighted-completion", 2, ROW), reduction("R||sum C", "trivial"), 2),
+        (
+            shop("weighted-completion", 2, ROW | {"weight": [3, 3]}),
+            reduction("R||sum wC", "trivial"),
+            6,
+        ),
+        (
+            shop("R||sum wC", 2, ROW | {"weight": 3}),
+            reduction(SMITH["problem"], "smith-order", jobs=[]),
+            6,
+        ),
+        (
+            shop("Q||Cmax", 2, {"time": 6}) | {"speeds": [1, 3]},
+            reduction("makespan", "pigeonhole", jobs=[0]),
+            2,
+        ),
+        (FLEXIBLE, reduction("R|prec,M|Cmax", "trivial"), 5),
+    ],
+)
+def test_reductions(instance, witness, expected):
+    assert bound(instance, "reduction", witness) == expected
+
+
+@pytest.mark.parametrize(
+    ("instance", "problem"),
+    [
+        (UNIT, "makespan"),
+        (TWOS, "Q||Cmax"),
+        (TWOS, "P||sum C"),
+        (SMITH, "P||sum C"),
+        (FLEXIBLE, "makespan"),
+        (shop("makespan", 2, ROW), "P||Cmax"),
+        (shop("makespan", 2, {"time": [2, None]}), "P||Cmax"),
+        (shop("makespan", 2, {"time": 2, "copies": 2}), "P||Cmax"),
+        (shop("weighted-completion", 2, ROW | {"weight": "time"}), "R||sum wC"),
+        (shop("O||Cmax", 2, ROW), "makespan"),
+        (shop("R|pmtn|Cmax", 2, ROW), "makespan"),
+        (shop("R||Cmax", 2, ROW), "weighted-completion"),
+    ],
+)
+def test_what_does_not_reduce(instance, problem):
+    with pytest.raises(InvalidCertificateError, match="does not reduce"):
+        bound(instance, "reduction", reduction(problem, "zero"))

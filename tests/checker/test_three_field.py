@@ -175,3 +175,68 @@ def test_packings():
     ]:
         with pytest.raises(InvalidCertificateError, match=reason):
             check_schedule(items, {"groups": groups})
+
+
+def judged(problem, jobs, *pieces, speed=1, **more):
+    """Return the cost of pieces (task, start, end, machine). A text in its place is a rate."""
+    document = {"problem": problem, "machines": 2, "jobs": jobs, **more}
+    entries = [
+        {"task": task, "start": start, "end": end, "rate" if type(at) is str else "machine": at}
+        for task, start, end, at in pieces
+    ]
+    return check_schedule(read_instance(document), {"pieces": entries, "speed": speed}).cost
+
+
+def test_rates_share_the_machines():
+    jobs, thirds = [{"time": 2}] * 3, [(task, 0, 3, "2/3") for task in range(3)]
+    assert judged("P|pmtn|sum C", jobs, *thirds) == 9
+    assert judged("P|pmtn|Cmax", jobs, (0, 2, 4, "1"), (1, 0, 2, "1"), (2, 0, 2, 1)) == 4
+    assert judged("1|pmtn|Cmax", jobs[:1], (0, 0, 4, "1/2"), machines=1) == 4
+
+
+@pytest.mark.parametrize(
+    ("pieces", "reason"),
+    [
+        ([(0, 0, 2, "1"), (1, 0, 2, "1"), (2, 1, 5, "1/2")], "more than the machines"),
+        ([(0, 0, 2, 0), (1, 0, 2, 1), (2, 1, 5, "1/2")], "more than the machines"),
+        ([(0, 0, 1, "2")], "above 1"),
+        ([(0, 0, 1, "0")], "a rate is 0"),
+        ([(0, 0, 2, "1/2")], "job 0 does not get exactly its work"),
+    ],
+)
+def test_rates_that_do_not_fit(pieces, reason):
+    with pytest.raises(InvalidCertificateError, match=reason):
+        judged("P|pmtn|Cmax", [{"time": 2}] * 3, *pieces)
+
+
+@pytest.mark.parametrize(
+    "problem",
+    [
+        "P||Cmax",
+        "R|pmtn|Cmax",
+        "P|pmtn,M|Cmax",
+        "P|pmtn,contiguous|Cmax",
+        "P|pmtn|Cmin",
+        "precedence",
+    ],
+)
+def test_a_rate_is_refused_where_the_machine_matters(problem):
+    with pytest.raises(InvalidCertificateError, match="lacks the key 'machine'"):
+        judged(problem, [{"time": 1}], (0, 0, 2, "1/2"))
+
+
+def test_only_speed_1_keeps_to_the_grid():
+    assert judged("precedence", [{"time": 1}], (0, 0, "1/2", 0), speed=2) == 0.5
+    with pytest.raises(InvalidCertificateError, match="the speed is 0"):
+        judged("precedence", [{"time": 0}], speed=0)
+
+
+def test_a_concurrent_job_needs_its_work_on_every_machine():
+    with pytest.raises(InvalidCertificateError, match="do not add up"):
+        judged("concurrent-shop", [{"time": [1, 2]}], (0, 0, 1, 0), (0, 0, 1, 1))
+
+
+def test_a_route_is_followed_in_time_and_not_in_the_list():
+    assert judged("F||Cmax", [{"time": [1, 2]}], (0, 1, 3, 1), (0, 0, 1, 0)) == 3
+    with pytest.raises(InvalidCertificateError, match="not its operations"):
+        judged("F||Cmax", [{"time": [1, 2]}], (0, 2, 3, 0), (0, 0, 2, 1))
