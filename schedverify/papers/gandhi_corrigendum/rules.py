@@ -1,9 +1,9 @@
 """The paper's lemmas as comparisons on one run, transcribed as printed, and their controls."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 from weakref import WeakKeyDictionary
 
 from schedverify import Comparison, Migration, Rule, Run, instead, tightened, weakened
@@ -18,38 +18,20 @@ WaitRun: TypeAlias = Run[Migration, Waiting]
 Comparisons = Iterator[Comparison]
 
 
-@dataclass(frozen=True)
-class LastEdge:
+class LastEdge(NamedTuple):
     """The quantities of the paper's Table 1, for a vertex u and its last edge e_u = (u, v).
 
     The paper sets edges of no length aside, so they are never e_u and never in B.
     """
 
     name: str
-    edge: int  # e_u
     end: Number  # the completion time of e_u
     lp_value: Number  # C*_u
     wait: Number  # W of e_u
-    small_load: Number  # p(S_e(v))
-    overtaking_load: Number  # p(B_e(v))
-    top_value: Number  # C*_l, where l is the edge of B_e(v) with the largest LP value
+    x_v: Number  # p(S_e(v)) + p(B_e(v))
+    lam: Number  # p(S_e(v)) / C*_u
+    rho: Number  # C*_l / C*_u, where l has the largest LP value in B_e(v); 0 if that is empty
     top_wait: Number  # W_l; the largest, if several edges could be l
-
-    @property
-    def x_v(self) -> Number:
-        return self.small_load + self.overtaking_load
-
-    @property
-    def lam(self) -> Number:
-        return divide(self.small_load, self.lp_value)
-
-    @property
-    def lam_hat(self) -> Number:
-        return max(1, self.lam)
-
-    @property
-    def rho(self) -> Number:
-        return divide(self.top_value, self.lp_value)
 
 
 # Six lemmas read the same quantities.
@@ -77,19 +59,14 @@ def _measure(run: WaitRun) -> list[LastEdge]:
         value, at_v = relaxation.vertex_values[u], at[instance.other_end(last, u)]
         small = at_v.count_by(value)
         overtaking = [f for f in at_v.edges[small:] if ends[f] < ends[last] and lengths[f]]
-        top = max(((edge_values[f], waits[f]) for f in overtaking), default=(0, 0))
-        found.append(
-            LastEdge(
-                instance.vertex_name(u),
-                last,
-                ends[last],
-                value,
-                waits[last],
-                at_v.loads[small],
-                sum(lengths[f] for f in overtaking),
-                *top,
-            )
+        top, top_wait = max(((edge_values[f], waits[f]) for f in overtaking), default=(0, 0))
+        x_v = at_v.loads[small] + sum(lengths[f] for f in overtaking)
+        name, lam, rho = (
+            instance.vertex_name(u),
+            divide(at_v.loads[small], value),
+            divide(top, value),
         )
+        found.append(LastEdge(name, ends[last], value, waits[last], x_v, lam, rho, top_wait))
     return found
 
 
@@ -147,20 +124,20 @@ def lemma_4_2(run: WaitRun) -> Comparisons:
     """A vertex's last edge waits at most alpha + beta max(1, lambda) times its LP value."""
     alpha, beta = run.details.parameters
     for u in last_edges(run):
-        yield Comparison(u.name, u.wait, (alpha + beta * u.lam_hat) * u.lp_value)
+        yield Comparison(u.name, u.wait, (alpha + beta * max(1, u.lam)) * u.lp_value)
 
 
 def lemma_4_3(run: WaitRun) -> Comparisons:
     """Where B is empty, a vertex ends by alpha + 2 beta + 3 (4.33) times its LP value."""
     alpha, beta = run.details.parameters
     for u in last_edges(run):
-        if not u.overtaking_load:
+        if not u.rho:
             yield Comparison(u.name, u.end, (alpha + 2 * beta + 3) * u.lp_value)
 
 
 def _overtaken(run: WaitRun) -> list[LastEdge]:
     """Return the vertices whose set B is not empty, which are those with rho > 1."""
-    return [u for u in last_edges(run) if u.overtaking_load]
+    return [u for u in last_edges(run) if u.rho]
 
 
 def lemma_4_4(run: WaitRun) -> Comparisons:
@@ -189,7 +166,7 @@ def lemma_4_6(run: WaitRun) -> Comparisons:
     """Where B is not empty, wait function (5) bounds X_v."""
     alpha, beta = run.details.parameters
     for u in _overtaken(run) if beta else ():
-        factor = divide(1 + alpha * (1 - u.rho) + beta * u.lam_hat, beta)
+        factor = divide(1 + alpha * (1 - u.rho) + beta * max(1, u.lam), beta)
         yield Comparison(u.name, u.x_v, factor * u.lp_value)
 
 
@@ -214,7 +191,7 @@ def _without_lambda(run: WaitRun) -> Iterator[Comparison]:
 
 def _without_overtaking(run: WaitRun) -> Iterator[Comparison]:
     for u in last_edges(run):
-        yield Comparison(u.name, u.end, u.wait + u.lp_value + u.small_load)
+        yield Comparison(u.name, u.end, u.wait + u.lp_value + u.lam * u.lp_value)
 
 
 SHORT_WAITS = weakened("waits cut by a quarter", _short_waits)

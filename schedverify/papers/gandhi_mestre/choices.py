@@ -14,7 +14,7 @@ from schedverify.problems.shared.graphs.graph import Graph
 
 
 def earliest_starts(instance: Migration | EdgeSum, order: Iterable[int]) -> list[Number]:
-    """Start each edge in turn once both its ends are free, if only in a gap between others."""
+    """Give each edge in turn its earliest start. It may go into a gap that earlier ones left."""
     # The moments at which each vertex turns busy, then free, then busy, and so on.
     changes: list[list[Number]] = [[] for _ in instance.vertices]
     starts = list(instance.releases)

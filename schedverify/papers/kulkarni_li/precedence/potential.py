@@ -7,6 +7,7 @@ and, over the ready jobs, the release plus the work done. Work is that of the ha
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from fractions import Fraction
+from heapq import nsmallest
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
@@ -83,8 +84,12 @@ def replay(details: MigratoryDetails, place: int) -> Replay:
             if run.ends[job] <= start:
                 progress.pop(job, None)
         moving = [job for job in progress if running[job]]
-        slopes = [(value, rate if running[job] else 0) for job, value in progress.items()]
-        lines = [(start * tick, tick), *((v, s) for s in (0, rate) for v in _least(slopes, s))]
+        waiting = [(value, 0) for job, value in progress.items() if not running[job]]
+        lines = [
+            (start * tick, tick),
+            *nsmallest(1, waiting),
+            *nsmallest(1, [(progress[job], rate) for job in moving]),
+        ]
         first = min(value for value, _ in lines)
         last = min(value + slope * (end - start) for value, slope in lines)
         if fresh := _on_the_clock(lines, end - start):
@@ -98,10 +103,6 @@ def replay(details: MigratoryDetails, place: int) -> Replay:
         found.stretches.append(Stretch(*span, busy, Fraction(first, unit), Fraction(last, unit)))
     found.gaps.append((last_fresh, Fraction(run.ends[fixed], ticks)))
     return found
-
-
-def _least(lines: list[Line], slope: int) -> list[int]:
-    return sorted(value for value, own in lines if own == slope)[:1]
 
 
 def _on_the_clock(lines: list[Line], length: int) -> tuple[Fraction, Fraction] | None:
