@@ -32,6 +32,8 @@ class EqualRow(Sequence[T]):
         return self.length
 
     def __getitem__(self, index: Any) -> Any:
+        if type(index) is int and 0 <= index < self.length:
+            return self.value
         chosen = range(self.length)[index]
         return (self.value,) * len(chosen) if isinstance(chosen, range) else self.value
 
@@ -213,12 +215,14 @@ class JobReader:
 
     def column(self, key: str, default: object, read: Callable[[Any, str], Any]) -> tuple[Any, ...]:
         """Read one key of every job."""
-        return tuple(
-            read(
-                entry.get(key, default), f"{named('job', job, self.names[job])}: jobs[{job}].{key}"
-            )
-            for job, entry in enumerate(self.entries)
-        )
+        values = []
+        for job, entry in enumerate(self.entries):
+            try:
+                values.append(read(entry.get(key, default), ""))
+            except InputError as error:  # Its message begins with the place.
+                place = f"{named('job', job, self.names[job])}: jobs[{job}].{key}"
+                raise InputError(f"{place}{error}") from None
+        return tuple(values)
 
     def row(self, value: object, where: str) -> tuple[Number | None, ...]:
         """Read one amount for all machines, or a list with an amount or null for each."""

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property
 from typing import Any, ClassVar, Self, cast
 
@@ -87,14 +86,9 @@ class WeightedCompletion(ParallelMachines):
 
 def smith_order(instance: WeightedCompletion, machine: int, jobs: Iterable[int]) -> list[int]:
     """Sort jobs by time over weight on one machine: empty jobs first, weightless ones last."""
-
-    def smith_ratio(job: int) -> tuple[int, Number]:
-        time, weight = instance.times[job][machine], instance.weights[job][machine]
-        if not time:
-            return 0, 0
-        return (1, Fraction(time, weight)) if weight else (2, 0)
-
-    return sorted(jobs, key=smith_ratio)
+    jobs, times, weights = list(jobs), instance.times, instance.weights
+    ranks = smith_ranks([(times[job][machine] or 0, weights[job][machine]) for job in jobs])
+    return [jobs[at] for at in sorted(range(len(jobs)), key=ranks.__getitem__)]
 
 
 def _weights_of_job(

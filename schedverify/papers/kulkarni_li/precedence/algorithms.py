@@ -314,7 +314,7 @@ LP_MIGRATORY = Algorithm(
     lp_migratory,
     _TIME_INDEXED,
     preference=0,
-    is_quick_on=lambda instance: instance.tasks <= 60,
+    is_quick_on=lambda instance: instance.tasks <= 20,
     family="general",
 )
 LP_NONMIGRATORY = Algorithm(

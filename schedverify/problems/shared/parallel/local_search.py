@@ -23,6 +23,7 @@ Assignment: TypeAlias = list[list[int]]  # Each job's machines.
 MachineCost: TypeAlias = Callable[[int, int, list[int]], int]
 # Moves for each step: where they change only loads, and where they sort a short queue again.
 _LOAD_MOVES, _QUEUE_MOVES, _SHORT_QUEUE = 20, 4, 20
+_FEW_MOVES = 5
 _POWER = 10
 
 
@@ -202,7 +203,8 @@ def _improved(
 
     annealers = (Annealer(start, time, choices, [0] * instance.machines) for start in starts)
     best = min(annealers, key=lambda one: one.value(objective))
-    if instance.machines > 1 and any(instance.least_times):
+    # On identical machines, a few moves a job gain nothing that shows over a greedy start.
+    if instance.machines > 1 and any(instance.least_times) and moves > _FEW_MOVES * len(sizes):
         best.run(objective, moves, rng)
     return from_assignment(instance, best.assignment)
 
