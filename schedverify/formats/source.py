@@ -24,7 +24,6 @@ from schedverify.formats.words import SETTINGS, may_constrain, plain, statement_
 Document: TypeAlias = dict[str, Any]
 _FIRST_ROW = re.compile(r"^[^\S\n]*([^#%\s].*)", re.MULTILINE)
 _REMARK = re.compile(r"\s#(\s.*)?$")
-_JSON_LINES = re.compile(r"\s*+\{.*\}[^\S\n]*+\n\s*+\{")
 _BINDING = ("capacity", "slots", "speeds", "ready")
 NUMBER_STYLES = ("fractions", "h:mm", "m:ss", "decimal-point", "decimal-comma")
 
@@ -132,10 +131,6 @@ class Source:
             return False
         named = self.name.lower().endswith((".json", ".jsonl"))
         return named or bool(re.match(r"\s*+[\[{]", self.text))
-
-    @property
-    def has_json_lines(self) -> bool:
-        return bool(_JSON_LINES.match(self.text))
 
     @property
     def wanted(self) -> Sequence[str]:

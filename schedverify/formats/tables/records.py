@@ -1,5 +1,6 @@
 """JSON that is not ours, as a table: a map from names to times, records, or columns."""
 
+import re
 from typing import Any
 
 from schedverify.core.json_text import parse_json
@@ -13,6 +14,8 @@ from schedverify.formats.tables.sheet import Sheet
 from schedverify.formats.words import plain
 
 _Record = dict[str, Any]
+_TITLES = ("time", "maybe time", "time on", "from", "to")
+_JSON_LINES = re.compile(r"\s*+\{.*\}[^\S\n]*+\n\s*+\{")
 
 
 def read_records(source: Source) -> Sheet:
@@ -28,7 +31,7 @@ def read_records(source: Source) -> Sheet:
 
 def json_value(source: Source) -> Any:
     """Parse the file. With one value a line, return a list of them."""
-    if not source.has_json_lines:
+    if not _JSON_LINES.match(source.text):
         return parse_json(source.text, source.name)
     lines = enumerate(source.text.split("\n"), 1)
     return [_parse_line(source, line, number) for number, line in lines if line.strip()]
@@ -113,9 +116,6 @@ def _of_nested(source: Source, nested: dict[str, Any]) -> list[_Record]:
     if not titled and len(nested) > 1:
         raise source.error("expected a key such as 'time', or one number for each name")
     return [dict(zip(nested, row, strict=True)) for row in zip(*nested.values(), strict=True)]
-
-
-_TITLES = ("time", "maybe time", "time on", "from", "to")
 
 
 def _cell(value: Any) -> str:
