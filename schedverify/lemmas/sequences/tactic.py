@@ -15,7 +15,7 @@ from schedverify.formulas.language.tree import (
     number,
 )
 from schedverify.lemmas.kernel.logic import between, both, implies, negation, only_if
-from schedverify.lemmas.kernel.queries import Effort, Query
+from schedverify.lemmas.kernel.queries import Effort, Mode, Query
 from schedverify.lemmas.kernel.terms import quantity
 from schedverify.lemmas.sequences import known_laws, sums
 from schedverify.lemmas.sequences.instantiation import Choices, Instances, Schema
@@ -74,15 +74,18 @@ class Tactic:
             raise StuckError([*facts, negation(claim)])
 
     def _ask(self, claim: Node, facts: Sequence[Node]) -> bool:
-        theory = self.choices.theory
-        answer = theory.arithmetic(claim, facts, Effort(self.work))
-        if answer != "unknown":
-            return answer == "unsat"
-        self.undecided = True
-        weaker = Effort(self.work, "linear"), Effort(self.work, "relaxed")
-        return Query([*facts, claim]).nonlinear and any(
-            theory.arithmetic(claim, facts, effort) == "unsat" for effort in weaker
-        )
+        """Most steps cite the products that they need, and then Z3 is far quicker without more."""
+
+        def answer(mode: Mode) -> str:
+            return self.choices.theory.arithmetic(claim, facts, Effort(self.work, mode))
+
+        found = answer("linear")
+        if found != "unsat" and Query([*facts, claim], "linear").nonlinear:
+            found = answer("exact")
+            if found == "unknown" and answer("relaxed") == "unsat":
+                return True
+        self.undecided |= found == "unknown"
+        return found == "unsat"
 
     def solve(self, context: Context, goal: Node) -> list[Node]:
         """Show that the statements of the context imply the goal."""
