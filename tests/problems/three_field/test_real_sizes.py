@@ -152,3 +152,12 @@ def test_deadlines_that_no_schedule_meets():
     large = instance_from_json({"problem": "1|r,deadline|sum C", "jobs": hidden})
     with pytest.raises(LimitError, match="no schedule that meets every deadline was found"):
         improve(large, None, steps=10)
+
+
+def test_a_job_without_a_piece_is_not_put_on_a_barred_machine():
+    jobs = [{"time": [None, 0]}, {"time": [2, 3]}]
+    instance = instance_from_json({"problem": "R|r|sum C", "machines": 2, "jobs": jobs})
+    start = schedverify.Schedule((schedverify.Piece(1, 5, 8, 1),))
+    model = ScaledInstance(instance)
+    for placed in default._first_schedules(model, start):
+        assert checked_cost(instance, placed.schedule(model)) == placed.score[1]

@@ -7,13 +7,11 @@ from itertools import accumulate, pairwise
 from typing import Any
 
 from schedverify.checker.three_field.relaxation import works
-from schedverify.claims.algorithm import AnyRun
 from schedverify.core.validation import Document
 from schedverify.exact.numbers import Number, divide, to_json
 from schedverify.problems.three_field.bounds.view import View, ascend, balancing_weights
 
 _MOST_VISITS = 1_000_000
-_MOST_PAIRS_TO_BISECT = 60_000
 
 
 def average_load(view: View) -> Document | None:
@@ -34,25 +32,10 @@ def heads_and_tails(view: View) -> Document | None:
     return view.strongest(witness for _, witness in found[:3])
 
 
-def weighted_loads(view: View, run: AnyRun) -> Document | None:
+def weighted_loads(view: View) -> Document | None:
     """Return a window under weights for unrelated or barred machines."""
-    if not view.has_rows:
-        return None
-    pairs = len(view.spans) * view.instance.machines
-    found, low, high = [], run.cost, run.cost
-    for _ in range(5 if view.has_whole_jobs and pairs <= _MOST_PAIRS_TO_BISECT else 1):
-        below = divide(low + high, 2) if view.has_whole_jobs else None
-        keys = {"weights": balancing_weights(view, below)}
-        extra = {} if below is None else {"below": to_json(below)}
-        windows = [witness | extra for _, witness in _windows(view, keys, _MOST_VISITS // 10)]
-        if (best := view.strongest(windows)) is None:
-            break
-        found.append(best)
-        value = view.value(best) or 0
-        if below is None or value >= high:
-            break
-        low, high = (value, high) if value >= below else (min(low, value), below)
-    return view.strongest(found)
+    keys = [{"weights": balancing_weights(view)}] if view.has_rows else []
+    return view.strongest(w for each in keys for _, w in _windows(view, each, _MOST_VISITS // 10))
 
 
 def _windows(view: View, keys: Document, visits: int) -> Iterator[tuple[float, Document]]:

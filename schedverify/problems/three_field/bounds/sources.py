@@ -27,8 +27,7 @@ _SEARCHES: list[tuple[str, str, Search]] = [
     ("weighted loads", "window", loads.weighted_loads),
     ("time prices", "time-prices", sums.time_prices),
 ]
-# These start from a run. The others need only the instance.
-_GUIDED = (loads.weighted_loads, sums.time_prices)
+_GUIDED = sums.time_prices  # It starts from a run. The others need only the instance.
 
 
 def bounds(notation: Notation) -> list[Bound]:
@@ -42,7 +41,7 @@ def bounds(notation: Notation) -> list[Bound]:
 def quick_bound(instance: ThreeField) -> Number | None:
     """Return the best bound that needs no schedule, at which a local search may stop."""
     view, searches = _view(instance), _serving(instance.notation)
-    best = view.strongest(filter(None, (view.unguided(s) for _, s in searches if s not in _GUIDED)))
+    best = view.strongest(filter(None, (view.unguided(s) for _, s in searches if s is not _GUIDED)))
     return view.value(best) if best else None
 
 
@@ -63,4 +62,4 @@ def _view(instance: ThreeField) -> View:
 
 def _witness(search: Search, run: AnyRun) -> Document | None:
     view = _view(run.instance)
-    return view.within_floats(search, run) if search in _GUIDED else view.unguided(search)
+    return view.within_floats(search, run) if search is _GUIDED else view.unguided(search)

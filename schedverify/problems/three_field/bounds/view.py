@@ -85,16 +85,14 @@ class View:
         return max(valued, key=lambda pair: self.sign * pair[0])[1] if valued else None
 
 
-def balancing_weights(view: View, below: Number | None = None) -> list[int]:
-    """Return weights under which the jobs, each on its best machine, load all machines alike.
-
-    Without `below`, every pair of a job and a machine counts; with it, those that `window` keeps.
-    """
-    weights = ascend(view, below)
-    return [round(_FINEST * y / max(weights)) for y in weights]
+def balancing_weights(view: View) -> list[int]:
+    """Return weights under which the jobs, each on its best machine, load all machines alike."""
+    weights = ascend(view)
+    top = max(weights)
+    return [round(_FINEST * y / top) for y in weights]
 
 
-def ascend(view: View, below: Number | None = None) -> list[float]:
+def ascend(view: View) -> list[float]:
     """Improve the weights in steps. For `sum L^2` they tend to the best fractional loads."""
     import numpy as np
 
@@ -103,9 +101,6 @@ def ascend(view: View, below: Number | None = None) -> list[float]:
     for row, job in zip(times, instance.jobs, strict=True):
         row[list(job.sizes)] = [float(size) for size in job.sizes.values()]
     times /= np.array(instance.speeds, dtype=float)
-    if below is not None:
-        room = np.array([float(below - job.release - job.tail + job.due) for job in instance.jobs])
-        times[(times >= room[:, None]) & (times > times.min(axis=1)[:, None])] = math.inf
     ready, jobs = np.array(instance.ready, dtype=float), np.arange(len(times))
     squares = instance.objective == "sum L^2"
     weights = best = np.array(instance.speeds, dtype=float)

@@ -11,7 +11,6 @@ from schedverify.problems.shared.parallel.local_search import Annealer
 from schedverify.problems.shared.priorities import climb, shifted, two_places
 from schedverify.problems.three_field.heuristics.dispatching import priorities
 from schedverify.problems.three_field.heuristics.placing import (
-    ANY_MACHINE,
     Placed,
     Plan,
     place,
@@ -24,7 +23,6 @@ from schedverify.problems.three_field.sharing import wrap_around
 
 T = TypeVar("T")
 
-_MOST_MACHINES_TO_TRY = 12
 _MOST_VISITS = 600_000
 
 
@@ -35,16 +33,10 @@ def search(
     plan = plan_of(model, start.runs, whole)
     cost = model.operations + model.machines + 10
     chooses = model.machines > 1 and not model.routes
-    # Where jobs wait for each other, a move pays only if the jobs after it choose again.
-    lets_choose = chooses and "prec" in model.has and not model.has & {"slots", "contiguous"}
-    lets_choose &= model.machines <= _MOST_MACHINES_TO_TRY
-    if lets_choose:
-        plan = plan._replace(machines=[ANY_MACHINE] * len(model.jobs))
-        cost *= 1 + model.machines // 2
 
     def moved(plan: Plan) -> Plan:
-        if chooses and random.random() < (0.1 if lets_choose else 0.6):
-            return _reassigned(model, plan, random, lets_choose)
+        if chooses and random.random() < 0.6:
+            return _reassigned(model, plan, random)
         return plan._replace(entries=shifted(plan.entries, random))
 
     # Too few moves for a long list would take time and change nothing that shows.
@@ -64,7 +56,7 @@ def _climb(
     return climb(start, score, moved, steps, 1 + steps // (20 * model.operations + 200), model.goal)
 
 
-def _reassigned(model: ScaledInstance, plan: Plan, random: Random, lets_choose: bool) -> Plan:
+def _reassigned(model: ScaledInstance, plan: Plan, random: Random) -> Plan:
     """Give a job another machine, or let two jobs or two machines trade places."""
     entries, machines = list(plan.entries), list(plan.machines)
     first, second = two_places(len(entries), random)
@@ -84,14 +76,12 @@ def _reassigned(model: ScaledInstance, plan: Plan, random: Random, lets_choose: 
     elif way < 0.5 and machines[job] != machines[other]:
         changes = {job: machines[other], other: machines[job]}
         entries[first], entries[second] = entries[second], entries[first]
-    elif lets_choose and way < 0.8:
-        changes = {job: ANY_MACHINE}
     else:
         options = random.choices(model.choices(job), k=3 if model.rows else 1)
         changes = {job: min(options, key=lambda option: option[1])[0]}
         if random.random() < 0.5:
             entries.insert(second, entries.pop(first))
-    if all(i == ANY_MACHINE or model.time(j, i) is not None for j, i in changes.items()):
+    if all(model.time(j, i) is not None for j, i in changes.items()):
         for j, i in changes.items():
             machines[j] = i
     return Plan(entries, machines)

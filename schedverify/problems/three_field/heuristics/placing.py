@@ -12,7 +12,6 @@ from schedverify.problems.three_field.scaled import ScaledInstance, Score
 # the job's next operation.
 Entry = tuple[int, int]
 WHOLE_JOB = -1
-ANY_MACHINE = -1
 
 _MOST_GAPS = 200
 
@@ -29,7 +28,7 @@ class Placed(NamedTuple):
 
 
 class Plan(NamedTuple):
-    """The entries in order and, outside the shops, each job's machine or `ANY_MACHINE`."""
+    """The entries in order and, outside the shops, each job's machine."""
 
     entries: list[Entry]
     machines: list[int]
@@ -40,7 +39,8 @@ def plan_of(
 ) -> Plan:
     """Return the plan that lists jobs, or else operations, in the order of these runs' starts."""
     ordered = [(job, machine) for _, _, job, machine in sorted(runs)]
-    machines = [ANY_MACHINE] * len(model.jobs)
+    # A job that takes no time somewhere may have no run.
+    machines = [min(row, key=row.__getitem__) for row in model.rows] or [0] * len(model.jobs)
     for job, machine in () if model.routes else ordered:
         machines[job] = machine
     if whole:
@@ -69,10 +69,8 @@ def place(model: ScaledInstance, plan: Plan) -> Placed:
         elif routes:
             steps = (routes[job][stop if is_open else done[job]],)
             done[job] += 1
-        elif (machine := plan.machines[job]) != ANY_MACHINE:
-            steps = ((machine, model.time(job, machine) or 0),)
         else:
-            steps = (_first_to_end(model, job, now, free, gaps),)
+            steps = ((plan.machines[job], model.time(job, plan.machines[job]) or 0),)
         for machine, time in steps:
             holes = gaps[machine]
             if not time:
@@ -108,20 +106,6 @@ def _first_gap(holes: list[tuple[int, int]], now: int, time: int) -> int | None:
         if high - low >= time:
             found = at
     return found
-
-
-def _first_to_end(
-    model: ScaledInstance, job: int, now: int, free: list[int], gaps: list[list[tuple[int, int]]]
-) -> tuple[int, int]:
-    best = None
-    for machine, time in model.choices(job):
-        start = free[machine] if time else model.ready[machine]
-        if time and gaps[machine] and (at := _first_gap(gaps[machine], now, time)) is not None:
-            start = gaps[machine][at][0]
-        option = ((start if start > now else now) + time, time, -start, machine)
-        if best is None or option < best:
-            best = option
-    return (best[3], best[1]) if best else (0, 0)
 
 
 def _ready_in_turn(model: ScaledInstance, entries: list[Entry]) -> Iterator[Entry]:
