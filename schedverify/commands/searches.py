@@ -37,6 +37,7 @@ from schedverify.trials.trial import Trial
 # So many of an enumeration's instances are run twice, to see whether a user's code repeats.
 _REPEATED = 200
 _HASH_SEEDS = 3
+_LONGER = 4
 _IMPROVING_STEPS = (100, 2000)
 _SOLVED_AT_ONCE = 5  # tasks
 
@@ -50,7 +51,18 @@ class Searched(NamedTuple):
 
 
 def search(claim: Claim, evidence: Search, effort: Effort) -> Searched:
-    """Look for a counterexample. If there is none, run the claim's controls in the same way."""
+    """Look for a counterexample. If there is none, run the claim's controls in the same way.
+
+    A hunt that misses a control may have been unlucky, so all of it is done once more, for longer.
+    """
+    found = _search(claim, evidence, effort)
+    is_missed = not all(control["caught"] for control in found.details.get("controls", ()))
+    if is_missed and isinstance(evidence, claims.Hunted):
+        return _search(claim, replace(evidence, trials=evidence.trials * _LONGER), effort)
+    return found
+
+
+def _search(claim: Claim, evidence: Search, effort: Effort) -> Searched:
     searcher = _Searcher(evidence, effort, is_users=claim.origin is not None)
     if searcher.coverage and searcher.coverage.is_too_large:
         summary = "even the smallest part of the space is too large to enumerate"

@@ -8,8 +8,9 @@ from schedverify.core.blame import blamed, located
 from schedverify.core.instance import Instance
 from schedverify.core.space import Space
 from schedverify.errors import InputError, NotApplicableError
-from schedverify.functions.binder import call_on
+from schedverify.functions.binder import Given, call
 from schedverify.functions.loading import load_function, plain
+from schedverify.functions.rounding import watch_hypothesis
 
 
 def admits(space: Space, instance: Instance) -> bool:
@@ -25,7 +26,8 @@ def admits(space: Space, instance: Instance) -> bool:
     function = load_function(space.where) if isinstance(space.where, str) else space.where
     try:
         with redirect_stdout(sys.stderr):
-            answer = call_on(function, instance)
+            answer = call(function, given := Given(instance))
+            watch_hypothesis(function, given)
             # A tuple, a list or a generator would be true whatever it held.
             if answer is not None and not isinstance(plain(answer), Iterable):
                 return bool(answer)

@@ -10,7 +10,7 @@ from schedverify.exact.numbers import brief
 from schedverify.functions.answers import exact_number
 from schedverify.functions.binder import Given, call, place_of
 from schedverify.functions.loading import plain
-from schedverify.functions.rounding import refuse_rounded_truth
+from schedverify.functions.rounding import refuse_rounded_truth, watch_hypothesis
 from schedverify.functions.serving import Function
 
 _MOST_YIELDED = 100_000
@@ -29,7 +29,9 @@ def comparisons_of(function: Function, given: Given) -> list[Comparison]:
 def holds(function: Function, given: Given) -> bool:
     """Call a statement as a hypothesis. One that decides nothing is not met."""
     returned = call(function, given)
-    return returned is not None and all(each.holds for each in stated(function, returned))
+    is_met = returned is not None and all(each.holds for each in stated(function, returned))
+    watch_hypothesis(function, given)
+    return is_met
 
 
 def listed(function: Function, value: object) -> Any:

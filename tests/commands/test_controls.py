@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from schedverify import Paper, Space, audit_claims
-from schedverify.claims.claim import Exhaustive, Guarantee
+from schedverify.claims.claim import Exhaustive, Guarantee, Hunted
 from schedverify.claims.ties import every_tie_break
 from schedverify.commands.evidence import gather
 from schedverify.functions.loading import load_function
@@ -150,3 +150,11 @@ def test_a_weaker_algorithm_in_our_place_is_refuted_by_the_same_evidence():
     claim = find_claim("classics/graham-lpt")
     weaker = replace(claim, checks=[Guarantee((find_algorithm("list"),), "4/3 - 1/(3m)")])
     assert gather(weaker, enumeration_of(claim), "quick").verdict == "refuted"
+
+
+def test_a_hunt_that_misses_its_control_is_made_once_more_and_still_may_not_count():
+    claim = Paper("p").guarantee("t", lpt, 2, two_machines(5), control="3/2", trials=50)
+    hunted = next(piece for piece in claim.evidence if isinstance(piece, Hunted))
+    piece = gather(claim, hunted, "quick")
+    assert (piece.verdict, piece.counts) == ("unknown", False)
+    assert piece.details["trials"] == 4 * hunted.trials

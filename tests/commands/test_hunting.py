@@ -276,6 +276,18 @@ def test_a_hypothesis_that_is_no_truth_value_is_bad_input(where):
         hunt("lpt", Space.of("P2||Cmax", where=where), ratio=1, trials=50)
 
 
+def test_a_hypothesis_that_rounding_decides_is_bad_input():
+    def in_floats(p):
+        return sum(time / 10 for time in p) > sum(p) / 10
+
+    def exact(p):
+        return sum(time * Fraction(1, 10) for time in p) >= sum(p) * Fraction(1, 10)
+
+    with pytest.raises(InputError, match="in_floats compares .* only by the rounding of floats"):
+        hunt("lpt", Space.of("P2||Cmax", where=in_floats), ratio=1, trials=2000)
+    assert hunt("lpt", Space.of("P2||Cmax", where=exact), ratio=1, trials=2000).verdict == "refuted"
+
+
 def test_a_small_witness_on_a_plateau_is_found():
     def late(jobs, order):
         now = missed = 0
