@@ -219,6 +219,7 @@ class Algorithm:
             name = given.replace("_", "-")
             if name not in known:
                 hint = suggestion(name, known) if known else "it has none"
+                hint = "a speed is given with --speed" if name == "speed" else hint
                 raise InputError(f"{self.name} has no parameter {brief(given)}; {hint}")
             arguments[name.replace("-", "_")] = known[name].read(value, f"{self.name}: {name}")
         return arguments

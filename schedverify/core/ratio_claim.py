@@ -135,7 +135,8 @@ class RatioClaim:
             "" if ratio == "1" else f"({ratio}) x " if re.search("[ +-]", ratio) else f"{ratio} x "
         )
         values = "".join(f", {name} = {value}" for name, value in self.values)
-        return f"{above} <= {factor}{below}" + ("" if plus == "0" else f" + {plus}") + values
+        term = f" - {plus[1:]}" if re.fullmatch(r"-[\d/]+", plus) else f" + {plus}" * (plus != "0")
+        return f"{above} <= {factor}{below}{term}{values}"
 
 
 def read_setting(value: object, where: str) -> Number:

@@ -82,7 +82,8 @@ def refuse_sizes(instance: Instance, key: str, value: object) -> None:
     sizes = instance.fields().get("p", [None])
     if {type(size) for size in sizes} <= {int, Fraction} and listed == sorted(sizes):
         raise AmbiguousAnswerError(
-            f"{key}: {brief(value)} lists sizes; list each job or item by its position in p, from 0"
+            f"{key}: {brief(value)} lists sizes, or counts from 1; "
+            "list each job or item by its position in p, from 0"
         )
 
 

@@ -100,6 +100,7 @@ OF_THE_RUN: dict[str, Callable[[AnyRun], object]] = {
     "ends": functools.partial(_times, max, "end"),
 }
 
+_OF_A_POLICY = ("alive", "done", "now")
 _Source = Callable[[Given, Mapping[str, Any]], object]
 
 
@@ -235,7 +236,11 @@ def _plan(function: Callable[..., Any], given: Given) -> _Plan:
             raise ParameterError(
                 f"{place_of(function)} asks for {name!r}, which is no field of "
                 f"{given.instance.problem}; it may take {_choices(given)}, "
-                "or a name given with --set"
+                + (
+                    "or with @rates alive and done"
+                    if name in _OF_A_POLICY
+                    else "or a name given with --set"
+                )
             )
     # By position where possible: a decorator may pass on `*args` alone.
     leading = [name for name in parameters.positional if name in parameters.required]

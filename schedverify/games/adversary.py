@@ -1,13 +1,13 @@
 """Following an adversary that a user wrote, against every reply of an algorithm."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from schedverify.core.online import assignment_of
 from schedverify.core.problem import Problem
 from schedverify.core.validation import Document
-from schedverify.errors import InputError, LimitError
+from schedverify.errors import InputError, LimitError, ParameterError
 from schedverify.exact.numbers import brief, read_number
 from schedverify.functions import binder
 from schedverify.functions.loading import plain
@@ -20,7 +20,10 @@ _PLAIN_DENOMINATOR = 2**10
 
 
 def _answer(function: Any, problem: Problem, document: Document, named: dict[str, Any]) -> object:
-    return plain(binder.call_on(function, problem.read(document), **named))
+    answer = binder.call_on(function, problem.read(document), **named)
+    if isinstance(answer, Iterator):
+        raise ParameterError("an adversary is asked for one job at a time; return it, or None")
+    return plain(answer)
 
 
 def _undrawn_answer(function: Any, *arguments: Any) -> object:
