@@ -90,21 +90,15 @@ class ShopSchedules(PreemptiveSchedules[ConcurrentShop]):
     ) -> Iterator[Violation]:
         """Yield the early starts, the jobs that run wrongly, and the overlaps."""
         yield from early_starts(instance, schedule, instance.releases)
-        yield from _operation_rules(instance, schedule, of_task)
+        for job, pieces in enumerate(of_task):
+            done: list[Number] = [0] * instance.machines
+            for _, start, end, machine in pieces:
+                done[machine or 0] += end - start
+            for machine, (work, time) in enumerate(zip(done, instance.times[job], strict=True)):
+                if work != time:
+                    yield Violation(
+                        "work",
+                        f"{instance.task_name(job)} gets {work} of work on machine {machine}, "
+                        f"but needs {time}{rounding_hint(work, time)}",
+                    )
         yield from machine_overlaps(instance, schedule)
-
-
-def _operation_rules(
-    instance: ConcurrentShop, schedule: Schedule, of_job: list[list[Piece]]
-) -> Iterator[Violation]:
-    for job, pieces in enumerate(of_job):
-        done: list[Number] = [0] * instance.machines
-        for _, start, end, machine in pieces:
-            done[machine or 0] += end - start
-        for machine, (work, time) in enumerate(zip(done, instance.times[job], strict=True)):
-            if work != time:
-                yield Violation(
-                    "work",
-                    f"{instance.task_name(job)} gets {work} of work on machine {machine}, "
-                    f"but needs {time}{rounding_hint(work, time)}",
-                )

@@ -154,7 +154,27 @@ class PrecedenceSchedules(PreemptiveSchedules[Precedence]):
     ) -> Iterator[Violation]:
         """Yield the early starts, the jobs that run wrongly, and the overlaps."""
         yield from early_starts(instance, schedule, instance.releases)
-        yield from _precedence_rules(instance, schedule, of_task)
+        ends = instance.completion_times(schedule)
+        for job, pieces in enumerate(of_task):
+            name = instance.task_name(job)
+            work = sum(piece.end - piece.start for piece in pieces)
+            if work != instance.times[job]:
+                needs = f"{instance.times[job]}{rounding_hint(work, instance.times[job])}"
+                yield Violation("work", f"{name} gets {work} of work, but needs {needs}")
+            for first, second in overlaps(pieces):
+                yield Violation(
+                    "parallel",
+                    f"{name} runs on machines {first.machine} and {second.machine} "
+                    f"at time {second.start}",
+                )
+            start = min((piece.start for piece in pieces), default=ends[job])
+            for earlier in instance.after[job]:
+                if start < ends[earlier]:
+                    yield Violation(
+                        "precedence",
+                        f"{name} starts at {start}, before {instance.task_name(earlier)} "
+                        f"ends at {ends[earlier]}{rounding_hint(start, ends[earlier])}",
+                    )
         yield from machine_overlaps(instance, schedule)
 
     def violations(self, instance: Precedence, schedule: Schedule) -> Iterator[Violation]:
@@ -168,30 +188,4 @@ class PrecedenceSchedules(PreemptiveSchedules[Precedence]):
                     f"{instance.task_name(job)} runs from {start} to {end}, but precedence starts "
                     f"and stops jobs only at multiples of {Fraction(1, scale)}; "
                     "a problem such as P|r,prec,pmtn|sum wT cuts them at any time",
-                )
-
-
-def _precedence_rules(
-    instance: Precedence, schedule: Schedule, of_job: list[list[Piece]]
-) -> Iterator[Violation]:
-    ends = instance.completion_times(schedule)
-    for job, pieces in enumerate(of_job):
-        name = instance.task_name(job)
-        work = sum(piece.end - piece.start for piece in pieces)
-        if work != instance.times[job]:
-            needs = f"{instance.times[job]}{rounding_hint(work, instance.times[job])}"
-            yield Violation("work", f"{name} gets {work} of work, but needs {needs}")
-        for first, second in overlaps(pieces):
-            yield Violation(
-                "parallel",
-                f"{name} runs on machines {first.machine} and {second.machine} "
-                f"at time {second.start}",
-            )
-        start = min((piece.start for piece in pieces), default=ends[job])
-        for earlier in instance.after[job]:
-            if start < ends[earlier]:
-                yield Violation(
-                    "precedence",
-                    f"{name} starts at {start}, before {instance.task_name(earlier)} "
-                    f"ends at {ends[earlier]}{rounding_hint(start, ends[earlier])}",
                 )

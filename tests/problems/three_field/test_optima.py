@@ -9,7 +9,7 @@ from schedverify.core.judging import cost, infeasibilities
 from schedverify.core.optimum import Ceiling
 from schedverify.errors import LimitError, NotApplicableError
 from schedverify.problems.three_field.encoding import find_schedule
-from schedverify.problems.three_field.exact import methods, parallel, permutations, shops
+from schedverify.problems.three_field.exact import methods, parallel, shops
 from schedverify.problems.three_field.instance import ThreeField
 from schedverify.problems.three_field.notation import parse
 from schedverify.solvers.optimum import confirmed_optimum, improve, optimum, optimum_below
@@ -124,7 +124,7 @@ def test_the_comparison_catches_a_search_that_keeps_one_order(monkeypatch):
     instance = ThreeField("F||Cmax", 4, ((4, 1, 1, 4), (1, 4, 4, 1)))
     require_agreement(instance)
     assert optimum(instance).cost == 12
-    monkeypatch.setattr(shops, "search", permutations.search)
+    monkeypatch.setattr(shops, "search", shops.search_orders)
     assert optimum(instance).cost == 14
     with pytest.raises(AssertionError):
         require_agreement(instance)

@@ -34,18 +34,16 @@ class EdgeSchedules(TimedSolutions[Graph]):
     ) -> Iterator[Violation]:
         """Yield the early starts, the wrong lengths and the overlaps."""
         yield from early_starts(instance, schedule, instance.releases)
-        yield from _edge_rules(instance, of_task)
-
-
-def _edge_rules(instance: Graph, of_edge: list[list[Piece]]) -> Iterator[Violation]:
-    for edge, (pieces, length) in enumerate(zip(of_edge, instance.lengths, strict=True)):
-        if len(pieces) > 1:
-            message = f"{instance.task_name(edge)} has {len(pieces)} pieces, but must run in one"
-            yield Violation("preemption", message)
-        elif not pieces and length:
-            yield Violation("missing", f"{instance.task_name(edge)} never runs")
-        elif pieces and pieces[0].end - pieces[0].start != length:
-            yield wrong_length(instance, pieces[0], length)
-    for vertex, edges in enumerate(instance.incident):
-        for first, second in overlaps(piece for edge in edges for piece in of_edge[edge]):
-            yield overlap(instance, first, second, f"at {instance.vertex_name(vertex)}")
+        for edge, (pieces, length) in enumerate(zip(of_task, instance.lengths, strict=True)):
+            if len(pieces) > 1:
+                message = (
+                    f"{instance.task_name(edge)} has {len(pieces)} pieces, but must run in one"
+                )
+                yield Violation("preemption", message)
+            elif not pieces and length:
+                yield Violation("missing", f"{instance.task_name(edge)} never runs")
+            elif pieces and pieces[0].end - pieces[0].start != length:
+                yield wrong_length(instance, pieces[0], length)
+        for vertex, edges in enumerate(instance.incident):
+            for first, second in overlaps(piece for edge in edges for piece in of_task[edge]):
+                yield overlap(instance, first, second, f"at {instance.vertex_name(vertex)}")

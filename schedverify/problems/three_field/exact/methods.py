@@ -10,14 +10,7 @@ from schedverify.core.optimum import Budget, Optimum, require_small
 from schedverify.core.schedule import Schedule
 from schedverify.errors import NoExactMethodError, NotApplicableError
 from schedverify.exact.numbers import Number, divide
-from schedverify.problems.three_field.exact import (
-    filling,
-    groups,
-    intervals,
-    parallel,
-    permutations,
-    shops,
-)
+from schedverify.problems.three_field.exact import filling, intervals, parallel, shops
 from schedverify.problems.three_field.exact.state import SearchState
 from schedverify.problems.three_field.instance import ThreeField
 from schedverify.problems.three_field.notation import Notation
@@ -40,31 +33,31 @@ def feasible_schedule(instance: ThreeField, budget: Budget) -> Schedule | None:
 
 def no_schedule(instance: ThreeField) -> NotApplicableError:
     """Say that an instance has no feasible schedule."""
-    has = instance.notation.constraints
-    aims = ["meets every deadline"] * ("deadline" in has)
-    aims += [f"obeys {key}" for key in ("M", "slots", "contiguous") if key in has]
-    parts = ["the instance is infeasible", f"no schedule {' and '.join(aims)}", overload(instance)]
+    parts = ["the instance is infeasible", f"no schedule {demands(instance)}", overload(instance)]
     return NotApplicableError(": ".join(filter(None, parts)))
+
+
+def demands(instance: ThreeField) -> str:
+    """Name the constraints that may leave no schedule, as in "meets every deadline"."""
+    has = instance.notation.constraints
+    aims = [f"obeys {key}" for key in ("M", "slots", "contiguous") if key in has]
+    return " and ".join(["meets every deadline"] * ("deadline" in has) + aims)
 
 
 def _search(
     instance: ThreeField, cutoff: Number | None, budget: Budget, any_will_do: bool
 ) -> Optimum | None:
     if not instance.tasks:
-        value, sign = (
-            cost(instance, Schedule(())),
-            -1 if instance.notation.objective.maximise else 1,
-        )
-        return (
-            Optimum(value, Schedule(())) if cutoff is None or sign * value < sign * cutoff else None
-        )
+        value, objective = cost(instance, Schedule(())), instance.notation.objective
+        is_better = cutoff is None or (value > cutoff if objective.maximise else value < cutoff)
+        return Optimum(value, Schedule(())) if is_better else None
     if overload(instance):
         return None
     require_small(instance.tasks)
     # With no deadline to meet, a job that is cut may as well stay on one of its machines.
     has = instance.notation.constraints
     only_machines = any_will_do and has & {"slots", "contiguous"} and "deadline" not in has
-    method = groups.search if only_machines else _method(instance)
+    method = parallel.search_assignments if only_machines else _method(instance)
     model = SearchState(instance, cutoff, budget, any_will_do)
     method(model)
     return model.result()
@@ -119,7 +112,7 @@ def _method(instance: ThreeField) -> Callable[[SearchState], None]:
     notation = instance.notation
     has = notation.constraints
     if "prmu" in has or _keeps_one_order(instance):
-        return permutations.search
+        return shops.search_orders
     if preemption_may_help(instance):
         if notation.environment in "1FJ":
             return filling.search
@@ -129,7 +122,7 @@ def _method(instance: ThreeField) -> Callable[[SearchState], None]:
     if notation.is_shop:
         return shops.search
     if notation.is_order_free or notation.objective.of_loads or has & {"slots", "contiguous"}:
-        return groups.search
+        return parallel.search_assignments
     return parallel.search
 
 

@@ -12,7 +12,7 @@ from schedverify.core.optimum import Budget
 from schedverify.core.schedule import Schedule
 from schedverify.errors import LimitError
 from schedverify.problems.three_field.bounds.sources import quick_bound
-from schedverify.problems.three_field.exact.methods import feasible_schedule, no_schedule, overload
+from schedverify.problems.three_field.exact import methods
 from schedverify.problems.three_field.heuristics import cp_sat, list_search, shops
 from schedverify.problems.three_field.heuristics.dispatching import (
     constrained,
@@ -64,8 +64,8 @@ def good_schedule(
     instance = model.instance
     if not instance.tasks:
         return Schedule(())
-    if model.slots * instance.machines < instance.tasks or overload(instance):
-        raise no_schedule(instance)
+    if model.slots * instance.machines < instance.tasks or methods.overload(instance):
+        raise methods.no_schedule(instance)
     best = min(_first_schedules(model, start), key=lambda placed: placed.score)
     found = [] if start is None else [start]
     if "pmtn" in model.has and not model.is_settled(best.score):
@@ -146,17 +146,10 @@ def _redispatched(model: ScaledInstance, best: Placed, visits: int, random: Rand
 def _any_schedule(instance: ThreeField) -> Schedule:
     """Ask the exact search, which alone can tell that there is none."""
     try:
-        found = feasible_schedule(instance, Budget(_FEASIBILITY_SECONDS))
+        found = methods.feasible_schedule(instance, Budget(_FEASIBILITY_SECONDS))
     except LimitError as error:
-        rules = [
-            key
-            for key in ("deadline", "M", "slots", "contiguous")
-            if key in instance.notation.constraints
-        ]
-        aim = "meets every deadline" if rules[0] == "deadline" else f"obeys {' and '.join(rules)}"
-        raise LimitError(
-            f"no schedule that {aim} was found, and there may be none: {error}"
-        ) from None
+        message = f"no schedule that {methods.demands(instance)} was found, and there may be none"
+        raise LimitError(f"{message}: {error}") from None
     if found is None:
-        raise no_schedule(instance)
+        raise methods.no_schedule(instance)
     return found
