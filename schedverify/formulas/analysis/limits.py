@@ -198,9 +198,9 @@ class _Case:
             exact = value(node, {})
             if isinstance(exact, int | Fraction):
                 return Polynomial.constant(exact)
-        elif any(part.op == "unsettled" for part in node.walk()):
+        elif "unsettled" in node.ops:
             raise LimitError("its term holds another that is")
-        elif any(part.op not in _TOTAL for part in node.walk()):
+        elif not node.ops.issubset(_TOTAL):
             self.conditions[Node("==", (node, node))] = None  # holds where the part is defined
         return as_coefficient(node)
 
@@ -220,7 +220,7 @@ class _Case:
                 raise UndefinedError
             if not exponent.is_whole:
                 raise LimitError("a power's base is negative")
-            size = self.divided_out(self.power(-1 * base, exponent))
+            size = self.divided_out(self.power(-base, exponent))
             return _Quotient(Series(error=series.size(size)))
         if fixed is not None:
             return _Quotient(self.calculus.power(self.positive(x), fixed))

@@ -105,7 +105,7 @@ def as_coefficient(node: Node) -> Coefficient:
         return math.prod(map(as_coefficient, node.args), start=ONE)
     if node.op == "exp":
         return _exp(as_coefficient(node.args[0]))
-    if node.op == "pow" and node.args[1].op == "number" and node.args[1].value.denominator == 1:
+    if node.op == "pow" and node.args[1].op == "number" and node.args[1].is_whole:
         base, exponent = as_coefficient(node.args[0]), int(node.args[1].value)
         if len(base.terms) == 1:
             return base.monomial_power(exponent)

@@ -117,8 +117,9 @@ class Expander:
     def fail(self, cause: str) -> InputError:
         return InputError(f"{self.where}: {cause}")
 
-    def grow(self, nodes: int) -> None:
-        self.size += nodes
+    def grow(self, *copies: Node) -> None:
+        """Count one more part, or else these trees, which shorthand writes once more."""
+        self.size += sum(1 for tree in copies for _ in tree.walk()) if copies else 1
         if self.size > MAX_SIZE:
             raise self.fail(f"written out in full, the expression has over {MAX_SIZE} parts")
 
@@ -144,7 +145,7 @@ class Expander:
                 form, bound = body, _with(self.seen_by(form, bound), arguments)
             else:
                 break
-            self.grow(1)
+            self.grow()
         return form, bound
 
     def seen_by(self, let: Node, bound: _Bound) -> _Bound:
@@ -168,7 +169,7 @@ class Expander:
 
     def typed(self, form: Node, bound: _Bound, depth: int, statement: bool | None = False) -> Node:
         form, bound = self.unfolded(form, bound)
-        self.grow(1)
+        self.grow()
         if depth > MAX_DEPTH:
             raise self.fail("the expression is nested too deeply")
         tree = self.tree(form, bound, depth + 1)
@@ -220,7 +221,7 @@ class Expander:
                 left, right = self.alike(form.args, bound, depth)
                 if left.op not in STATEMENTS:
                     return _relation(form.name, left, right)
-                self.grow(sum(1 for side in (left, right) for _ in side.walk()))
+                self.grow(left, right)
                 results = (right, Node("not", (right,)))
                 return _either(left, *(results if form.name == "==" else results[::-1]))
         return self.operation(form, [self.typed(arg, bound, depth) for arg in form.args])
@@ -235,7 +236,7 @@ class Expander:
         then, otherwise = self.alike(form.args[1:], bound, depth)
         if then.op not in STATEMENTS:
             return Node("if", (condition, then, otherwise))
-        self.grow(sum(1 for _ in condition.walk()))
+        self.grow(condition)
         return _either(condition, then, otherwise)
 
     def operation(self, form: Node, args: list[Node]) -> Node:
@@ -254,7 +255,7 @@ class Expander:
             case "sqrt":
                 return power(args[0], number(Fraction(1, 2)))
             case "abs":
-                self.grow(sum(1 for _ in args[0].walk()))
+                self.grow(args[0])
                 return _absolute(args[0])
             case "ceil":
                 return -Node("floor", (-args[0],))
@@ -319,7 +320,7 @@ class Expander:
                     "or one of four numbers; rename the index, or reorder the numbers"
                 )
             return None
-        self.grow(4 * sum(1 for _ in term.walk()))
+        self.grow(*[term] * 4)
         other = Node("integer", name=f"#{MAX_DEPTH + self.level + 1}")
         pair = (substitute(term, {index: other}), term)[:: 1 if form.op == "max" else -1]
         tie = Node("or", (Node("<=", (index, other)), Node("<", pair)))

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from schedverify.lemmas.coq.arithmetic import Arithmetic
 from schedverify.lemmas.coq.clauses import Clause, law_of, resolved, spelt_out, tangent
-from schedverify.lemmas.coq.terms import TRUE, Argument, polynomial_of
+from schedverify.lemmas.coq.terms import TRUE, Argument
 
 
 class _UndecidedError(Exception):
@@ -171,7 +171,7 @@ class _Relevant:
     def _look_into(self, args: Iterable[Argument]) -> None:
         for arg in args:
             if not isinstance(arg, int):
-                for atom in sorted(polynomial_of(arg).atoms):
+                for atom in sorted(arg.atoms):
                     self._visit(atom)
             elif abs(arg) != TRUE:
                 self._conditions.append(arg)

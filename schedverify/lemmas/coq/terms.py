@@ -5,7 +5,7 @@ import functools
 import itertools
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, cast
 
 from schedverify.errors import LimitError
 from schedverify.exact.numbers import Number
@@ -126,10 +126,10 @@ class Table:
         """Return the statement that two quantities are equal, or two statements equivalent."""
         if left == right:
             return TRUE
-        if isinstance(left, int) and isinstance(right, int):
-            cases = self.joined("and", left, right), self.joined("and", -left, -right)
-            return self.joined("or", *cases)
-        return self.zero(polynomial_of(left) - polynomial_of(right))
+        if isinstance(left, Polynomial):
+            return self.zero(left - right)
+        assert isinstance(right, int)
+        return self.joined("or", self.joined("and", left, right), self.joined("and", -left, -right))
 
     def function(self, name: str, argument: Polynomial) -> int:
         return self._call("apply", name, "Real", (argument,))
@@ -142,12 +142,10 @@ class Table:
         return [part for part in self[literal].args if isinstance(part, int)]
 
     def statement(self, node: Node) -> int:
-        literal = self._argument(truth(node))
-        assert isinstance(literal, int)
-        return literal
+        return self._atom(truth(node))
 
     def polynomial(self, node: Node) -> Polynomial:
-        return polynomial_of(self._argument(quantity(node)))
+        return cast(Polynomial, self._argument(quantity(node)))
 
     def _argument(self, term: Term) -> Argument:
         if term not in self._read:
@@ -166,13 +164,11 @@ class Table:
             case "not":
                 return -literals[0]
             case ">=" | "=":
-                return (self.zero if term.op == "=" else self.at_least)(polynomial_of(args[0]))
+                return (self.zero if term.op == "=" else self.at_least)(cast(Polynomial, args[0]))
         return self._call(term.op, term.name, term.sort, args)
 
     def _atom(self, term: Term) -> int:
-        atom = self._argument(term)
-        assert isinstance(atom, int)
-        return atom
+        return cast(int, self._argument(term))
 
     def _call(self, op: str, name: str, sort: str, args: tuple[Argument, ...]) -> int:
         if op == "indicator":
@@ -260,11 +256,6 @@ class Table:
         if item.shape and item.args:
             return self.name(f"filled {item.shape} {listed(map(self.hole, item.args))}")
         return item.shape or self._applied(item.op, "", "", [self.text(x) for x in item.args])
-
-
-def polynomial_of(argument: Argument) -> Polynomial:
-    assert not isinstance(argument, int)
-    return argument
 
 
 def _key(node: Node) -> tuple[str, str]:

@@ -192,7 +192,7 @@ class _Checker(Translator):
         return result
 
     def signs(self, node: Node) -> Signs:
-        if not any(part.op in ("real", "integer") for part in node.walk()):
+        if node.ops.isdisjoint(("real", "integer")):
             try:
                 return frozenset({reals.sign(value(node, {}))})
             except UndefinedError:

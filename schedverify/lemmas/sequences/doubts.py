@@ -22,7 +22,7 @@ _LARGEST_SIZE = 4
 _SHOWN_VALUES = 40
 
 
-def listed(values: Mapping[str, object]) -> str:
+def _listed(values: Mapping[str, object]) -> str:
     shown = [f"{name} = {x}" for name, x in values.items()]
     return ", ".join(shown[:_SHOWN_VALUES]) + (", ..." if shown[_SHOWN_VALUES:] else "")
 
@@ -59,8 +59,8 @@ def explain(lemma: Lemma, error: StepError) -> str:
 
 
 def _with_sums(values: Mapping[str, object], sums: Mapping[str, Node]) -> str:
-    own = listed({name: x for name, x in values.items() if name not in sums})
-    found = listed({name: x for name, x in values.items() if name in sums})
+    own = _listed({name: x for name, x in values.items() if name not in sums})
+    found = _listed({name: x for name, x in values.items() if name in sums})
     return f"{own}, with {found}" if found else own
 
 
@@ -83,7 +83,7 @@ def _alone(lemma: Lemma, step: ProofStep, claim: Node, facts: Iterator[Node]) ->
     form = parse(_text(lemma, step) or "0", "")
     while claim.op == form.op == "all":
         index = Variable(Node("integer", name=form.args[1].name), (claim.args[2], claim.args[3]))
-        if index.node.name in {x.name for x in both(*given, claim).walk()}:
+        if index.node.name in both(*given, claim).names:
             break
         given += condition_of(ProofStep("", (index,)))
         form, claim = form.args[0], at(claim, index.node)

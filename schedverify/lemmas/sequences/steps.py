@@ -250,8 +250,7 @@ class _Follower:
         if statement.op in COMPARISONS:
             if not self.theory.knows(_PRODUCT_LAW):
                 self.theory.arithmetic(_PRODUCT_LAW, [], Effort(_WORK[-1], "relaxed"))
-            slack = statement.slack
-            yield self.theory.instance(_PRODUCT_LAW, {_X: slack, _Y: factor})
+            yield self.theory.instance(_PRODUCT_LAW, {_X: statement.slack, _Y: factor})
         elif statement.op in ("and", "or"):
             for part in statement.args:
                 yield from self._multiplied(part, factor)

@@ -66,9 +66,7 @@ def exchanges(theory: Theory, total: Node) -> list[Node]:
 def picks(theory: Theory, total: Node) -> list[Node]:
     """Apply `pick` to each part of the term that is multiplied by [index == position]."""
     index, term, *ends = total.args
-    for test in (
-        node for node in term.walk(inside=False) if node.op == "==" and index in node.args
-    ):
+    for test in (x for x in term.walk(inside=False) if x.op == "==" and index in x.args):
         position = test.args[test.args[0] == index]
         if position.is_whole and index not in position.free:
             there, elsewhere = replaced(term, test, TRUE), replaced(term, test, FALSE)

@@ -45,11 +45,7 @@ class Cited:
     schemas: list[Schema] = field(default_factory=list)
 
     def has_sums(self) -> bool:
-        return any(_has_sum(fact) for fact in (*self.shown, *(s.fact for s in self.schemas)))
-
-
-def _has_sum(node: Node) -> bool:
-    return "sum" in node.ops
+        return any("sum" in fact.ops for fact in (*self.shown, *(s.fact for s in self.schemas)))
 
 
 @dataclass
@@ -106,7 +102,7 @@ class Tactic:
             return self.solve((*context, *others), goal.args[-1])
         ways = [self._directly]
         if goal.op in COMPARISONS:
-            related = self.cited.has_sums() or any(map(_has_sum, context))
+            related = self.cited.has_sums() or "sum" in both(*context).ops
             ways.insert(related, self._termwise)
             ways += [self._rewritten] * (self.eager and not self.rewriting)
         failures = []
@@ -204,7 +200,7 @@ class Tactic:
         try:
             return self._directly((*context, *exchanged, known), goal)
         except StuckError:
-            if goal.op != "<" and _has_sum(rest) and len(sums.parts(rest)) < _count(goal):
+            if goal.op != "<" and "sum" in rest.ops and len(sums.parts(rest)) < _count(goal):
                 with contextlib.suppress(StuckError):
                     return self.solve(context, Node(goal.op, (_ZERO, rest)))
             raise
@@ -226,7 +222,7 @@ class Tactic:
                 else:
                     left.append(part.value)
             ways.append((Node("sum", (index, add(*terms), *model.args[2:])), add(*left), laws))
-        for total, rest, laws in sorted(ways, key=lambda way: _has_sum(way[1])):
+        for total, rest, laws in sorted(ways, key=lambda way: "sum" in way[1].ops):
             _, term, *ends = total.args
             for share in _shares(rest, total):
                 yield Node("sum", (index, term + share, *ends)), _ONE, laws
