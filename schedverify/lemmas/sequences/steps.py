@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from schedverify.formulas.language.substitution import Formula, RuleError, at, new_index, substitute
@@ -30,6 +31,7 @@ _PRODUCT_LAW = both(
 Watch = Callable[[ProofStep, bool], None]
 
 
+@dataclass(eq=False)
 class StepError(Exception):
     """A step does not check.
 
@@ -37,15 +39,10 @@ class StepError(Exception):
     apply. `claim` is what was not shown, where that is not the step's own.
     """
 
-    def __init__(
-        self,
-        step: ProofStep,
-        cause: str,
-        doubt: Sequence[Node] | None = None,
-        claim: Node | None = None,
-    ) -> None:
-        super().__init__(step, cause, doubt, claim)
-        self.step, self.cause, self.doubt, self.claim = step, cause, doubt, claim
+    step: ProofStep
+    cause: str
+    doubt: Sequence[Node] | None = None
+    claim: Node | None = None
 
     def __str__(self) -> str:
         return self.cause

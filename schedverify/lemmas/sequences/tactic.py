@@ -28,12 +28,11 @@ _ZERO, _ONE = number(0), number(1)
 Context = tuple[Node, ...]
 
 
+@dataclass(eq=False)
 class StuckError(Exception):
     """A claim was not derived. `statements` are those of the query that could not be refuted."""
 
-    def __init__(self, statements: Sequence[Node]) -> None:
-        super().__init__()
-        self.statements = statements
+    statements: Sequence[Node]
 
 
 @dataclass
