@@ -79,7 +79,8 @@ class Irrational:
         for bits in _precisions(self.form):
             if _ball(self.form, bits).rad() < 0.25:
                 low, high = map(math.floor, enclosure(self, bits))
-                return low if low == high or self < high else high
+                if high - low <= 1:  # The ends of a narrow ball far from 0 are rounded outwards.
+                    return low if low == high or self < high else high
         raise LimitError("a number is too large to round")
 
 
