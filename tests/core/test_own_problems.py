@@ -4,7 +4,7 @@ import json
 import pickle
 import random
 from fractions import Fraction
-from itertools import combinations
+from itertools import combinations, permutations
 from pathlib import Path
 
 import pytest
@@ -313,3 +313,28 @@ def test_a_problem_is_made_again_in_a_process_that_lacks_it():
     elsewhere = restore(token[::-1], recipe)
     assert elsewhere is not problem
     assert optimum(instance_of(elsewhere, [4, 2])).cost == 2
+
+
+def as_listed(p):
+    return list(range(len(p)))
+
+
+def test_solutions_may_be_one_list_that_is_changed_in_place():
+    def orders(instance):
+        order = []
+        for each in permutations(instance.jobs):
+            order[:] = each
+            yield order
+
+    problem = Problem("in-place", jobs=["p"], solution=orders, cost=total_completion)
+    result = worst(as_listed, Space.of(problem, tasks=2, max_time=3), ratio=1, trace=False)
+    assert (result.verdict, result.ratio) == ("refuted", Fraction(7, 5))
+
+
+def test_a_cost_that_raises_stop_iteration_does_not_end_the_list_of_solutions():
+    def cost(instance, order):
+        return total_completion(instance, order) + next(job for job in order[:1] if not job)
+
+    problem = Problem("stopping", jobs=["p"], solution="order", cost=cost)
+    with pytest.raises(InputError, match="raised StopIteration"):
+        worst(as_listed, Space.of(problem, tasks=2, max_time=3), ratio=1, trace=False)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import redirect_stdout
 from decimal import Decimal
 from fractions import Fraction
-from itertools import islice, repeat
+from itertools import islice
 from numbers import Integral, Rational
 from random import Random
 from typing import Any, cast
@@ -24,7 +24,6 @@ from schedverify.exact.numbers import Number, Unknown, brief, read_number, simpl
 # A float is taken as it stands only where it is this plain; any other has been rounded.
 _PLAIN_DENOMINATOR = 2**10
 _PLAIN_SIZE = 2**40
-_PLAIN_VALUES = frozenset([int, type(None)])
 _SOLUTIONS_A_TICK = 256
 _LEAST_STEPS = 50
 _TRIES_A_STEP = 200
@@ -129,22 +128,21 @@ class TableSolutions(Solutions[TableInstance]):
     ) -> Choice | None:
         """Return the best solution, if it beats any cutoff. This is the inner loop of a hunt."""
         self._require_few(instance)
-        function, solutions = self.function, self.kind.every(instance)
-        pick, best, place, tried = max if self.sign < 0 else min, cutoff, None, 0
+        function, sign = self.function, self.sign
+        least, place = None if cutoff is None else sign * cutoff, None
         with redirect_stdout(sys.stderr):
-            while batch := list(islice(solutions, _SOLUTIONS_A_TICK)):
-                tick()
-                values: list[Any] = []
+            # One at a time: a user's function may yield one list again and again, changed in place.
+            for number, solution in enumerate(self.kind.every(instance)):
+                if not number % _SOLUTIONS_A_TICK:
+                    tick()
                 try:
-                    values.extend(map(function, repeat(instance), batch))
+                    value: Any = function(instance, solution)
                 except (Exception, SystemExit) as error:
-                    raise blamed(error, function, "cost", instance, batch[len(values)]) from None
-                if not _PLAIN_VALUES.issuperset(map(type, values)):
-                    values = list(map(self._exact, repeat(instance), batch, values))
-                value = pick([value for value in values if value is not None], default=None)
-                if value is not None and (best is None or self.sign * value < self.sign * best):
-                    best, place = value, tried + values.index(value)
-                tried += len(batch)
+                    raise blamed(error, function, "cost", instance, solution) from None
+                if value is not None and type(value) is not int:
+                    value = self._exact(instance, solution, value)
+                if value is not None and (least is None or sign * value < least):
+                    least, place = sign * value, number
         if place is None:
             return None
         # Found again by its place, because the cost may have changed the list that it was given.
