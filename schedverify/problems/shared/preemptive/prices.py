@@ -22,13 +22,15 @@ from schedverify.problems.shared.preemptive.steps import WholeDag, WholeShop, ra
 
 Array: TypeAlias = Any
 _EXACT_IN_FLOATS = 2**52
-_ROUNDS = 14
-# A round has about so many steps, but fewer where they would visit too many ends.
-_MOST_STEPS, _FEWEST_STEPS, _VISITS_A_ROUND = 80, 15, 1_000_000
+# Due dates in a shop can need long chains of covers, so few operations get many short rounds.
+_FEWEST_ROUNDS, _MOST_ROUNDS, _OPERATIONS_IN_ALL = 14, 70, 3000
+# The rounds share so many steps, but have fewer where they would visit too many ends.
+_STEPS, _FEWEST_STEPS, _VISITS_A_ROUND = 1300, 15, 1_000_000
 _TERMS_A_ROUND = 20_000  # in the new rows of each kind
 _MOST_NEW_ROWS = 30  # of one kind in one pool
 _WIDE_GAP = 0.1  # While the bound is so far from the cost, a round may do more.
-_MOST_LEVELS = 200
+_LEVELS_A_ROW = 6
+_CURVE_POINTS = 200
 _QUARTILES = np.array([1, 3, 5, 7]) / 8
 _DIGITS = 10**13
 
@@ -113,11 +115,15 @@ class _Market:
             dates = [date * instance.time_scale for date, _ in (*cost.points, (cost.due, 0))]
             ends = [first, last, given[job], *map(math.floor, dates), *map(math.ceil, dates)]
             if cost.kind == "flow" and cost.power > 1:
-                ends += [*np.geomspace(1, last - first + 1, _MOST_LEVELS).round() + first]
+                ends += [*np.geomspace(1, last - first + 1, _CURVE_POINTS).round() + first]
             corners.append(job + 1j * np.clip(np.array(ends, float), first, last))
         self.corners = np.concatenate(corners)
         self.bound, self.upper = (self._costs(ends[:, None]).sum() for ends in (earliest, given))
-        self.gap = self.upper - self.bound
+        self.gap, delay = self.upper - self.bound, 1 + 0.1 * (given - earliest).mean()
+        # What a step of delay costs a job, in the mean. That is about the size of a price.
+        rise = self._costs(given[:, None] + delay).sum() - self.upper + 0.1 * self.gap
+        self.slope = rise / (2 * delay * len(given))
+        self.rounds = _FEWEST_ROUNDS
         self.best: dict[tuple[Any, ...], float] = {}
 
     def _costs(self, ends: Sequence[Array]) -> Array:
@@ -141,12 +147,17 @@ class _Market:
         operations = sum(len(pool.jobs) for pool in pools)
         ends = np.floor(0.2 * self.earliest + 0.8 * self.given)[:, None]
         priced: dict[tuple[Any, ...], tuple[Row, float]] = {}
-        for done in range(_ROUNDS):
+        has_dates = any(cost.kind in ("tardiness", "steps") for cost in self.instance.costs)
+        if has_dates and any(pool.name for pool in pools):
+            self.rounds = min(max(_OPERATIONS_IN_ALL // operations, self.rounds), _MOST_ROUNDS)
+        for done in range(self.rounds):
             if self.bound >= self.upper * (1 - 1e-7):
                 break
-            effort = 3 if self.bound < (1 - _WIDE_GAP) * self.upper else 1
-            count = min(max(effort * _TERMS_A_ROUND // (operations + 1), 2), _MOST_NEW_ROWS)
-            new = [row for pool in pools for row in _broken_rows(pool, ends[pool.jobs], count)]
+            effort = 2 if self.bound < (1 - _WIDE_GAP) * self.upper else 1
+            count = min(max(effort * _TERMS_A_ROUND // (operations + 1), 4), _MOST_NEW_ROWS)
+            new = [
+                row for pool in pools for row in _broken_rows(pool, ends[pool.jobs], count, done)
+            ]
             if not (priced := {row.name: (row, 0.0) for row in links + new} | priced):
                 break
             rows, prices = zip(*priced.values(), strict=True)
@@ -177,21 +188,22 @@ class _Market:
         widths = np.diff(ends) * (np.diff(owners) == 0)
         costs, ascent, used = self._costs(np.split(ends, firsts[1:])), Ascent(), prices < 0
         best = None
-        typical = 0.3 * self.gap / (self.given - self.earliest).sum() / crowd
-        steps = min(max(effort * _VISITS_A_ROUND // size, _FEWEST_STEPS), _MOST_STEPS)
+        steps = min(max(effort * _VISITS_A_ROUND // size, _FEWEST_STEPS), _STEPS // self.rounds)
         for step in range(steps):
-            progress = (done + step / steps) / _ROUNDS
+            progress = (done + step / steps) / self.rounds
             rises = heights * prices[row]
             slopes = np.cumsum(np.bincount(begins, rises, size) - np.bincount(stops, rises, size))
             rewards = np.append(0, np.cumsum(slopes[:-1] * widths))
-            softness = 0.1 * 0.003**progress * self.gap / len(firsts)
+            softness = 0.3 * 0.001**progress * self.gap / len(firsts)
             least, shares = soft_choices(costs - rewards, owners, firsts, softness)
             if (bound := least + rewards[firsts].sum() + prices @ needs) > self.bound:
                 self.bound, best = bound, prices
             # How long, in the mean, each job runs on from its earliest end up to each point.
             lasted = np.append(0, np.cumsum((owners + 1 - np.cumsum(shares))[:-1] * widths))
             broken = needs - np.bincount(row, heights * (lasted[stops] - lasted[begins]), len(rows))
-            stride = 0.3 * 0.03**progress * (prices + typical)
+            stride = (
+                0.4 * 0.15**progress * 0.1 ** (step / steps) * (prices + 0.3 * self.slope / crowd)
+            )
             prices = np.maximum(prices + stride * ascent.direction(broken), 0)
             used |= (prices > 0) & (2 * step >= steps)
         if best is not None:
@@ -200,11 +212,12 @@ class _Market:
         return prices, used, ends[quartiles]
 
 
-def _broken_rows(pool: Workload, ends: Array, count: int) -> Iterator[Row]:
+def _broken_rows(pool: Workload, ends: Array, count: int, turn: int) -> Iterator[Row]:
     """Yield so many windows, and in a shop covers, that are broken in the mean over these ends."""
     times, releases = pool.times[:, None], pool.releases[:, None]
     levels = np.unique([np.maximum(ends - times, 0), ends])
-    levels = levels[:: -(-len(levels) // _MOST_LEVELS)]
+    stride = -(-len(levels) // (_LEVELS_A_ROW * count))  # Each turn looks at other levels.
+    levels = levels[turn % stride :: stride]
     lateness, released = ends[:, :, None] - levels, releases <= levels
     room = pool.width * (levels - releases)
     done = times - np.clip(lateness, 0, times[:, :, None]).mean(axis=1)
