@@ -15,7 +15,7 @@ from schedverify.problems.shared.priorities import lend_weights
 
 _FLOAT_RANGE = 10**100
 _MOST_JOBS = 30_000  # The time of `order_and_prices` is quadratic.
-_MOST_PRICED_JOBS = 2500
+_FEW_JOBS, _MOST_PRICED_JOBS = 30, 2500
 _GAP_A_JOB = Fraction(1, 10_000)
 # Multipliers are whole, over a scale at which rounding them down loses nothing that shows.
 _SCALE = 10**40
@@ -104,10 +104,11 @@ def _priced_ends(run: AnyRun) -> Document | None:
     instance = run.instance
     if not 1 < instance.tasks <= _MOST_PRICED_JOBS:
         return None
-    quick = (_one_fast_machine if isinstance(instance, Precedence) else _fullest_machines)(run)
-    small_gap = min(instance.tasks * _GAP_A_JOB, Fraction(1, 10)) * run.cost
-    if quick and run.cost - certified_bound(instance, quick) <= small_gap:
-        return None
+    if instance.tasks > _FEW_JOBS:
+        quick = (_one_fast_machine if isinstance(instance, Precedence) else _fullest_machines)(run)
+        small_gap = min(instance.tasks * _GAP_A_JOB, Fraction(1, 10)) * run.cost
+        if quick and run.cost - certified_bound(instance, quick) <= small_gap:
+            return None
     from schedverify.problems.shared.preemptive.prices import priced_witness
 
     ends = instance.completion_times(run.schedule)
