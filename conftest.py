@@ -78,3 +78,21 @@ def cli(capfd):
         return Completed(code, *capfd.readouterr())
 
     return run
+
+
+@pytest.fixture
+def cluster():
+    """A scheduler with one worker process, on loopback addresses alone."""
+    import distributed
+
+    with distributed.LocalCluster(
+        n_workers=1,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        # Even without a dashboard, Dask would serve its health pages on every interface.
+        dashboard_address=None,
+        worker_dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+    ) as started:
+        assert started.scheduler.http_server.address == "127.0.0.1"
+        yield started

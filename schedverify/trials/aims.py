@@ -10,7 +10,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple, TypeAlias
 
 from schedverify.claims.algorithm import Algorithm, AnyRun, Run
 from schedverify.claims.checks import Comparison
@@ -35,6 +35,23 @@ _LARGEST_SCORE = 1e100
 _GRAIN = 10**6
 _LEAST_LOSS = 0.01
 _NO_HYPOTHESES = "the claim's hypotheses did not hold"
+
+
+Tried: TypeAlias = Trial | None
+
+
+class Terms(NamedTuple):
+    """How one instance is tried.
+
+    Attributes:
+        floor: The trial may be None where nothing fails and it is below this.
+        seconds: The most that the optimum may take.
+        reference: What to compare with, where the caller has that already.
+    """
+
+    floor: Floor = NO_FLOOR
+    seconds: float | None = None
+    reference: Reference | None = None
 
 
 def _any(_: object) -> bool:
@@ -67,23 +84,8 @@ class Aim:
             return PeekTest(algorithm, self.admits, self.applies)
         return None
 
-    def try_on(
-        self,
-        instance: Instance,
-        ties: Ties,
-        floor: Floor = NO_FLOOR,
-        seconds: float | None = None,
-        reference: Reference | None = None,
-    ) -> Trial | None:
-        """Try one instance. `NotApplicableError` and `LimitError` mean that it does not count.
-
-        Args:
-            instance: The instance.
-            ties: The tie-breaks.
-            floor: The answer may be None where nothing fails and the trial is below this.
-            seconds: The most that the optimum may take.
-            reference: What to compare with, where the caller has that already.
-        """
+    def try_on(self, instance: Instance, ties: Ties, terms: Terms) -> Tried:
+        """Try one instance. `NotApplicableError` and `LimitError` mean that it does not count."""
         algorithm, run, pairs = self.algorithm, None, 0
         if algorithm:
             try:
@@ -92,18 +94,18 @@ class Aim:
             except SubjectError as error:
                 faults = [Violation(error.rule, error.message)]
             if faults:
-                if reference is None:
+                if terms.reference is None:
                     with suppress(TooManySolutionsError):
-                        require_solvable(instance, seconds)
+                        require_solvable(instance, terms.seconds)
                 return _faulty(instance, ties, algorithm, run, faults[0])
         if run and self.applies and not self.applies(run):
             raise NotApplicableError(_NO_HYPOTHESES)
         if run and algorithm and (test := self.peek_test):
-            effort = self.futures if floor is NO_FLOOR else GUIDED
+            effort = self.futures if terms.floor is NO_FLOOR else GUIDED
             peek, pairs = test.on(run, ties, effort, self.second_instances)
             if peek:
                 return replace(_faulty(instance, ties, algorithm, run, peek.violation), peek=peek)
-        trial = self._compare(instance, ties, run, floor, seconds, reference)
+        trial = self._compare(instance, ties, run, terms)
         if trial:
             trial.algorithm, trial.pairs = algorithm.name if algorithm else None, pairs
             trial.tie_breaks = tuple(ties.picks)
@@ -117,7 +119,7 @@ class Aim:
         seconds: float | None = None,
     ) -> Trial:
         """Try one instance in full."""
-        trial = self.try_on(instance, ties or Ties(), NO_FLOOR, seconds, reference)
+        trial = self.try_on(instance, ties or Ties(), Terms(NO_FLOOR, seconds, reference))
         assert trial is not None
         return trial
 
@@ -133,15 +135,7 @@ class Aim:
 
         return filter(None, every_tie_break(attempt))
 
-    def _compare(
-        self,
-        instance: Instance,
-        ties: Ties,
-        run: AnyRun | None,
-        floor: Floor,
-        seconds: float | None,
-        reference: Reference | None,
-    ) -> Trial | None:
+    def _compare(self, instance: Instance, ties: Ties, run: AnyRun | None, terms: Terms) -> Tried:
         """Hold a feasible run against the claim."""
         return Trial(instance, 0, run=run)
 
@@ -199,17 +193,10 @@ class RatioAim(Aim):
         """Whether a trial needs the optimum."""
         return self.rival is None
 
-    def _compare(
-        self,
-        instance: Instance,
-        ties: Ties,
-        run: AnyRun | None,
-        floor: Floor,
-        seconds: float | None,
-        reference: Reference | None,
-    ) -> Trial | None:
+    def _compare(self, instance: Instance, ties: Ties, run: AnyRun | None, terms: Terms) -> Tried:
         assert run is not None
         problem, value = problem_of(instance), run.cost
+        floor, seconds, reference = terms
         claimed = self.claim.on(instance) if self.claim else None
         unit, offset, bonus = 1.0, 0.0, 0.0
         if claimed and self.scale == "claim":
@@ -298,16 +285,9 @@ class GapAim(Aim):
         """Whether a trial needs the optimum."""
         return True
 
-    def _compare(
-        self,
-        instance: Instance,
-        ties: Ties,
-        run: AnyRun | None,
-        floor: Floor,
-        seconds: float | None,
-        reference: Reference | None,
-    ) -> Trial | None:
+    def _compare(self, instance: Instance, ties: Ties, run: AnyRun | None, terms: Terms) -> Tried:
         problem, claimed = problem_of(instance), self.claim.on(instance) if self.claim else None
+        _, seconds, reference = terms
         best = reference or Reference(*optimum(instance, seconds=seconds))
         assert best.schedule is not None
         bound = self.bound.beside(run or Run(instance, best.schedule, None), None, seconds)
@@ -328,15 +308,7 @@ class StatementAim(Aim):
 
     state: Callable[[Instance, AnyRun | None, Ties], Iterable[Comparison]]
 
-    def _compare(
-        self,
-        instance: Instance,
-        ties: Ties,
-        run: AnyRun | None,
-        floor: Floor,
-        seconds: float | None,
-        reference: Reference | None,
-    ) -> Trial | None:
+    def _compare(self, instance: Instance, ties: Ties, run: AnyRun | None, terms: Terms) -> Tried:
         comparisons = list(self.state(instance, run, ties))
         if not comparisons:
             raise NotApplicableError(_NO_HYPOTHESES)
@@ -368,19 +340,12 @@ class AnyOf(Aim):
         """Return the aim for a claim about only these instances."""
         return replace(self, parts=[part.within(admits) for part in self.parts])
 
-    def try_on(
-        self,
-        instance: Instance,
-        ties: Ties,
-        floor: Floor = NO_FLOOR,
-        seconds: float | None = None,
-        reference: Reference | None = None,
-    ) -> Trial | None:
+    def try_on(self, instance: Instance, ties: Ties, terms: Terms) -> Tried:
         """Return the worst trial among the parts that apply."""
         trials, skipped = [], Exception()
         for part in self.parts:
             try:
-                trials.append(part.try_on(instance, ties, floor, seconds, reference))
+                trials.append(part.try_on(instance, ties, terms))
             except (NotApplicableError, LimitError) as error:
                 skipped = error
         if not trials:

@@ -215,24 +215,9 @@ def test_a_lost_worker_changes_nothing(tmp_path):
 
 
 @pytest.mark.needs("distributed")
-def test_a_cluster_finds_what_local_workers_find():
-    import distributed
-
+def test_a_cluster_finds_what_local_workers_find(cluster):
     options = {"ratio": "1.16", "trials": 2000, "jobs": 2, "seed": 3}
-    with distributed.LocalCluster(
-        n_workers=1,
-        threads_per_worker=1,
-        processes=False,
-        protocol="tcp",
-        host="127.0.0.1",
-        # Even without a dashboard, Dask would serve its health pages on every interface.
-        dashboard_address=None,
-        worker_dashboard_address="127.0.0.1:0",
-        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-    ) as cluster:
-        servers = [cluster.scheduler, *cluster.workers.values()]
-        assert {server.http_server.address for server in servers} == {"127.0.0.1"}
-        remote = hunt("examples/lpt.py:lpt", TWO, cluster=cluster.scheduler_address, **options)
+    remote = hunt("examples/lpt.py:lpt", TWO, cluster=cluster.scheduler_address, **options)
     assert remote.verdict == "refuted"
     assert remote == hunt("examples/lpt.py:lpt", TWO, **options)
 
@@ -303,23 +288,6 @@ def test_a_small_witness_on_a_plateau_is_found():
     problem = Problem("late", jobs=["p", "r", "d"], solution="order", cost=late)
     space = Space.of(problem, tasks=5, max_time=1000)
     assert hunt(optimal_but_for_three_short_jobs, space, ratio=1, trials=300).verdict == "refuted"
-
-
-@pytest.fixture
-def cluster():
-    """A scheduler and one worker in a process of its own, on loopback addresses alone."""
-    import distributed
-
-    with distributed.LocalCluster(
-        n_workers=1,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        # Even without a dashboard, Dask would serve its health pages on every interface.
-        dashboard_address=None,
-        worker_dashboard_address="127.0.0.1:0",
-        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-    ) as started:
-        yield started
 
 
 @pytest.mark.needs("distributed")

@@ -231,20 +231,8 @@ def test_unfinished_and_lost_slices_are_taken_up_again(monkeypatch, tmp_path):
 
 
 @pytest.mark.needs("distributed")
-def test_a_cluster_finds_the_same_value(monkeypatch):
-    import distributed
-
-    with distributed.LocalCluster(
-        n_workers=1,
-        threads_per_worker=2,
-        processes=False,
-        protocol="tcp",
-        host="127.0.0.1",
-        dashboard_address=None,
-        worker_dashboard_address="127.0.0.1:0",
-        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-    ) as cluster:
-        result = game(TWO, known_optimum=3, jobs=2, cluster=cluster.scheduler_address)
+def test_a_cluster_finds_the_same_value(cluster):
+    result = game(TWO, known_optimum=3, jobs=2, cluster=cluster.scheduler_address)
     assert (result.verdict, result.ratio) == ("proved", Fraction(4, 3))
 
 

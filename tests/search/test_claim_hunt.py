@@ -9,7 +9,7 @@ from schedverify.exact.surds import sqrt
 from schedverify.papers.classics.algorithms import LIST, LPT
 from schedverify.search.guided.claim_hunt import hunt_aim
 from schedverify.search.tally import Tally
-from schedverify.trials.aims import RatioAim
+from schedverify.trials.aims import RatioAim, Terms
 from schedverify.trials.in_papers import aims_of
 
 SPACE = Space.of("makespan", machines=2, tasks=5)
@@ -57,4 +57,4 @@ def test_limits_and_hypotheses_skip_trials():
 def test_a_violation_too_small_for_a_float_is_never_cut_short():
     trial = hunted(Guarantee((LIST,), sqrt(2)), 1000).failure
     aim = RatioAim(LIST, RatioClaim(Fraction(3, 2) - Fraction(1, 10**40)))
-    assert aim.try_on(trial.instance, Ties(), (100, 100), None).failed
+    assert aim.try_on(trial.instance, Ties(), Terms((100, 100))).failed

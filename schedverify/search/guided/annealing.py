@@ -24,7 +24,7 @@ from schedverify.search.guided.moves import MoveContext, neighbour
 from schedverify.search.guided.path_lp import worst_on_path
 from schedverify.search.guided.planting import Planter
 from schedverify.search.guided.twins import count_groups, draw_twins
-from schedverify.trials.aims import Aim, RatioAim
+from schedverify.trials.aims import Aim, RatioAim, Terms
 from schedverify.trials.reference import Reference
 from schedverify.trials.trial import NO_FLOOR, Floor, Trial
 
@@ -94,7 +94,7 @@ class SearchTask:
         planted = (
             self._planted(instance, sketch) if sketch.groups and _can_plant(self.aim) else None
         )
-        trial = self.aim.try_on(instance, ties, floor, self.seconds, planted)
+        trial = self.aim.try_on(instance, ties, Terms(floor, self.seconds, planted))
         if trial is None:
             return None
         if sketch.tie_breaks != trial.tie_breaks:
