@@ -39,6 +39,8 @@ def test_a_ratio_is_compared_beyond_the_reach_of_floats():
         ("1.21", Fraction(121, 100)),
         ("2 - 1/m", Fraction(5, 3)),
         ("sqrt(8)/2", sqrt(2)),
+        ("sum(k^2/m^k, k, 1, oo)", Fraction(3, 2)),
+        ("sum(1/(4*k^2 - 1), k, 1, oo)", Fraction(1, 2)),
     ],
 )
 def test_ratios(text, expected):
@@ -59,6 +61,7 @@ def test_ratios(text, expected):
         "9**9**9",
         "True",
         "1j",
+        "2 + sum(1/((k - 5)*(k - 4)), k, 1, oo)",
     ],
 )
 def test_bad_ratios(text):

@@ -1,6 +1,6 @@
 """The work before Z3's: limits are worked out, and sums get guesses at a closed form.
 
-A guess is used only where Z3 finds that it telescopes.
+A guess is used only where it is shown to telescope: by Z3 in a lemma, and by algebra in a ratio.
 """
 
 import contextlib
@@ -14,7 +14,13 @@ from schedverify.formulas.language.tree import Node, number, rebuild
 from schedverify.formulas.values.evaluation import UndefinedError, value
 
 
-def close(node: Node, known: tuple[Node, ...] = (), follows: Follows = lambda *_: False) -> Node:
+def _by_algebra(assumptions: tuple[Node, ...], equation: Node) -> bool:
+    from schedverify.formulas.analysis.sympy_forms import is_identity
+
+    return is_identity(assumptions, equation)
+
+
+def close(node: Node, known: tuple[Node, ...] = (), follows: Follows = _by_algebra) -> Node:
     """Return a tree of the same meaning. The `known` statements may help to find a limit."""
     if node.ops.isdisjoint(("sum", "limit")):
         return node

@@ -58,6 +58,21 @@ def is_zero(expression: Expression) -> bool:
     return bool(sympy.expand(sympy.expand(expression.as_numer_denom()[0]).as_numer_denom()[0]) == 0)
 
 
+def is_identity(assumptions: tuple[Node, ...], equation: Node) -> bool:
+    """Say whether an equation is plainly defined and true, from its variables' least values on."""
+    translator = Translator()
+    for low, variable in (each.args for each in assumptions if each.op == "<="):
+        if low.op == "number" and low.is_whole and variable.op == "integer":
+            rise = sympy.Dummy("rise", integer=True, nonnegative=True)
+            translator.symbols[variable] = translator.forth(low) + rise
+    powers = (map(translator.forth, part.args) for part in equation.walk() if part.op == "pow")
+    return (
+        equation.ops <= {"==", "add", "mul", "pow", "number", "integer"}
+        and all(k.is_integer and (k.is_positive or sympy.expand(x).is_nonzero) for x, k in powers)
+        and is_zero(translator.forth(equation.args[0] - equation.args[1]))
+    )
+
+
 class _Guesser(Translator):
     def __init__(self, index: Node) -> None:
         super().__init__()
