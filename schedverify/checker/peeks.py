@@ -48,10 +48,12 @@ def check_peek(first: dict[str, Any], second: dict[str, Any]) -> LookAhead:
     pairs: list[Any] = list(zip_longest(one["jobs"], other["jobs"], fillvalue={}))
     middle = problem.split("|")[1].split(",") if "|" in problem else []
     has_rows = any(type(job.get("time")) is list for job in one["jobs"])
-    are_alike = not (has_rows or {"speeds", "ready"} & one.keys() or problem[0] in "FOJ")
+    is_concurrent = problem == "concurrent-shop"
+    is_shop = is_concurrent or problem[0] in "FOJ"
+    are_alike = not (has_rows or {"speeds", "ready"} & one.keys() or is_shop)
     view: Callable[[Any], Hashable]
     if "until_job" in second:
-        is_timed = "r" in middle or problem in ("concurrent-shop", "precedence")
+        is_timed = "r" in middle or is_concurrent or problem == "precedence"
         require(rule == "online" and not is_timed, "these jobs do not come in a list")
         count = index(second["until_job"], len(pairs), "until_job")
         require(all(a == b for a, b in pairs[:count]), "the first jobs of the instances differ")
@@ -67,7 +69,7 @@ def check_peek(first: dict[str, Any], second: dict[str, Any]) -> LookAhead:
                 require(is_hidden, f"job {job} tells the instances apart before that time")
                 lengths[job] = min(amount(x.get("time", 1), "a hidden length") for x in (a, b))
                 require(lengths[job], f"job {job} has no length to hide")
-        view = partial(_before, until, lengths, one.get("speeds"), are_alike)
+        view = partial(_before, until, lengths, one.get("speeds"), are_alike, is_concurrent)
         statement = LookAhead(problem, rule, until_time=until)
     require(_distribution(first, view) != _distribution(second, view), "the runs agree that far")
     return statement
@@ -111,16 +113,26 @@ def _placed(count: int, are_alike: bool, may_cut: bool, schedule: Any) -> Hashab
 
 
 def _before(
-    until: Number, lengths: dict[int, Number], speeds: Any, are_alike: bool, schedule: Any
+    until: Number,
+    lengths: dict[int, Number],
+    speeds: Any,
+    are_alike: bool,
+    is_concurrent: bool,
+    schedule: Any,
 ) -> Hashable:
-    """Return the work before a time, or before a job has had its length, if that is sooner."""
-    left, speed = dict(lengths), number(schedule.get("speed", 1), "")
+    """Return the work before a time, or before a job has had its length, if that is sooner.
+
+    In a concurrent shop a job needs its length on each machine, and the first to give it counts.
+    """
+    left: dict[tuple[int, int], Number] = {}
+    speed = number(schedule.get("speed", 1), "")
     for job, machine, rate, start, end in sorted(_pieces(schedule), key=lambda piece: piece.start):
-        if left.get(job, 0) > 0:
+        part = job, machine if is_concurrent else 0
+        if job in lengths and left.setdefault(part, lengths[job]) > 0:
             pace = speed * rate * (number(speeds[machine], "") if speeds else 1)
-            if left[job] <= (end - start) * pace:
-                until = min(until, start + quotient(left[job], pace))
-            left[job] -= (end - start) * pace
+            if left[part] <= (end - start) * pace:
+                until = min(until, start + quotient(left[part], pace))
+            left[part] -= (end - start) * pace
     return _joined(
         piece._replace(machine=0 if are_alike else piece.machine, end=min(piece.end, until))
         for piece in _pieces(schedule)
