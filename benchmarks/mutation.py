@@ -2,13 +2,15 @@
 
     python -m benchmarks.mutation SUITE [PART OF A PATH ...]
 
-Each mutant is made in a forked process, in memory, and meets the suite's tests. They are called
-directly, since starting pytest would cost more than they do, and so those with fixtures are left
-out. A survivor must be explained in `survivors/SUITE.toml`, and the run fails if one is not, or if
-an explanation has no survivor, unless its group is `by_clock`: killed on some runs only.
+Each mutant is made in a forked process, in memory, and meets those of the suite's tests that reach
+its function. They are called directly, since starting pytest would cost more than they do, and so
+those with fixtures are left out. A survivor must be explained in `survivors/SUITE.toml`, and the
+run fails if one is not, or if an explanation has no survivor, unless its group is `by_clock`:
+killed on some runs only.
 """
 
 import ast
+import gc
 import importlib
 import inspect
 import os
@@ -18,6 +20,7 @@ import sys
 import tomllib
 from collections.abc import Callable
 from functools import partial
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -34,8 +37,9 @@ SUITES = {
         [
             *(f"checker/test_{name}.py" for name in ("certificate", "values", "bounds")),
             *(f"checker/test_{name}.py" for name in ("instances", "reference", "three_field")),
-            "checker/test_three_field_bounds.py",
-            "checker/test_statements.py",
+            *(f"checker/test_{name}_bounds.py" for name in ("three_field", "makespan")),
+            *(f"checker/test_{name}.py" for name in ("completion_bounds", "statements", "peeks")),
+            "games/test_proofs.py",
             "problems/test_feasibility.py",
         ],
     ),
@@ -73,6 +77,18 @@ def forget_the_kernels_terms() -> None:
             getattr(value, "cache_clear", lambda: None)()
 
 
+def functions_called(test: Callable[[], None]) -> set[tuple[str, str]]:
+    """Run a test, and return the file and name of each function that it reaches."""
+    reached = set()
+    forget_the_kernels_terms()
+    sys.settrace(lambda frame, *_: reached.add((frame.f_code.co_filename, frame.f_code.co_name)))
+    try:
+        test()
+    finally:
+        sys.settrace(None)
+    return reached
+
+
 def survives(mutant: Mutant, module: Any, tests: list[Callable[[], None]], seconds: float) -> bool:
     """Run the tests on a mutant. The one that kills it moves to the front, for the next."""
     reader, writer = os.pipe()
@@ -100,32 +116,44 @@ def survives(mutant: Mutant, module: Any, tests: list[Callable[[], None]], secon
 def main(suite: str, patterns: list[str]) -> int:
     globs, files = SUITES[suite]
     tests = collected_tests(files)
-    tests.sort(key=lambda test: cpu_seconds(test)[1])  # This also makes their cached cases.
-    _, seconds = cpu_seconds(lambda: [test() for test in tests])
+    for test in tests:
+        test()  # This makes their cached cases.
+    calls, seconds = {}, {}
+    for test in tests:
+        calls[test], seconds[test] = cpu_seconds(functions_called, test)
+    tests.sort(key=seconds.__getitem__)
     forget_the_kernels_terms()
+    gc.freeze()  # A collection in a fork would copy every page.
     reasons = tomllib.loads((ROOT / "benchmarks" / "survivors" / f"{suite}.toml").read_text())
     groups = reasons["survivors"]
     explained = {name for group in groups for name in group["mutants"]}
     by_clock = {name for group in groups if group.get("by_clock") for name in group["mutants"]}
+    paths = sorted(path for glob in globs for path in (ROOT / "schedverify").glob(glob))
+    if gone := {name.partition(".")[0] for name in explained} - {path.stem for path in paths}:
+        sys.exit(f"explained, but no such file: {', '.join(sorted(gone))}")
     rows, faults = [], []
-    for path in sorted(path for glob in globs for path in (ROOT / "schedverify").glob(glob)):
+    for path in paths:
         if patterns and not any(pattern in str(path) for pattern in patterns):
             continue
         print(f"mutating {path.name}", file=sys.stderr)
         module = importlib.import_module(".".join(path.relative_to(ROOT).with_suffix("").parts))
-        lives = partial(survives, module=module, tests=tests, seconds=1 + 3 * seconds)
-        if not lives(Mutant("none", module, ast.Pass())):
-            sys.exit("the tests fail with no mutation")
-        made = list(mutants(path, module))
-        alive = [mutant.name for mutant in made if lives(mutant)]
+        made, alive = list(mutants(path, module)), []
+        for function, group in groupby(made, lambda mutant: getattr(mutant.statement, "name", "")):
+            near = [test for test in tests if not function or (str(path), function) in calls[test]]
+            limit = 0.5 + 2 * sum(seconds[test] for test in near)
+            lives = partial(survives, module=module, tests=near, seconds=limit)
+            if not lives(Mutant("none", module, ast.Pass())):
+                sys.exit("the tests fail with no mutation")
+            alive += [mutant.name for mutant in group if lives(mutant)]
         known = {name for name in explained if name.startswith(f"{path.stem}.")}
-        faults += [f"survived: {name}" for name in alive if name not in known]
+        found = [f"survived: {name}" for name in alive if name not in known]
         stale = sorted(known - by_clock - {*alive})
-        faults += [f"explained, but no survivor: {name}" for name in stale]
+        found += [f"explained, but no survivor: {name}" for name in stale]
+        print(*found, sep="\n", flush=True)
+        faults += found
         rows.append([path.name, len(made), len(made) - len(alive), len(known & {*alive})])
     total = ["all", *(sum(row[column] for row in rows) for column in (1, 2, 3))]
     print_table(["file", "mutants", "killed", "explained"], [*rows, total])
-    print(*faults, sep="\n")
     return 1 if faults else 0
 
 

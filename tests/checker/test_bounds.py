@@ -267,3 +267,32 @@ def test_reductions(instance, witness, expected):
 def test_what_does_not_reduce(instance, problem):
     with pytest.raises(InvalidCertificateError, match="does not reduce"):
         bound(instance, "reduction", reduction(problem, "zero"))
+
+
+def test_a_malformed_reduction():
+    inner = reduction("P||Cmax", "zero")
+    for witness, reason in [
+        ({"problem": "P||Cmax"}, "lacks the key"),
+        (inner | {"problem": 1}, "not a name"),
+        (inner | {"witness": []}, "empty or nested"),
+        (inner | {"witness": {"kind": "reduction", **inner}}, "empty or nested"),
+    ]:
+        with pytest.raises(InvalidCertificateError, match=reason):
+            bound(TWOS, "reduction", witness)
+
+
+def test_only_speeds_limit_the_size_of_a_reduction():
+    jobs, witness = [{"time": 1}] * 3, reduction("makespan", "pigeonhole", jobs=[0])
+    uniform = shop("Q|p=1,M|Cmax", 2, *jobs) | {"speeds": [1, 1]}
+    with patch.object(shops, "MAX_CELLS", 6):
+        assert bound(uniform, "reduction", witness) == 1
+    with patch.object(shops, "MAX_CELLS", 5):
+        assert bound(shop("P||Cmax", 2, *jobs), "reduction", witness) == 1
+        with pytest.raises(InvalidCertificateError, match="too large"):
+            bound(uniform, "reduction", witness)
+
+
+def test_a_bound_is_rounded_to_a_multiple_of_the_weights():
+    light = {"time": 2, "weight": "1/3"}
+    assert bound(shop("P||sum wC", 1, light), "trivial", {}) == Fraction(2, 3)
+    assert bound(shop("P||sum wU", 1, light | {"due": 0}), "trivial", {}) == Fraction(1, 3)
