@@ -20,14 +20,14 @@ from schedverify.claims.checks import Property as Property
 from schedverify.claims.checks import Rule as Rule
 from schedverify.claims.checks import none_of as none_of
 from schedverify.claims.claim import Claim as Claim
+from schedverify.claims.claim import Curve as Curve
+from schedverify.claims.claim import Figure as Figure
 from schedverify.claims.claim import Finding as Finding
+from schedverify.claims.claim import Plot as Plot
 from schedverify.claims.controls import instead as instead
 from schedverify.claims.controls import smaller_ratio as smaller_ratio
 from schedverify.claims.controls import tightened as tightened
 from schedverify.claims.controls import weakened as weakened
-from schedverify.claims.figures import Curve as Curve
-from schedverify.claims.figures import Figure as Figure
-from schedverify.claims.figures import Plot as Plot
 from schedverify.claims.ties import Ties as Ties
 from schedverify.commands.audit import AuditResult as AuditResult
 from schedverify.commands.audit import audit_claims as audit_claims

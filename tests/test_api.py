@@ -109,4 +109,4 @@ def test_an_error_in_a_callback_is_not_blamed_on_an_argument():
 
 
 def test_a_users_paper_is_not_taken_for_one_of_ours():
-    assert sv.Paper("p").guarantee("t", "lpt", 2, SPACE).origin.file.endswith("test_api.py")
+    assert "test_api.py, line " in sv.Paper("p").guarantee("t", "lpt", 2, SPACE).origin

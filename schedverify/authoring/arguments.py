@@ -14,9 +14,9 @@ from schedverify.claims.algorithm import Algorithm
 from schedverify.claims.checks import Comparison
 from schedverify.claims.claim import Effort, LemmaFile
 from schedverify.core import arguments
+from schedverify.core.blame import parameters_of
 from schedverify.core.catalogue import find_problem, instance_from_json
 from schedverify.core.instance import Instance
-from schedverify.core.parameters import parameters_of
 from schedverify.core.problem import Problem
 from schedverify.core.space import Space
 from schedverify.errors import InputError

@@ -213,8 +213,13 @@ class Declaration:
         yield from self._searches()
         yield from map(self._sampled, several(about.get("samples", ())))
         if "cites" in about:
-            measure = about.get("measure")
-            yield claims.Cited(about["cites"], measure and read.at_effort(measure))
+            measure = (given := about.get("measure")) and read.at_effort(given)
+
+            def cited(effort: claims.Effort) -> claims.Decided:
+                measured = [measure(effort)] if measure else []
+                return Verdict.CITED, " ".join([about["cites"], *measured]), {}
+
+            yield claims.Computed("cited", cited)
 
     def _searches(self) -> Iterator[Evidence]:
         about, given = self.about, self.about.get("given", {})

@@ -13,12 +13,13 @@ from schedverify.authoring.keywords import Function
 from schedverify.claims.algorithm import Algorithm, Run
 from schedverify.claims.checks import Check
 from schedverify.claims.ties import Ties
+from schedverify.core.blame import located
 from schedverify.core.instance import Instance
 from schedverify.errors import InputError
 from schedverify.exact.numbers import brief
 from schedverify.functions import statements
 from schedverify.functions.answers import PlainFunction, settings_of
-from schedverify.functions.binder import Given, place_of
+from schedverify.functions.binder import Given
 from schedverify.functions.serving import SubjectError
 from schedverify.functions.subjects import FunctionSubject
 
@@ -90,7 +91,7 @@ class _Isolated(FunctionSubject):
             cause = error.message.removeprefix(self.name)
             given = [getattr(each, "instance", each) for each in arguments]
             on = "".join(f"; on {each.to_json()}" for each in given if isinstance(each, Instance))
-            raise InputError(f"{place_of(self.function)}{cause}{on}") from None
+            raise InputError(f"{located(self.function)}{cause}{on}") from None
 
 
 def _ask(

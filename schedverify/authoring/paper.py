@@ -23,9 +23,7 @@ from schedverify.authoring.declared_code import DeclaredCode
 from schedverify.authoring.keywords import AnyAlgorithm, Function, Instances, Keywords, Spaces
 from schedverify.claims.algorithm import Algorithm, Bound
 from schedverify.claims.checks import Check, Property, Rule
-from schedverify.claims.claim import Claim, Origin, Publication, Source, Verdict
-from schedverify.claims.figures import Figure
-from schedverify.claims.theorem import Theorem
+from schedverify.claims.claim import Claim, Figure, Publication, Source, Theorem, Verdict
 from schedverify.core.arguments import require_types
 from schedverify.core.instance import Instance
 from schedverify.core.problem import Problem
@@ -455,7 +453,7 @@ class Paper(Publication):
         if any(claim.id == claim_id for claim in self.claims):
             raise InputError(f"{claim_id} is declared twice")
         file, line = caller()
-        origin = None if self._is_ours else Origin(as_typed(file), line)
+        origin = None if self._is_ours else f"{as_typed(file)}, line {line}"
         return replace(declared.claim(claim_id), paper=self._whole, origin=origin)
 
 

@@ -1,25 +1,19 @@
-"""What a claim is: a statement, the checks that express it, and the evidence to gather."""
+"""What a paper declares: its claims, the evidence to gather for each, and its figures."""
 
+import inspect
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, TypeAlias
 from urllib.parse import quote
 
-from schedverify.claims.algorithm import Algorithm, Bound
-from schedverify.claims.checks import Check as Check
-from schedverify.claims.checks import Comparison as Comparison
-from schedverify.claims.checks import Control as Control
-from schedverify.claims.checks import Guarantee as Guarantee
-from schedverify.claims.checks import Property as Property
-from schedverify.claims.checks import Rule as Rule
-from schedverify.claims.checks import none_of as none_of
-from schedverify.claims.figures import Figure
-from schedverify.claims.theorem import Theorem
+from schedverify.claims.algorithm import Algorithm, AnyRun, Bound
+from schedverify.claims.checks import Check, Comparison, Control, Guarantee
 from schedverify.core.instance import Instance
 from schedverify.core.layout import Sketch
+from schedverify.core.schedule import Schedule
 from schedverify.core.space import Space
 from schedverify.core.validation import Document
 
@@ -49,6 +43,8 @@ class Verdict(StrEnum):
 
 # A verdict, a summary, and details as JSON.
 Decided: TypeAlias = tuple[Verdict, str, Document]
+# The values of a lemma file's variables and sequences.
+Description: TypeAlias = Mapping[str, Any]
 
 
 @dataclass(frozen=True)
@@ -74,6 +70,49 @@ class LemmaFile:
     id: str
     step: bool = False
     path: Path | None = None
+    kind = "L"
+
+
+@dataclass(frozen=True)
+class Theorem:
+    """Evidence P: a lemma file whose assumptions describe a run, and whose goal is the claim.
+
+    `commands.theorems` has the guards that tie it to the claim and to the code.
+
+    Attributes:
+        id: The shipped lemma's id, or only a name if `path` is given.
+        describe: `describe(run, other)` gives the file's variables and sequences for a run and
+            another schedule of its instance: an optimal one, and the run's own. A sequence is a
+            list that starts at index 1, a list of such lists, or a dict. It may yield several
+            descriptions, one for each choice of a variable. None is for a file that extends the
+            library's file of a problem.
+        instances: Small instances to run on, for an effort, beside those that are drawn from the
+            claim's spaces. Give some where a rule seldom applies.
+        beside: The `compare` functions of the claim's rules, properties, examples and samples that
+            only test a step of the proof or a case of the goal, so the goal need not state them.
+        path: The file, if it does not ship with schedverify.
+        aside: The names of what is `beside` it, for the result.
+        hypotheses: The names on which the goal may set a condition, as the claim's `applies` does.
+        spaces: Where to hunt for a run that breaks an assumption, beside the claim's own spaces.
+    """
+
+    id: str
+    describe: Callable[[AnyRun, Schedule], Description | Iterable[Description]] | None
+    instances: Callable[[Effort], Iterable[Instance]] = lambda _: ()
+    beside: Sequence[Callable[..., object]] = ()
+    path: Path | None = None
+    aside: Sequence[str] = ()
+    hypotheses: Sequence[str] = ()
+    spaces: Sequence[Space] = ()
+    kind = "P"
+
+    def is_beside(self, compare: Callable[..., object]) -> bool:
+        """Whether `beside` lists this function, which may since have been isolated."""
+        return inspect.unwrap(compare, stop=self.beside.__contains__) in self.beside
+
+    def must_state(self, check: Check) -> bool:
+        """Whether the goal must state a check: each must, but for those that are beside it."""
+        return isinstance(check, Guarantee) or not self.is_beside(check.compare)
 
 
 @dataclass(frozen=True)
@@ -82,6 +121,7 @@ class Example:
 
     description: str
     compare: Callable[[Effort], Iterable[Comparison]]
+    kind = "X"
 
 
 @dataclass(frozen=True)
@@ -110,6 +150,7 @@ class Exhaustive(_Search):
     full: Space
     budget: int | None = None
     one_numbering: bool = False
+    kind = "E"
 
 
 @dataclass(frozen=True)
@@ -122,6 +163,7 @@ class Hunted(_Search):
     space: Space
     trials: int
     starts: Sequence[Sketch] = ()
+    kind = "H"
 
 
 @dataclass(frozen=True)
@@ -136,19 +178,12 @@ class Sampled(_Search):
     compare: Callable[[Any], Iterable[Comparison]]
     trials: int
     decides: Callable[[Any], bool] | None = None
-
-
-@dataclass(frozen=True)
-class Cited:
-    """The part of a claim that no machine can check, with what `measure` finds about it."""
-
-    beyond: str
-    measure: Callable[[Effort], str] | None = None
+    kind = "H"
 
 
 @dataclass(frozen=True)
 class Computed:
-    """Evidence that a method of `Paper` decides in its own way, such as by playing a game.
+    """Evidence that a method of `Paper` decides in its own way, such as by a game or by citing.
 
     `kind` is its letter in the result. A `LimitError` in `decide` makes it `unknown`.
     """
@@ -158,7 +193,7 @@ class Computed:
 
 
 Search: TypeAlias = OnInstances | Exhaustive | Hunted | Sampled
-Evidence: TypeAlias = LemmaFile | Theorem | Example | Search | Cited | Computed
+Evidence: TypeAlias = LemmaFile | Theorem | Example | Search | Computed
 
 
 @dataclass(frozen=True)
@@ -177,24 +212,13 @@ class Finding:
 
 
 @dataclass(frozen=True)
-class Origin:
-    """Where a user declared a claim. `file` is as the user would type it."""
-
-    file: str
-    line: int
-
-    def __str__(self) -> str:
-        return f"{self.file}, line {self.line}"
-
-
-@dataclass(frozen=True)
 class Claim:
     """A statement, declared once for `audit`, `check`, `hunt` and the property suites.
 
     A `paper` makes it, and `Paper.claim` explains `statement`, `fidelity`, `checks`, `evidence`,
     `latex`, `depends_on`, `finding`, `controls` and `decides`. Its `id` is `paper/name`. `record`
-    is the expected verdict, which is never shown as a result. Our own claims have no `origin`.
-    `conditions` has phrases such as "online" and "at speed 2".
+    is the expected verdict, which is never shown as a result. A user's claim has its file and line
+    as its `origin`. `conditions` has phrases such as "online" and "at speed 2".
     """
 
     id: str
@@ -209,7 +233,7 @@ class Claim:
     controls: Sequence[Control] = ()
     decides: Callable[[Any], bool] | None = None
     paper: "Publication | None" = field(default=None, compare=False, repr=False)
-    origin: Origin | None = field(default=None, compare=False)
+    origin: str | None = field(default=None, compare=False)
     conditions: tuple[str, ...] = ()
 
     @property
@@ -218,6 +242,38 @@ class Claim:
         hunted = [piece.space for piece in self.evidence if isinstance(piece, Hunted)]
         listed = [piece.full for piece in self.evidence if isinstance(piece, Exhaustive)]
         return list(dict.fromkeys([*hunted, *listed]))
+
+
+@dataclass(frozen=True)
+class Curve:
+    """The `points` of one curve, and its `label`. They are floats because they only get drawn."""
+
+    label: str
+    points: Sequence[tuple[float, float]]
+
+
+@dataclass(frozen=True)
+class Plot:
+    """Some `curves` against labelled horizontal `levels`, on the axes `x_label` and `y_label`.
+
+    The first curve is shaded above `fails_above`. `log_x` gives the x axis a logarithmic scale.
+    """
+
+    x_label: str
+    y_label: str
+    curves: Sequence[Curve]
+    levels: Sequence[tuple[str, float]] = ()
+    fails_above: float | None = None
+    log_x: bool = False
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A picture with a `caption`, shown beside a `claim`. `plot()` runs when a report is made."""
+
+    claim: str
+    caption: str
+    plot: Callable[[], Plot]
 
 
 class Source(NamedTuple):

@@ -11,11 +11,9 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import TYPE_CHECKING, TypeAlias
 
-from schedverify.claims.claim import Claim, Effort, LemmaFile, Publication, Verdict
-from schedverify.claims.theorem import Theorem
+from schedverify.claims.claim import Claim, Effort, LemmaFile, Publication, Theorem, Verdict
 from schedverify.commands.bracket import Progress, silent
-from schedverify.commands.evidence import Gathered, gather
-from schedverify.commands.verdicts import AuditedClaim
+from schedverify.commands.verdicts import AuditedClaim, Gathered, gather
 from schedverify.core.arguments import require_types
 from schedverify.core.blame import describe_error, users_line
 from schedverify.core.validation import Document

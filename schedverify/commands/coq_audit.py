@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import cast
 
-from schedverify.claims.claim import LemmaFile, Verdict
-from schedverify.claims.theorem import Theorem
+from schedverify.claims.claim import LemmaFile, Theorem, Verdict
 from schedverify.commands.bracket import Progress
 from schedverify.commands.verdicts import AuditedClaim
 from schedverify.errors import Interrupted

@@ -12,10 +12,9 @@ from typing import Any, NamedTuple
 
 from schedverify.claims.algorithm import AnyRun
 from schedverify.claims.checks import Check, Comparison
-from schedverify.claims.theorem import Theorem
+from schedverify.claims.claim import Theorem
 from schedverify.claims.ties import Ties
-from schedverify.commands.library_runs import library_descriptions
-from schedverify.commands.theorem_runs import at_speed_one, best_run
+from schedverify.commands.theorem_runs import at_speed_one, best_run, library_descriptions
 from schedverify.core.ratio_claim import RatioClaim
 from schedverify.core.schedule import Schedule
 from schedverify.core.validation import Document

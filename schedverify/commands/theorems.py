@@ -16,9 +16,8 @@ from itertools import filterfalse
 
 from schedverify.claims.algorithm import Algorithm, AnyRun
 from schedverify.claims.checks import Comparison, Rule
-from schedverify.claims.claim import FULL_EFFORT, Claim, Effort, Hunted, Verdict
-from schedverify.claims.theorem import Theorem
-from schedverify.claims.worse_answers import worse_runs
+from schedverify.claims.claim import FULL_EFFORT, Claim, Effort, Hunted, Theorem, Verdict
+from schedverify.claims.controls import worse_runs
 from schedverify.commands import theorem_runs
 from schedverify.commands.theorem_link import Described, Link, MismatchError, speaks_of_machines
 from schedverify.core.instance import Instance

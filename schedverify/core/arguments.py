@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from types import NoneType, UnionType
 from typing import Any, Literal, Protocol, TypeVar, Union, cast, get_args, get_origin
 
-from schedverify.core.parameters import parameters_of
+from schedverify.core.blame import parameters_of
 from schedverify.core.validation import read_list, require_among
 from schedverify.errors import InputError, LimitError
 from schedverify.exact.numbers import brief

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from itertools import combinations_with_replacement, permutations, product
 from typing import Any, TypeVar, cast
 
-from schedverify.core.instance import Instance
+from schedverify.core.instance import Instance, with_numbers
 from schedverify.core.layout import Extent, Layout, Sketch
-from schedverify.core.tracing import with_numbers
 
 T = TypeVar("T")
 

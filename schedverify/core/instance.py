@@ -2,12 +2,15 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from functools import cache, cached_property
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from schedverify.core.schedule import Piece
 from schedverify.core.validation import Document, Name, require_distinct
 from schedverify.errors import InputError
 from schedverify.exact.numbers import Number, brief
+
+InstanceT = TypeVar("InstanceT", bound="Instance")
 
 # The long names of fields, with the short ones that `Instance.fields` uses.
 SHORT_NAMES = {
@@ -119,3 +122,20 @@ def counted(count: int, one: str, many: str | None = None) -> str:
 def describe(instance: Instance) -> str:
     """Return the problem and the sizes, as "makespan, 7 jobs, 3 machines"."""
     return ", ".join([instance.problem, *instance.sizes_in_words()])
+
+
+def with_numbers(sample: InstanceT, **fields: object) -> InstanceT:
+    """Return a copy of a valid instance with other numbers, which may be symbolic.
+
+    Nothing is checked again. Whatever the instance derives from them must be a `cached_property`.
+    """
+    instance, values = object.__new__(type(sample)), vars(sample) | fields
+    for name in _cached_names(type(sample)):
+        values.pop(name, None)
+    vars(instance).update(values)
+    return instance
+
+
+@cache
+def _cached_names(kind: type) -> set[str]:
+    return {name for name in dir(kind) if isinstance(getattr(kind, name, None), cached_property)}

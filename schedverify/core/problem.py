@@ -1,43 +1,79 @@
-"""A scheduling problem as one object."""
+"""A scheduling problem as one object, and the parts that it may declare."""
 
 import os
 import pickle
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache, cached_property, partial
 from random import Random
-from typing import Any, NamedTuple, TypeAlias, cast
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias, cast
 from weakref import WeakValueDictionary
 
 from schedverify.checker import InvalidCertificateError
 from schedverify.core.arguments import require_types
-from schedverify.core.blame import located, require_arguments
+from schedverify.core.blame import located, parameters_of, require_arguments
 from schedverify.core.built_in import built_in_problem, is_reserved
 from schedverify.core.family import Family
-from schedverify.core.fields import Fields
 from schedverify.core.instance import Instance
 from schedverify.core.layout import Layout, Sketch
-from schedverify.core.online import PLACEMENTS, LoadGame, TableGame
 from schedverify.core.optimum import Budget, Ceiling, Optimum
-from schedverify.core.parameters import parameters_of
 from schedverify.core.reduction import Reduction
 from schedverify.core.schedule import Schedule
 from schedverify.core.solutions import Solutions
 from schedverify.core.table import declaration
+from schedverify.core.table.declaration import PLACEMENTS, TableGame
 from schedverify.core.table.fields import FieldNames, Table
 from schedverify.core.table.solutions import TableSolutions
-from schedverify.core.tracing import Tracing
 from schedverify.core.validation import Document
 from schedverify.errors import InputError
 from schedverify.exact.numbers import Number, brief, simplest
 
+if TYPE_CHECKING:
+    from schedverify.checker.worst.cases import Case
+    from schedverify.checker.worst.forms import Form
+
+
+# The keys that belong to the whole instance, and not to one job.
+SHARED = ("machines", "capacity", "slots", "speeds", "ready")
+DELAY_COSTS = ("weight", "release", "due", "cost", "power", "points")
 # The optimum if it is strictly better than the cutoff, or if there is no cutoff; otherwise None.
 ExactSearch: TypeAlias = Callable[[Any, Number | None, Budget], Optimum | None]
 # Z3's schedule within the ceiling, or None. It shares no code with the search that it confirms.
 Encoding: TypeAlias = Callable[[Any, Ceiling], Schedule | None]
 # A good schedule, from a feasible one or from nothing, in about so many steps.
 LocalSearch: TypeAlias = Callable[[Any, Schedule | None, int, Random], Schedule]
+# Gives a linear form its number, plain or symbolic.
+Value: TypeAlias = Callable[["Form"], Any]
 
 _OWN_MOVES = 0.25
+
+
+class Fields(NamedTuple):
+    """What a problem takes from a file, so that a reader needs to know no problem.
+
+    The default is that of a user's own, whose `table` names its fields.
+
+    Attributes:
+        times: A job has "one" time; or a "choice" of machines, with a time on each; or work on
+            "every" machine; or a "route"; or "operations", each with a choice of machines. In a
+            graph, the work is on the "edges".
+        keys: Its other fields, under their keys in JSON.
+        shapes: The kinds of file that are meant for it: a letter of three-field notation, or
+            "bins", "graph", "tasks" (a task graph) or "concurrent" (customer orders).
+        environment: Its letter, if it is in three-field notation.
+        machines: Their number, if its name gives that.
+        preemptive: Whether a job may be interrupted.
+        unit_times: Whether every time is 1, so that a file needs none.
+        weights_by_machine: Whether a job's weight may depend on its machine.
+    """
+
+    times: Literal["one", "choice", "every", "route", "operations", "edges", "own"] = "own"
+    keys: tuple[str, ...] = ()
+    shapes: tuple[str, ...] = ()
+    environment: str = ""
+    machines: int | None = None
+    preemptive: bool = False
+    unit_times: bool = False
+    weights_by_machine: bool = False
 
 
 class Move(NamedTuple):
@@ -49,6 +85,28 @@ class Move(NamedTuple):
 
     change: Callable[[Layout, Sketch, Schedule, int, Random], Sketch]
     share: float
+
+
+class Tracing(NamedTuple):
+    """`build(name, case, value)` makes an instance of one of the checker's cases, for a proof.
+
+    With `names_family`, the checker needs the space's family as well as the problem's name.
+    A problem without this is traced through its solutions and its cost, which is slower.
+    """
+
+    build: Callable[[str, "Case", Value], Instance]
+    names_family: bool = False
+
+
+class LoadGame(NamedTuple):
+    """Declares that a job is one `time`, and that the cost is `of_loads(loads)` in any order.
+
+    So machines of one speed are interchangeable, and the order of the jobs does not matter.
+    An instance `needs` further keys: `speeds`, which divide the loads, or a bin's `capacity`.
+    """
+
+    of_loads: Callable[[Sequence[Number]], Number]
+    needs: tuple[str, ...] = ()
 
 
 class ProblemName(str):

@@ -5,15 +5,14 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic
 
-from schedverify.core.instance import Instance
+from schedverify.core.instance import Instance, InstanceT
 from schedverify.core.schedule import Piece, Schedule, Violation
 from schedverify.core.validation import is_every_job
 from schedverify.errors import AmbiguousAnswerError, InputError, LimitError
 from schedverify.exact.numbers import Number, brief, common_denominator, read_number, simplest
 
-InstanceT = TypeVar("InstanceT", bound=Instance)
 # A decimal with so many places more than the instance's numbers is what a float prints.
 _FLOAT_DENOMINATOR = 10**11
 _PRINTED_ERROR = Fraction(1, 10**5)

@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import Any, TypeAlias, cast
 
-from schedverify.core.instance import Instance
+from schedverify.core.instance import Instance, InstanceT
 from schedverify.core.reduction import at_speed
 from schedverify.core.schedule import Piece, Schedule, SharedPiece, Violation
-from schedverify.core.solutions import InstanceT, Solutions, refuse_rounded, refuse_sizes
+from schedverify.core.solutions import Solutions, refuse_rounded, refuse_sizes
 from schedverify.core.validation import read_list, read_object, read_position
 from schedverify.errors import InputError
 from schedverify.exact.numbers import Number, brief, read_number

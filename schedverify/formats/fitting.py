@@ -4,8 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from schedverify.core.fields import SHARED
-from schedverify.core.problem import Problem
+from schedverify.core.problem import SHARED, Problem
 from schedverify.exact.numbers import Number, brief, read_amount, read_count, read_number
 from schedverify.formats.jobs import NO_EFFECT, OWN, Jobs, choose_problem
 from schedverify.formats.limits import MAX_CELLS, require_at_most

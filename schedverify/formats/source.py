@@ -12,9 +12,8 @@ from typing import Any, NamedTuple, TypeAlias
 
 from schedverify.core.built_in import split_online
 from schedverify.core.catalogue import PROBLEMS, find_problem
-from schedverify.core.fields import Fields
 from schedverify.core.instance import counted as counted
-from schedverify.core.problem import Problem
+from schedverify.core.problem import Fields, Problem
 from schedverify.errors import InputError
 from schedverify.exact.numbers import Number, brief, divide, read_amount, read_count, simplest
 from schedverify.formats.limits import MAX_ITEMS, MOST, require_at_most

@@ -10,6 +10,7 @@ from typing import Any, TypeAlias, TypeVar, cast
 from schedverify.claims.algorithm import Algorithm, AnyRun, Parameter, Run
 from schedverify.claims.chance import Chance, every_branch
 from schedverify.claims.ties import Ties
+from schedverify.core.blame import located
 from schedverify.core.catalogue import problem_of
 from schedverify.core.instance import Instance
 from schedverify.core.judging import schedule_from_json
@@ -18,7 +19,7 @@ from schedverify.core.schedule import Schedule, Violation
 from schedverify.errors import InputError, ParameterError
 from schedverify.exact.numbers import Number, divide, read_amount, read_number, simplest
 from schedverify.exact.surds import Exact, Surd
-from schedverify.functions.binder import Given, call, place_of, settable, takes
+from schedverify.functions.binder import Given, call, settable, takes
 from schedverify.functions.loading import plain
 from schedverify.functions.serving import Function, listed_answer, read_answer
 
@@ -83,7 +84,7 @@ def refuse_reordering(function: Function, given: Given) -> None:
         is_changed = isinstance(after, list) and after != before
         if is_changed and sorted(map(repr, after)) == sorted(map(repr, before)):
             raise ParameterError(
-                f"{place_of(function)} reorders {name} in place, but an answer counts the jobs in "
+                f"{located(function)} reorders {name} in place, but an answer counts the jobs in "
                 f"the order in which they were given; sort a copy, or range(len({name})) by a key"
             )
 
@@ -129,11 +130,11 @@ def exact_number(function: Function, value: object) -> Exact:
         return value
     if isinstance(value, float) and not (value.is_integer() and abs(value) < 2**53):
         raise ParameterError(
-            f"{place_of(function)} gives the float {value!r}, which may have been rounded; "
+            f"{located(function)} gives the float {value!r}, which may have been rounded; "
             "use whole numbers or fractions.Fraction"
         )
     try:
-        return read_number(value, place_of(function))
+        return read_number(value, located(function))
     except InputError as error:
         raise ParameterError(str(error)) from None
 

@@ -6,8 +6,6 @@ of the two tables below. A first parameter of any other name gets the run or the
 """
 
 import functools
-import inspect
-import os
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -16,8 +14,8 @@ from typing import Any, NamedTuple
 from schedverify.claims.algorithm import AnyRun
 from schedverify.claims.chance import Chance
 from schedverify.claims.ties import Ties
+from schedverify.core.blame import located, parameters_of
 from schedverify.core.instance import SHORT_NAMES, Instance
-from schedverify.core.parameters import parameters_of
 from schedverify.core.schedule import Schedule
 from schedverify.errors import InputError, ParameterError
 from schedverify.exact.numbers import Number, brief, simplest
@@ -136,7 +134,7 @@ def call(function: Callable[..., Any], given: Given) -> Any:
         except (TypeError, IndexError, ValueError) as error:
             if plan.gets_the_whole and str(error).startswith(_used_as_a_list(instance)):
                 raise ParameterError(
-                    f"{place_of(function)} is given the instance, but uses it as a list ({error}); "
+                    f"{located(function)} is given the instance, but uses it as a list ({error}); "
                     f"it may take {_choices(given)}"
                 ) from None
             # Code for unrelated machines expects rows, also where their entries happen to agree.
@@ -156,7 +154,7 @@ def _keywords(
     for name, default in plan.defaults.items():
         if default != keywords[name]:
             raise ParameterError(
-                f"{place_of(function)} has the default {name}={brief(default)}, but {name} is "
+                f"{located(function)} has the default {name}={brief(default)}, but {name} is "
                 f"{brief(keywords[name])} here; drop the default, or rename the parameter"
             )
     return keywords
@@ -169,8 +167,7 @@ def call_on(function: Callable[..., Any], instance: Instance, /, **named: object
 
 def takes(function: Callable[..., Any], name: str) -> bool:
     """Whether a function has a parameter of this name."""
-    parameters = parameters_of(function)
-    return name in parameters.required or name in parameters.defaults
+    return name in parameters_of(function).names
 
 
 def settable(function: Callable[..., Any]) -> list[str]:
@@ -185,19 +182,8 @@ def require_function(function: object, name: str) -> None:
     parameters = parameters_of(function)
     if not (parameters.names or parameters.accept(1)):
         raise ParameterError(
-            f"{place_of(function)} must take one argument, the instance, or fields such as (p, m)"
+            f"{located(function)} must take one argument, the instance, or fields such as (p, m)"
         )
-
-
-def place_of(function: Any) -> str:
-    """Return "FILE, line N: NAME" for a function, or its name alone where it has no source."""
-    while isinstance(function, functools.partial):
-        function = function.func
-    name = getattr(function, "__name__", type(function).__name__)
-    code = getattr(inspect.unwrap(function), "__code__", None)
-    if code is None:
-        return name
-    return f"{os.path.basename(code.co_filename)}, line {code.co_firstlineno}: {name}"
 
 
 def _remembered_plan(function: Callable[..., Any], given: Given) -> _Plan:
@@ -234,7 +220,7 @@ def _plan(function: Callable[..., Any], given: Given) -> _Plan:
             sources[name] = lambda *_: None
         elif sources[name] is None:
             raise ParameterError(
-                f"{place_of(function)} asks for {name!r}, which is no field of "
+                f"{located(function)} asks for {name!r}, which is no field of "
                 f"{given.instance.problem}; it may take {_choices(given)}, "
                 + (
                     "or with @rates alive and done"

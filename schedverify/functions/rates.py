@@ -7,12 +7,13 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Any, TypeVar, cast
 
+from schedverify.core.blame import located
 from schedverify.core.catalogue import problem_of
 from schedverify.core.schedule import Schedule, SharedPiece
 from schedverify.errors import ParameterError
 from schedverify.exact.numbers import Number, brief, divide, simplest
 from schedverify.functions.answers import exact_number
-from schedverify.functions.binder import Given, call, place_of
+from schedverify.functions.binder import Given, call
 from schedverify.functions.loading import plain
 from schedverify.functions.serving import SubjectError
 
@@ -48,7 +49,7 @@ def rates(policy: Policy) -> Policy:
 def _simulated(policy: Callable[..., Any], given: Given) -> Schedule:
     if not problem_of(given.instance).solutions.shares_machines:
         raise ParameterError(
-            f"{place_of(policy)} gives rates, which {given.instance.problem} does not have; they "
+            f"{located(policy)} gives rates, which {given.instance.problem} does not have; they "
             "need pmtn on 1 or P, with no M, ready, slots, contiguous or objective of the loads"
         )
     if clash := given.named.keys() & {"alive", "done", "now"}:
@@ -117,7 +118,7 @@ class _Simulation:
             if _bits(self.now) > most_bits:
                 break
         raise ParameterError(
-            f"{place_of(self.policy)} would be asked endlessly on {brief(self.instance.fields())}: "
+            f"{located(self.policy)} would be asked endlessly on {brief(self.instance.fields())}: "
             f"its steps shrink for ever, or are more than {MAX_QUESTIONS} with no release or end; "
             "let the jobs that take turns share the machine, or return longer durations"
         )
@@ -140,12 +141,12 @@ class _Simulation:
         shares, duration = answer if type(answer) is tuple and len(answer) == 2 else (answer, None)
         if not isinstance(shares, dict):
             raise ParameterError(
-                f"{place_of(self.policy)} returns {brief(answer)}; return a dict from jobs to "
+                f"{located(self.policy)} returns {brief(answer)}; return a dict from jobs to "
                 "rates, or (rates, duration)"
             )
         if duration is not None and (duration := self._exact(duration)) <= 0:
             raise ParameterError(
-                f"{place_of(self.policy)} would be asked endlessly, as it returns the duration "
+                f"{located(self.policy)} would be asked endlessly, as it returns the duration "
                 f"{duration} at time {self.now}"
             )
         shares = {plain(job): exact for job, rate in shares.items() if (exact := self._exact(rate))}

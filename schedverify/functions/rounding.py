@@ -11,9 +11,10 @@ from typing import Any
 
 from schedverify.claims.algorithm import Run
 from schedverify.claims.ties import Ties
+from schedverify.core.blame import located
 from schedverify.core.instance import Instance
 from schedverify.errors import ParameterError
-from schedverify.functions.binder import Given, call, place_of
+from schedverify.functions.binder import Given, call
 
 _CONVERSIONS = (operator.index, int, float, bool, hash)
 # Watching is slow, so a hypothesis gets it on its first calls, and then on a share of them.
@@ -86,7 +87,7 @@ def refuse_rounded_truth(function: Callable[..., Any], given: Given) -> None:
         list(call(_watching(function), replace(given, ties=Ties(given.ties.picks))))
     except FloatingPointError as close:
         raise ParameterError(
-            f"{place_of(function)} compares {close}, which differ only by the rounding of floats; "
+            f"{located(function)} compares {close}, which differ only by the rounding of floats; "
             "use fractions.Fraction, or multiply through"
         ) from None
     except Exception:  # A truth value is no iterable, and some code needs plain numbers.

@@ -5,10 +5,11 @@ from itertools import islice
 from typing import Any
 
 from schedverify.claims.checks import Comparison
+from schedverify.core.blame import located
 from schedverify.errors import ParameterError
 from schedverify.exact.numbers import brief
 from schedverify.functions.answers import exact_number
-from schedverify.functions.binder import Given, call, place_of
+from schedverify.functions.binder import Given, call
 from schedverify.functions.loading import plain
 from schedverify.functions.rounding import refuse_rounded_truth, watch_hypothesis
 from schedverify.functions.serving import Function
@@ -40,7 +41,7 @@ def listed(function: Function, value: object) -> Any:
         return value
     items = list(islice(value, _MOST_YIELDED + 1))
     if len(items) > _MOST_YIELDED:
-        raise ParameterError(f"{place_of(function)} yields more than {_MOST_YIELDED} values")
+        raise ParameterError(f"{located(function)} yields more than {_MOST_YIELDED} values")
     return items
 
 
@@ -69,7 +70,7 @@ def _comparison(function: Function, given: Any) -> Comparison:
         left = relation = right = None
     if str(relation) not in _RELATIONS:
         raise ParameterError(
-            f"{place_of(function)} gave {brief(given)}; a statement gives True, False, None or "
+            f"{located(function)} gave {brief(given)}; a statement gives True, False, None or "
             'a comparison such as (left, "<=", right)'
         )
     if relation.startswith(">"):

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from schedverify.core.online import assignment_of
 from schedverify.core.problem import Problem
+from schedverify.core.table.declaration import assignment_of
 from schedverify.core.validation import Document
 from schedverify.errors import InputError, LimitError, ParameterError
 from schedverify.exact.numbers import brief, read_number

@@ -6,8 +6,8 @@ from typing import Any
 
 from schedverify.checker.games import MAX_MACHINES
 from schedverify.core.catalogue import find_problem
-from schedverify.core.online import TableGame
 from schedverify.core.space import Space
+from schedverify.core.table.declaration import TableGame
 from schedverify.errors import InputError
 from schedverify.exact.numbers import Number, read_amount, read_count, to_json
 from schedverify.games.rules import LoadRules, Rules

@@ -1,7 +1,6 @@
 """The lemma that a claim names."""
 
-from schedverify.claims.claim import LemmaFile
-from schedverify.claims.theorem import Theorem
+from schedverify.claims.claim import LemmaFile, Theorem
 from schedverify.lemmas.files.lemma import Lemma
 from schedverify.lemmas.files.reading import read_lemma, shipped_lemma
 

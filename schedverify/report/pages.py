@@ -10,11 +10,10 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from schedverify import __version__
-from schedverify.claims.figures import Curve, Plot
+from schedverify.claims.claim import Curve, Plot
 from schedverify.commands.audit import AuditResult
 from schedverify.commands.check_result import CheckResult
-from schedverify.commands.evidence import Gathered
-from schedverify.commands.verdicts import AuditedClaim
+from schedverify.commands.verdicts import AuditedClaim, Gathered
 from schedverify.core.catalogue import problem_of
 from schedverify.core.instance import describe
 from schedverify.core.validation import Document

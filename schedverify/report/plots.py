@@ -6,7 +6,7 @@ from typing import Any
 from matplotlib import rc_context
 from matplotlib.figure import Figure
 
-from schedverify.claims.figures import Plot
+from schedverify.claims.claim import Plot
 
 _COLOURS = ("#1f5fa8", "#c46a00", "#1a7f4b", "#7b4aa8", "#5d6670")
 _FAILS = "#c62828"

@@ -4,8 +4,7 @@ from collections.abc import Iterable
 
 from schedverify.commands.audit import AuditResult
 from schedverify.commands.check_result import CheckResult
-from schedverify.commands.evidence import Gathered
-from schedverify.commands.verdicts import AuditedClaim
+from schedverify.commands.verdicts import AuditedClaim, Gathered
 from schedverify.core.catalogue import problem_of
 from schedverify.core.instance import describe
 from schedverify.exact.surds import readable

@@ -9,8 +9,7 @@ from schedverify.claims.claim import Verdict
 from schedverify.claims.controls import FEWEST_TASKS
 from schedverify.commands.audit import AuditResult
 from schedverify.commands.check_result import CheckResult
-from schedverify.commands.evidence import Gathered
-from schedverify.commands.verdicts import AuditedClaim
+from schedverify.commands.verdicts import AuditedClaim, Gathered
 from schedverify.core.catalogue import problem_of
 from schedverify.core.instance import counted
 from schedverify.exact.surds import ceiling, decimal, readable

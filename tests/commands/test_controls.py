@@ -9,9 +9,10 @@ from pathlib import Path
 import pytest
 
 from schedverify import Paper, Space, audit_claims
-from schedverify.claims.claim import Exhaustive, Guarantee, Hunted
+from schedverify.claims.checks import Guarantee
+from schedverify.claims.claim import Exhaustive, Hunted
 from schedverify.claims.ties import every_tie_break
-from schedverify.commands.evidence import gather
+from schedverify.commands.verdicts import gather
 from schedverify.functions.loading import load_function
 from schedverify.papers.catalogue import find_algorithm, find_claim
 from schedverify.search.exhaustive.coverage import coverage

@@ -11,7 +11,7 @@ import pytest
 
 from schedverify import InputError, Paper, Space, audit_claims, parse_lemma
 from schedverify.claims.claim import Hunted
-from schedverify.commands.evidence import gather
+from schedverify.commands.verdicts import gather
 from schedverify.formulas.values.evaluation import UndefinedError, holds
 from schedverify.lemmas import on_runs
 from schedverify.papers.catalogue import find_claim

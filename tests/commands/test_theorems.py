@@ -9,10 +9,8 @@ import pytest
 
 from schedverify.claims.algorithm import Run
 from schedverify.claims.checks import Guarantee, Rule
-from schedverify.claims.claim import Hunted
-from schedverify.claims.theorem import Theorem
-from schedverify.commands.evidence import Gathered, gather
-from schedverify.commands.verdicts import combine
+from schedverify.claims.claim import Hunted, Theorem
+from schedverify.commands.verdicts import Gathered, combine, gather
 from schedverify.core.space import Space
 from schedverify.errors import InputError
 from schedverify.papers.catalogue import find_claim

@@ -4,9 +4,9 @@ from hypothesis import strategies as st
 from schedverify import LimitError, Space
 from schedverify.checker import verify
 from schedverify.claims import claim as claims
-from schedverify.claims.claim import Claim, Comparison, Finding, Verdict
-from schedverify.commands.evidence import Gathered, gather
-from schedverify.commands.verdicts import AuditedClaim, combine
+from schedverify.claims.checks import Comparison, Guarantee, Rule
+from schedverify.claims.claim import Claim, Finding, Verdict
+from schedverify.commands.verdicts import AuditedClaim, Gathered, combine, gather
 from schedverify.formulas.ratios import read_ratio
 from schedverify.papers.catalogue import find_algorithm
 
@@ -69,7 +69,7 @@ def test_a_finding_appears_only_with_a_computed_failure():
 )
 def test_each_search_accepts_the_true_ratio_and_refutes_a_smaller_one(evidence, verdict):
     def gathered(ratio):
-        guarantee = claims.Guarantee((find_algorithm("lpt"),), read_ratio(ratio))
+        guarantee = Guarantee((find_algorithm("lpt"),), read_ratio(ratio))
         return gather(claim_with(guarantee), evidence, "quick")
 
     assert gathered("7/6").verdict == verdict
@@ -79,7 +79,7 @@ def test_each_search_accepts_the_true_ratio_and_refutes_a_smaller_one(evidence, 
 
 
 def test_evidence_that_compares_nothing_is_unknown():
-    never = claims.Rule((find_algorithm("lpt"),), lambda run: [], applies=lambda run: False)
+    never = Rule((find_algorithm("lpt"),), lambda run: [], applies=lambda run: False)
     for evidence in claims.Exhaustive(SPACE, SPACE), claims.Example("none", lambda _: []):
         assert gather(claim_with(never), evidence, "quick").verdict == "unknown"
 

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from schedverify import InputError
-from schedverify.claims.claim import Comparison
+from schedverify.claims.checks import Comparison
 from schedverify.exact.surds import ceiling, decimal, quotient, readable, sqrt
 from schedverify.formulas.ratios import read_ratio
 

@@ -6,8 +6,8 @@ from pathlib import Path
 from unittest.mock import patch
 
 from schedverify.claims.checks import Property
-from schedverify.claims.theorem import Theorem
-from schedverify.commands.evidence import gather
+from schedverify.claims.claim import Theorem
+from schedverify.commands.verdicts import gather
 from schedverify.lemmas import parse_lemma
 from schedverify.lemmas.kernel import rules
 from schedverify.lemmas.sequences import steps

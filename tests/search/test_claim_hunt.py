@@ -1,6 +1,7 @@
 from fractions import Fraction
 
-from schedverify.claims.claim import Comparison, Guarantee, Hunted, Property, Rule
+from schedverify.claims.checks import Comparison, Guarantee, Property, Rule
+from schedverify.claims.claim import Hunted
 from schedverify.claims.ties import Ties
 from schedverify.core.ratio_claim import RatioClaim
 from schedverify.core.space import Space

@@ -6,15 +6,17 @@ from itertools import starmap
 from random import Random
 from typing import Any, cast
 
+from schedverify.checker import InvalidCertificateError
 from schedverify.core.blame import blamed, require_arguments
 from schedverify.core.family import Enumeration, Family
 from schedverify.core.layout import Extent, Field, Kind, Layout, Places, Row, Sketch
 from schedverify.core.schedule import Schedule
 from schedverify.core.table import kinds
 from schedverify.core.table.fields import MACHINE_COUNT, Range, Table, TableInstance, read_fields
-from schedverify.core.validation import suggestion
+from schedverify.core.table.solutions import TableSolutions
+from schedverify.core.validation import Document, suggestion
 from schedverify.errors import InputError
-from schedverify.exact.numbers import brief
+from schedverify.exact.numbers import Number, brief, read_count
 
 # Moves give values of one kind the same size, and join two jobs by adding their times.
 _KINDS_OF_FIELDS: dict[str, Kind] = {
@@ -32,6 +34,8 @@ _KINDS: dict[str, tuple[type[kinds.Kind], type[kinds.Kind]]] = {
 _MOST_TASKS = 7
 # A hunt tries every solution of each instance, and should manage a few hundred a second.
 _SOLUTIONS_A_TRIAL = 6000
+# The kinds of solution in which an algorithm places one job after another.
+PLACEMENTS = ("assignment", "groups")
 
 
 class TableLayout(Layout):
@@ -88,10 +92,7 @@ class TableLayout(Layout):
 
     def answer(self, groups: Sequence[Sequence[int]]) -> object:
         """Return the groups, or the assignment that they make."""
-        if self.key == "groups":
-            return super().answer(groups)
-        place_of = {job: place for place, group in enumerate(groups) for job in group}
-        return [place_of[job] for job in range(len(place_of))]
+        return super().answer(groups) if self.key == "groups" else assignment_of(groups)
 
     def pinned(self, field: Field, value: int) -> Field:
         """Return a field that holds only this value."""
@@ -200,3 +201,38 @@ def table_move(function: Callable[[dict[str, Any], Random], object]) -> Callable
         return changed._replace(rows=changed.rows[:tasks]) if changed.rows else sketch
 
     return change
+
+
+class TableGame:
+    """The game of a user's assignments or groups: jobs come in a list, each placed for good.
+
+    A `setting` is an instance without its jobs.
+    If it is `ordered`, the order of a machine's jobs is part of a solution.
+    """
+
+    def __init__(self, table: Table, solutions: TableSolutions) -> None:
+        self.table, self.solutions, self.needs = table, solutions, tuple(table.shared)
+        self.ordered = type(solutions.kind) is kinds.Groups
+
+    def machines(self, setting: Document) -> int:
+        """Return the number of machines, or 0 where there are as many bins as wanted."""
+        instance = self._instance(setting, [])
+        has_bins = isinstance(self.solutions.kind, kinds.Bins | kinds.BinAssignment)
+        return 0 if has_bins else read_count(instance.m, "the machines", 1)
+
+    def cost(self, setting: Document, jobs: list[Any], groups: Sequence[Any]) -> Number | None:
+        """Return the cost of these groups of jobs' numbers, or None if they are infeasible."""
+        is_grouped = isinstance(self.solutions.kind, kinds.Groups)
+        solution = self.solutions.choice(groups if is_grouped else assignment_of(groups))
+        return self.solutions.value(self._instance(setting, jobs), solution)
+
+    def _instance(self, setting: Document, jobs: list[Any]) -> TableInstance:
+        try:
+            return self.table.read(setting | {"jobs": jobs})
+        except InputError as error:
+            raise InvalidCertificateError(str(error)) from None
+
+
+def assignment_of(groups: Sequence[Sequence[int]]) -> list[int]:
+    """Return each job's machine, given each machine's jobs."""
+    return [k for _, k in sorted((job, k) for k, group in enumerate(groups) for job in group)]

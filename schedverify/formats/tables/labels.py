@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from schedverify.core.catalogue import find_problem
-from schedverify.core.fields import Fields
+from schedverify.core.problem import Fields
 from schedverify.core.table.solutions import TableSolutions
 from schedverify.exact.numbers import Number, brief, divide, read_number
 from schedverify.formats.source import Document, Row, counted, is_whole, listed

@@ -4,7 +4,7 @@ from itertools import accumulate
 
 from schedverify import Schedule
 from schedverify.claims.algorithm import AnyRun
-from schedverify.claims.theorem import Description
+from schedverify.claims.claim import Description
 from schedverify.core.judging import cost
 from schedverify.exact.numbers import Number, divide
 from schedverify.papers.azar.algorithm import Rounding, fractional_pairs

@@ -6,7 +6,7 @@ from typing import Any
 
 from schedverify import Comparison, Makespan, Piece, Run, Schedule, Ties, WeightedCompletion
 from schedverify.claims.algorithm import AnyRun
-from schedverify.claims.theorem import Description
+from schedverify.claims.claim import Description
 from schedverify.exact.numbers import divide
 from schedverify.papers.classics.algorithms import WSPT
 

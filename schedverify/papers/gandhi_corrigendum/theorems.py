@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import cache
 
 from schedverify import Migration, Schedule
-from schedverify.claims.theorem import Description
+from schedverify.claims.claim import Description
 from schedverify.papers.gandhi_corrigendum.algorithm import profiles
 from schedverify.papers.gandhi_corrigendum.families import release_family
 from schedverify.papers.gandhi_corrigendum.rules import WaitRun

@@ -7,7 +7,7 @@ from typing import Any
 
 from schedverify import EdgeSum, Migration, Schedule
 from schedverify.claims.algorithm import AnyRun
-from schedverify.claims.theorem import Description
+from schedverify.claims.claim import Description
 from schedverify.papers.gandhi_mestre.labelling import EXACT_BITS, vertex_loads
 from schedverify.papers.gandhi_mestre.migration import waits_in_steps
 from schedverify.problems.migration.instance import vertex_completion_times

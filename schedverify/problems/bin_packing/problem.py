@@ -8,12 +8,9 @@ from schedverify.checker.worst.cases import Case
 from schedverify.claims.algorithm import DEFAULT_NAME, Algorithm, Run
 from schedverify.claims.ties import Ties
 from schedverify.core.family import Enumeration, Family
-from schedverify.core.fields import Fields
-from schedverify.core.instance import Instance
+from schedverify.core.instance import Instance, with_numbers
 from schedverify.core.layout import Field, Layout, Places, Sketch
-from schedverify.core.online import LoadGame
-from schedverify.core.problem import Problem
-from schedverify.core.tracing import Tracing, Value, with_numbers
+from schedverify.core.problem import Fields, LoadGame, Problem, Tracing, Value
 from schedverify.exact.numbers import Number
 from schedverify.problems.bin_packing import optimum
 from schedverify.problems.bin_packing.instance import BinPacking, Packings, bins_used

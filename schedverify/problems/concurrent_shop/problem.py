@@ -5,9 +5,8 @@ from itertools import product
 from random import Random
 
 from schedverify.core.family import Family
-from schedverify.core.fields import DELAY_COSTS, Fields
 from schedverify.core.layout import Field, Layout, Sketch
-from schedverify.core.problem import Problem
+from schedverify.core.problem import DELAY_COSTS, Fields, Problem
 from schedverify.core.schedule import Schedule
 from schedverify.problems.concurrent_shop import optimum
 from schedverify.problems.concurrent_shop.instance import ConcurrentShop, ShopSchedules

@@ -4,9 +4,8 @@ from functools import partial
 from random import Random
 
 from schedverify.core.family import Family
-from schedverify.core.fields import Fields
 from schedverify.core.layout import Field, Row, Sketch
-from schedverify.core.problem import Problem
+from schedverify.core.problem import Fields, Problem
 from schedverify.core.schedule import Schedule
 from schedverify.exact.numbers import Number
 from schedverify.problems.edge_sum import optimum

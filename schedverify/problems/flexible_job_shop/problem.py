@@ -9,10 +9,9 @@ from operator import attrgetter
 from typing import Any, ClassVar, TypeAlias
 
 from schedverify.core.family import Family
-from schedverify.core.fields import Fields
 from schedverify.core.instance import Instance, counted
 from schedverify.core.layout import FLAG, Field, Layout, Sketch
-from schedverify.core.problem import Problem
+from schedverify.core.problem import Fields, Problem
 from schedverify.core.reduction import Reduction
 from schedverify.core.schedule import Piece, Schedule, Violation
 from schedverify.core.timed import TimedSolutions

@@ -10,13 +10,11 @@ from typing import Any, TypeAlias
 
 from schedverify.checker.worst.cases import Case
 from schedverify.core.family import Family
-from schedverify.core.fields import Fields
-from schedverify.core.instance import Instance
+from schedverify.core.instance import Instance, with_numbers
 from schedverify.core.layout import FLAG, Field, Layout, Places, Row, Sketch
 from schedverify.core.optimum import Budget, Optimum
-from schedverify.core.problem import Problem
+from schedverify.core.problem import Fields, Problem, Tracing, Value
 from schedverify.core.schedule import Schedule
-from schedverify.core.tracing import Tracing, Value, with_numbers
 from schedverify.exact.numbers import Number
 from schedverify.problems.makespan import optimum
 from schedverify.problems.makespan.bounds import BOUNDS

@@ -4,9 +4,9 @@ from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
+from schedverify.core.instance import with_numbers
 from schedverify.core.reduction import times_by
 from schedverify.core.schedule import Schedule
-from schedverify.core.tracing import with_numbers
 from schedverify.core.validation import Document, require_amounts
 from schedverify.errors import InputError
 from schedverify.exact.numbers import Number, to_json

@@ -3,9 +3,8 @@
 from functools import partial
 
 from schedverify.core.family import Family
-from schedverify.core.fields import Fields
 from schedverify.core.layout import Extent, Field, Row, Sketch
-from schedverify.core.problem import Problem
+from schedverify.core.problem import Fields, Problem
 from schedverify.core.schedule import Schedule
 from schedverify.exact.numbers import Number
 from schedverify.problems.migration import optimum

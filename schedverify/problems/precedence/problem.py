@@ -6,10 +6,9 @@ from itertools import product
 from random import Random
 
 from schedverify.core.family import Enumeration, Family, up_to_isomorphism
-from schedverify.core.fields import DELAY_COSTS, Fields
 from schedverify.core.instance import Instance
 from schedverify.core.layout import FLAG, Field, Layout, Sketch
-from schedverify.core.problem import Problem
+from schedverify.core.problem import DELAY_COSTS, Fields, Problem
 from schedverify.core.schedule import Schedule
 from schedverify.problems.precedence import optimum
 from schedverify.problems.precedence.instance import Precedence, PrecedenceSchedules

@@ -5,9 +5,8 @@ from functools import cached_property
 from typing import Any, TypeAlias
 
 from schedverify.core.built_in import with_online
-from schedverify.core.instance import SHORT_NAMES, counted
+from schedverify.core.instance import SHORT_NAMES, counted, with_numbers
 from schedverify.core.reduction import times_by
-from schedverify.core.tracing import with_numbers
 from schedverify.core.validation import Document, Name, require_amounts
 from schedverify.errors import InputError
 from schedverify.exact.numbers import Number, divide, to_json

@@ -6,10 +6,8 @@ from typing import Any
 
 from schedverify.checker.worst.cases import Case, Job
 from schedverify.core.family import Family
-from schedverify.core.fields import Fields
-from schedverify.core.online import LoadGame
-from schedverify.core.problem import Move, Problem
-from schedverify.core.tracing import Tracing, Value, with_numbers
+from schedverify.core.instance import with_numbers
+from schedverify.core.problem import Fields, LoadGame, Move, Problem, Tracing, Value
 from schedverify.exact.numbers import Number
 from schedverify.problems.three_field import rules
 from schedverify.problems.three_field.answers import ThreeFieldSchedules

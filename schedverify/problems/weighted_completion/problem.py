@@ -7,10 +7,9 @@ from itertools import product
 from typing import Any
 
 from schedverify.core.family import Family
-from schedverify.core.fields import Fields
 from schedverify.core.layout import FLAG, Field, Layout, Places, Sketch
 from schedverify.core.optimum import Budget, Optimum
-from schedverify.core.problem import Problem
+from schedverify.core.problem import Fields, Problem
 from schedverify.core.schedule import Schedule
 from schedverify.errors import AmbiguousAnswerError
 from schedverify.exact.numbers import Number, brief

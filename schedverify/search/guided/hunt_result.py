@@ -3,7 +3,8 @@
 from dataclasses import dataclass, field, replace
 
 from schedverify.claims.algorithm import Conditions, Outcome
-from schedverify.claims.claim import Comparison, Verdict
+from schedverify.claims.checks import Comparison
+from schedverify.claims.claim import Verdict
 from schedverify.core.instance import Instance
 from schedverify.core.ratio_claim import Allowance
 from schedverify.core.schedule import Schedule, Violation

@@ -21,10 +21,10 @@ from schedverify.checker.worst.forms import (
 )
 from schedverify.core.instance import Instance
 from schedverify.core.layout import Field, Sketch
+from schedverify.core.problem import Value
 from schedverify.core.schedule import Schedule
 from schedverify.core.solutions import Solutions
 from schedverify.core.space import Space
-from schedverify.core.tracing import Value
 from schedverify.core.validation import Document
 from schedverify.search.symbolic.models import InstanceModel, Order, Rivals, UntraceableError
 from schedverify.search.symbolic.numbers import Tracer, form_of

@@ -10,10 +10,10 @@ from schedverify.checker.worst.cases import Case, cases, read_scope
 from schedverify.checker.worst.faults import Entry, Fault, Timetable, faults
 from schedverify.checker.worst.forms import Form, Row, add
 from schedverify.checker.worst.rivals import Choice, Groups, Option, Rival
-from schedverify.core.instance import Instance
+from schedverify.core.instance import Instance, with_numbers
+from schedverify.core.problem import Tracing, Value
 from schedverify.core.schedule import Schedule
 from schedverify.core.space import Space
-from schedverify.core.tracing import Tracing, Value, with_numbers
 from schedverify.core.validation import Document
 from schedverify.errors import LimitError
 from schedverify.search.symbolic.models import InstanceModel, Order, Rivals, UntraceableError

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple, TypeAlias
 from schedverify.checker.worst.faults import Fault
 from schedverify.checker.worst.forms import Form, Row
 from schedverify.core.instance import Instance
+from schedverify.core.problem import Value
 from schedverify.core.schedule import Schedule
-from schedverify.core.tracing import Value
 from schedverify.search.symbolic.numbers import Tracer
 from schedverify.search.symbolic.simplex import Point
 

@@ -20,9 +20,9 @@ from schedverify.checker.worst.forms import Row
 from schedverify.claims.algorithm import Run
 from schedverify.core.blame import describe_error
 from schedverify.core.catalogue import problem_of
-from schedverify.core.instance import Instance
+from schedverify.core.instance import Instance, with_numbers
+from schedverify.core.problem import Value
 from schedverify.core.schedule import Schedule
-from schedverify.core.tracing import Value, with_numbers
 from schedverify.errors import NotApplicableError, ParameterError
 from schedverify.exact.numbers import divide
 from schedverify.functions.serving import read_answer

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import pytest
 
-from schedverify.claims.claim import Rule
+from schedverify.claims.checks import Rule
 from schedverify.papers.gandhi_corrigendum import algorithm
 from schedverify.papers.gandhi_corrigendum.algorithm import LP_WAIT, LP_WAIT_REPAIRED, wait_function
 from schedverify.papers.gandhi_corrigendum.families import release_family, varied_instances

@@ -10,8 +10,8 @@ from pathlib import Path
 import pytest
 
 from schedverify import NotApplicableError
-from schedverify.claims.theorem import Theorem
-from schedverify.commands.evidence import gather
+from schedverify.claims.claim import Theorem
+from schedverify.commands.verdicts import gather
 from schedverify.lemmas import on_runs, parse_lemma, shipped_lemma
 from schedverify.lemmas.kernel import rules as kernel_rules
 from schedverify.lemmas.kernel.logic import TRUE, both

@@ -6,7 +6,7 @@ from fractions import Fraction
 import pytest
 
 from schedverify import ConcurrentShop, DelayCost, Precedence
-from schedverify.claims.claim import Rule
+from schedverify.claims.checks import Rule
 from schedverify.papers.catalogue import find_claim
 
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
+from schedverify.core.instance import with_numbers
 from schedverify.core.reduction import times_by
 from schedverify.core.schedule import Schedule
 from schedverify.core.timed import TimedSolutions, latest_ends
-from schedverify.core.tracing import with_numbers
 from schedverify.core.validation import Document, read_groups, read_order, require_amounts
 from schedverify.errors import InputError
 from schedverify.exact.numbers import Number, common_denominator, to_json, unscaled
