@@ -155,3 +155,17 @@ def test_an_export_holds_the_laws_that_it_needs_and_names_what_it_leaves_out():
     proof = prove(lemma("x < y", "exp(x) < exp(y)"), cvc5=True)
     assert proof.reason.endswith("cvc5 agrees, given our laws of the functions")
     assert "our value of a limit" in to_smtlib(lemma("", "limit(1/n, n, oo) == 0"))
+
+
+@pytest.mark.parametrize(
+    ("assume", "show", "verdict"),
+    [
+        ("", "(x + y + t + n + k + 1)^24 >= 0", "proved"),
+        ("", "(x + y + t + n + k + 1)^23 >= 0", "refuted"),
+        ("", "(x + y + t + 1)^14 == (x + y + t + 1)^7*(t + y + x + 1)^7", "proved"),
+        ("", "x == 0 or (1/x + y + t + 1)^14 >= 0", "proved"),
+        ("", "x != 0 and (1/x + y + t + 1)^14 >= 0", "refuted"),
+    ],
+)
+def test_a_high_power_of_a_long_sum_is_within_reach(assume, show, verdict):
+    assert prove(lemma(assume, show), seconds=20).verdict == verdict

@@ -6,6 +6,7 @@ final, while a model is a mere proposal, to be checked by `evaluation`.
 
 import functools
 import itertools
+import math
 
 from schedverify.formulas.analysis.known_sums import telescoped, telescopes, whole_ends
 from schedverify.formulas.language.substitution import at, unrolled
@@ -24,6 +25,7 @@ from schedverify.lemmas.kernel.queries import Mode, Query
 from schedverify.lemmas.scalars import laws
 
 _ZERO, _ONE = number(0), number(1)
+_MOST_TERMS = 100
 _UNREAD = ("sum", "exp", "ln", "factorial", "binomial", "limit", "unsettled")
 
 
@@ -50,6 +52,13 @@ def _written_out(node: Node) -> Node:
     for condition, result in zip(args[-2::-2], args[::-2], strict=True):
         choice = Node("if", (is_true(condition), result, choice))
     return choice
+
+
+def _is_long_power(node: Node) -> bool:
+    """Whether it is a power of a sum that should not be multiplied out."""
+    count = abs(whole_exponent(node))
+    terms = len(node.args[0].args) if count and node.args[0].op == "add" else 1
+    return math.comb(terms + count - 1, count) > _MOST_TERMS
 
 
 class Encoding:
@@ -86,6 +95,10 @@ class Encoding:
                 self._add_unknown(node)
             elif node.op == "floor" and not node.args[0].is_whole:
                 self._add_floor(node)
+            elif _is_long_power(node):
+                base = self._fresh("base", node.args[0].is_whole)
+                self._plain[node] = power(base, node.args[1])
+                self.facts.append(self.law(Node("==", (base, node.args[0]))))
             else:
                 self._plain[node] = rebuild(node, tuple(map(self.plain, node.args)))
         return self._plain[node]
