@@ -8,11 +8,7 @@ from itertools import chain
 from typing import Any, cast
 
 from schedverify.claims.algorithm import Algorithm, Conditions
-from schedverify.claims.claim import (
-    Claim,
-    Verdict,
-    algorithms_in,
-)
+from schedverify.claims.claim import Claim, Verdict, algorithms_in
 from schedverify.claims.reductions import claim_on
 from schedverify.commands.resolve import AnySubject, is_our_name, opened, problem_in
 from schedverify.core.problem import Problem
@@ -267,9 +263,8 @@ def _algorithm_aim(
 ) -> Aim:
     if not gap:
         source = Rival(rival) if rival else QuickOptimum()
-        return RatioAim(
-            algorithm, claimed, source, "loss" if claimed and claimed.varies else "ratio"
-        )
+        varies = claimed and claimed.varies
+        return RatioAim(algorithm, claimed, source, "loss" if varies else "ratio")
     if isinstance(algorithm.function, Subject):
         raise InputError(
             "this gap needs one of our algorithms, which certify a bound; for your own bound, give "

@@ -4,9 +4,9 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from schedverify.claims import claim as claims
 from schedverify.claims import controls
@@ -40,6 +40,9 @@ _HASH_SEEDS = 3
 _LONGER = 4
 _IMPROVING_STEPS = (100, 2000)
 _SOLVED_AT_ONCE = 5  # tasks
+
+# The aims of some checks, by problem.
+_Aims: TypeAlias = Callable[[str], list[Aim]]
 
 
 class Searched(NamedTuple):
@@ -133,7 +136,7 @@ class _Searcher:
     ) -> tuple[Tally, Aim | None]:
         """Make trials until one fails. Return their tally, and the aim of the worst."""
         is_given = isinstance(self.evidence, claims.OnInstances) and not self.evidence.small
-        aims = _Aims(checks, self.evidence, shares_runs=is_given or not self.is_users)
+        aims = cache(partial(self._aims, checks, shares_runs=is_given or not self.is_users))
 
         def work() -> Tally:
             tally = Tally(decides)
@@ -143,11 +146,19 @@ class _Searcher:
         # What a Hypothesis strategy draws may not pickle.
         is_sampled = isinstance(self.evidence, claims.Sampled)
         tally = directly(work) if self.is_users and not is_sampled else work()
-        worst, unshared = tally.worst, _Aims(checks, self.evidence, shares_runs=False)
-        return tally, unshared.on(worst.instance.problem)[tally.worst_aim] if worst else None
+        worst = tally.worst
+        return tally, self._aims(checks, worst.instance.problem)[tally.worst_aim] if worst else None
+
+    def _aims(self, checks: Sequence[Check], problem: str, shares_runs: bool = False) -> list[Aim]:
+        """Return the aims of the checks on a problem, within the hypotheses of the space."""
+        is_exact = not isinstance(self.evidence, claims.Hunted)
+        aims = [aim for check in checks for aim in aims_of(check, problem, is_exact)]
+        if space := getattr(self.evidence, "space", None) or getattr(self.evidence, "full", None):
+            aims = [replace(aim.within(partial(admits, space)), futures=SEARCHING) for aim in aims]
+        return list(map(_sharing, aims)) if shares_runs else aims
 
     def _add_trials(
-        self, checks: Sequence[Check], aims: "_Aims", tally: Tally, is_control: bool
+        self, checks: Sequence[Check], aims: _Aims, tally: Tally, is_control: bool
     ) -> None:
         evidence, factor = self.evidence, 1 if self.effort == "quick" else claims.FULL_EFFORT
         if isinstance(evidence, claims.Sampled):
@@ -162,12 +173,12 @@ class _Searcher:
             from schedverify.search.guided.claim_hunt import hunt_aim
 
             longer = replace(evidence, trials=evidence.trials * factor)
-            for tally.aim, aim in enumerate(aims.on(evidence.space.problem)):
+            for tally.aim, aim in enumerate(aims(evidence.space.problem)):
                 if tally.failure is None:
                     hunt_aim(aim, longer, tally, shrink=not is_control)
         else:
             for instance in self._instances():
-                for tally.aim, aim in enumerate(aims.on(instance.problem)):
+                for tally.aim, aim in enumerate(aims(instance.problem)):
                     tally.add_all(self._trials(aim, instance, is_control))
                     if tally.failure:
                         return
@@ -191,25 +202,6 @@ class _Searcher:
             yield aim.trial(instance)
 
 
-class _Aims:
-    """The aims of some checks on each problem, within the hypotheses of the evidence's space."""
-
-    def __init__(self, checks: Sequence[Check], evidence: Search, shares_runs: bool) -> None:
-        self._shares_runs = shares_runs
-        self._checks, self._is_exact = checks, not isinstance(evidence, claims.Hunted)
-        self._space = getattr(evidence, "space", None) or getattr(evidence, "full", None)
-        self._by_problem: dict[str, list[Aim]] = {}
-
-    def on(self, problem: str) -> list[Aim]:
-        if problem not in self._by_problem:
-            aims = [aim for one in self._checks for aim in aims_of(one, problem, self._is_exact)]
-            if self._space:
-                inside = partial(admits, self._space)
-                aims = [replace(aim.within(inside), futures=SEARCHING) for aim in aims]
-            self._by_problem[problem] = list(map(_sharing, aims)) if self._shares_runs else aims
-        return self._by_problem[problem]
-
-
 def _sharing(aim: Aim) -> Aim:
     """The test for a look ahead needs the algorithm as it is."""
     if aim.algorithm is None or aim.peek_test:
@@ -219,7 +211,7 @@ def _sharing(aim: Aim) -> Aim:
 
 def _add_every_pair(covered: Coverage, aims: _Aims, tally: Tally) -> None:
     """Compare all the enumerated instances that an online algorithm finds alike."""
-    for tally.aim, aim in enumerate(aims.on(covered.space.problem)):
+    for tally.aim, aim in enumerate(aims(covered.space.problem)):
         if aim.peek_test and (pair := aim.peek_test.among(covered.candidates())):
             tally.add_all([replace(aim, second_instances=pair[1:]).trial(pair[0])])
             return

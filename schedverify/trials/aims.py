@@ -274,16 +274,12 @@ class GapAim(Aim):
 
     bound: Source
     claim: RatioClaim | None = None
+    needs_optimum = True
 
     @property
     def algorithms(self) -> list[Algorithm]:
         """Our algorithm, or the user's bound."""
         return [self.bound.algorithm] if isinstance(self.bound, Rival) else super().algorithms
-
-    @property
-    def needs_optimum(self) -> bool:
-        """Whether a trial needs the optimum."""
-        return True
 
     def _compare(self, instance: Instance, ties: Ties, run: AnyRun | None, terms: Terms) -> Tried:
         problem, claimed = problem_of(instance), self.claim.on(instance) if self.claim else None

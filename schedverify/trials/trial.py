@@ -62,6 +62,11 @@ class Trial:
         return self.run.schedule if self.run else None
 
     @property
+    def is_hang(self) -> bool:
+        """Whether the algorithm gave no answer in time."""
+        return self.fault is not None and self.fault.rule == "hang"
+
+    @property
     def better(self) -> Schedule | None:
         """The schedule that was compared with."""
         return self.reference and self.reference.schedule

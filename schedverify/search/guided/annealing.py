@@ -91,9 +91,7 @@ class SearchTask:
         instance = self.layout.build(sketch)
         if not admits(self.space, instance):
             raise NotApplicableError("the instance does not meet the hypotheses")
-        planted = (
-            self._planted(instance, sketch) if sketch.groups and _can_plant(self.aim) else None
-        )
+        planted = self._planted(instance, sketch) if sketch.groups else None
         trial = self.aim.try_on(instance, ties, Terms(floor, self.seconds, planted))
         if trial is None:
             return None
@@ -108,7 +106,9 @@ class SearchTask:
         except (NotApplicableError, LimitError):
             return None
 
-    def _planted(self, instance: Instance, sketch: Sketch) -> Reference:
+    def _planted(self, instance: Instance, sketch: Sketch) -> Reference | None:
+        if not _can_plant(self.aim):
+            return None
         answer = self.layout.answer(sketch.groups)
         if (value := problem_of(instance).solutions.cost_of(instance, answer)) is not None:
             return Reference(value, partial(schedule_from_json, instance, answer))
@@ -189,11 +189,6 @@ class Walk:
     def is_over(self) -> bool:
         """Whether it has found what ends it, or has used its budget of steps."""
         return self.ended or self.steps >= self.budget
-
-    @property
-    def has_hung(self) -> bool:
-        """Whether the algorithm has run out of time on some instance."""
-        return bool(self.best and self.best.trial.fault and self.best.trial.fault.rule == "hang")
 
     def step(self, search: SearchTask) -> None:
         """Make one trial."""
@@ -344,18 +339,15 @@ class Walk:
 
     def _is_climbing(self) -> bool:
         """Whether a run in groups, near the best so far, rose of late and so deserves more."""
-        if not (self.in_groups and self.best_since_restart and self.best):
+        own = self.best_since_restart
+        if not (self.in_groups and own and self.best and self.last_gain_step > self.began):
             return False
-        near = self.best_since_restart.trial.score >= _NEAR_BEST * self.best.trial.score
-        return (
-            near
-            and self.last_gain_step > self.began
-            and len(self.best_since_restart.sketch.rows) <= self.tasks
-        )
+        is_near = own.trial.score >= _NEAR_BEST * self.best.trial.score
+        return is_near and len(own.sketch.rows) <= self.tasks
 
     def _restart(self, search: SearchTask) -> None:
         random, layout = self.random, search.layout
-        if self._is_climbing() and self.best_since_restart:
+        if self._is_climbing():
             self.began, self.current, self.heat = self._own_steps, self.best_since_restart, _COOLEST
             return
         self.restarts += 1

@@ -4,10 +4,9 @@ from dataclasses import dataclass, field
 
 from schedverify.claims.claim import Hunted
 from schedverify.core.layout import Sketch
-from schedverify.search.drawing import draw_sketch
+from schedverify.search.drawing import QuickRandom, draw_sketch
 from schedverify.search.guided import shrinking
 from schedverify.search.guided.annealing import Found, SearchTask, Walk
-from schedverify.search.quick_random import QuickRandom
 from schedverify.search.tally import Tally
 from schedverify.trials.aims import Aim
 from schedverify.trials.trial import NO_FLOOR, Floor

@@ -1,7 +1,6 @@
 """From the best trial to a result: shrink it, and have it confirmed."""
 
 import contextlib
-from collections.abc import Iterator
 from functools import partial
 from random import Random
 
@@ -9,6 +8,7 @@ from schedverify.claims.claim import Verdict
 from schedverify.core.layout import AMOUNTS, Sketch
 from schedverify.isolation.alarms import OutOfTime, time_limit
 from schedverify.search.guided.annealing import Found, SearchTask
+from schedverify.search.guided.drafts import entries
 from schedverify.search.guided.hunt_result import HuntResult
 from schedverify.search.guided.moves import MoveContext, neighbour
 from schedverify.search.guided.shrinking import shrink
@@ -40,10 +40,12 @@ def shrunk(search: SearchTask, found: Found, seconds: float) -> Found:
         smallest = other
         return True
 
-    if _is_hang(found.trial):
-        seconds = _HANG_SHRINKING_SECONDS
-    stopped = contextlib.suppress(OutOfTime, KeyboardInterrupt)
-    with _impatient(search, found.trial), stopped, time_limit(seconds):
+    with contextlib.suppress(OutOfTime, KeyboardInterrupt), contextlib.ExitStack() as stack:
+        if found.trial.is_hang:  # It is shrunk under a short limit.
+            seconds, subject = _HANG_SHRINKING_SECONDS, search.aim.subjects[0]
+            stack.callback(setattr, subject, "seconds", subject.seconds)
+            subject.seconds = min(subject.seconds, max(_LEAST_PATIENCE, 3 * subject.slowest))
+        stack.enter_context(time_limit(seconds))
         shrink(search.layout, found.sketch, keeps, _SHRINKING_TRIES)
         # The true optimum may allow a smaller instance than a planted schedule does.
         few = len(smallest.sketch.rows) <= min(_FEW, search.exact_tasks)
@@ -53,11 +55,6 @@ def shrunk(search: SearchTask, found: Found, seconds: float) -> Found:
             smallest = finite
             shrink(search.layout, finite.sketch, keeps, _SHRINKING_TRIES)
     return smallest
-
-
-def _is_hang(trial: Trial) -> bool:
-    """Whether the subject gave no answer in time."""
-    return trial.fault is not None and trial.fault.rule == "hang"
 
 
 def _shows_as_much(search: SearchTask, new: Trial, old: Trial) -> bool:
@@ -79,35 +76,13 @@ def _finite_counterexample(search: SearchTask, found: Found) -> Found | None:
         return None
     tasks = min(search.layout.space.tasks, search.exact_tasks)
     for _ in range(_FINITE_TRIES):
-        other = search.attempt(
-            neighbour(
-                search.layout,
-                found.sketch._replace(groups=()),
-                MoveContext(found.counts),
-                tasks,
-                random,
-            ),
-        )
+        start, context = found.sketch._replace(groups=()), MoveContext(found.counts)
+        other = search.attempt(neighbour(search.layout, start, context, tasks, random))
         if other and other.trial.failed and not other.trial.fault:
             if other.trial.ratio is not None:
                 return other
             found = other
     return None
-
-
-@contextlib.contextmanager
-def _impatient(search: SearchTask, trial: Trial) -> Iterator[None]:
-    """Shrink a hang under a short limit."""
-    if not _is_hang(trial):
-        yield
-        return
-    subject = search.aim.subjects[0]
-    seconds = subject.seconds
-    subject.seconds = min(seconds, max(_LEAST_PATIENCE, 3 * subject.slowest))
-    try:
-        yield
-    finally:
-        subject.seconds = seconds
 
 
 def confirmed(
@@ -121,7 +96,7 @@ def confirmed(
             if doubt := doubt_about(algorithm, others[-_WATCHED:], for_all=False, hash_seeds=0):
                 return found, Confirmed(found.trial, doubt)
     if small.sketch != found.sketch:
-        if _is_hang(small.trial):  # It has had only the short limit so far.
+        if small.trial.is_hang:  # It has had only the short limit so far.
             small = search.attempt(small.sketch) or small
         result = check(small.trial, others=samples(search.space))
         is_lost = result.doubt.rule == "repeat" if result.doubt else not result.trial.failed
@@ -135,13 +110,7 @@ def limits(search: SearchTask, found: Found, result: HuntResult) -> list[str]:
     notes, layout, sketch = [], search.layout, found.sketch
     if sketch.groups and result.better and not result.confirmed:
         notes.append("the better schedule was planted, so the ratio is a lower bound")
-    lines = [*((row, layout.columns) for row in sketch.rows), (sketch.shared, layout.shared)]
-    values = [
-        value
-        for values, fields in lines
-        for value, field in zip(values, fields, strict=True)
-        if field.kind in AMOUNTS and field.low < field.high
-    ]
+    values = [one.value for one in entries(layout, sketch, AMOUNTS)]
     top = layout.space.max_time
     if result.verdict == Verdict.TESTED and result.ratio != 1 and top in values:
         notes.append(

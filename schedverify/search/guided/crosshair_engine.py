@@ -6,7 +6,6 @@ proposes: each instance is then tried like any other.
 
 import contextlib
 import inspect
-import os
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -14,13 +13,14 @@ from random import Random
 from typing import Any
 
 from schedverify.core.instance import Instance
-from schedverify.core.layout import AMOUNTS, Field, Layout, Row, Sketch
+from schedverify.core.layout import AMOUNTS, Field, Layout, Sketch
 from schedverify.errors import InputError, LimitError
 from schedverify.functions.binder import call_on
 from schedverify.functions.subjects import CommandSubject, FunctionSubject
 from schedverify.isolation.alarms import OutOfTime, time_limit
 from schedverify.isolation.child import run_in_child
 from schedverify.search.drawing import draw_sketch
+from schedverify.search.guided.drafts import entries, with_values
 from schedverify.trials.aims import Aim, RatioAim
 
 _PATHS_A_SIZE = 40
@@ -50,7 +50,7 @@ def rare_branch_sketches(
         share = (deadline - time.monotonic()) / min(most - tasks + 1, 3)
         if share <= 0:
             return
-        shape = draw_sketch(layout, random.randint, tasks)
+        shape = Sketch(())
         while len(shape.rows) < tasks:
             shape = draw_sketch(layout, random.randint, tasks)
         with contextlib.suppress(LimitError):
@@ -68,23 +68,18 @@ def _explore(
     from crosshair.statespace import RootNode, context_statespace
     from crosshair.tracers import NoTracing
 
-    os.dup2(2, 1)  # This is a child process, and the subject may print.
     found: list[Sketch] = []
     deadline = time.monotonic() + seconds
 
-    def symbolic(values: Row, fields: list[Field]) -> Row:
-        space = context_statespace()
-        return tuple(
-            SymbolicBoundedInt(f"amount{space.uniq()}", int, field.low, field.high)
-            if field.kind in AMOUNTS and field.low < field.high
-            else value
-            for value, field in zip(values, fields, strict=True)
+    def symbolic(field: Field) -> Any:
+        return SymbolicBoundedInt(
+            f"amount{context_statespace().uniq()}", int, field.low, field.high
         )
 
     def take_path(_: object) -> Sketch:
         with NoTracing():
-            rows = tuple(symbolic(row, layout.columns) for row in shape.rows)
-            sketch = Sketch(rows, symbolic(shape.shared, layout.shared))
+            amounts = {one: symbolic(one.field) for one in entries(layout, shape, AMOUNTS)}
+            sketch = with_values(shape, amounts)
         with contextlib.suppress(Exception, SystemExit, OutOfTime), time_limit(_SECONDS_A_PATH):
             function(layout.build(sketch))
         return sketch

@@ -1,9 +1,9 @@
 """A sketch under change, and the small moves that suit every problem."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from random import Random
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from schedverify.core.layout import AMOUNTS, TIMES, Field, Layout, Sketch
 from schedverify.search.drawing import landmark
@@ -11,6 +11,35 @@ from schedverify.search.drawing import landmark
 Cell: TypeAlias = tuple[list[int], int, Field]
 
 _COARSE = 30  # Below this, steps of 1 are fine enough.
+
+
+class Entry(NamedTuple):
+    """A value of a sketch, and where it stands. The shared values come after the last row."""
+
+    row: int
+    position: int
+    field: Field
+    value: int
+
+
+def entries(layout: Layout, sketch: Sketch, kinds: Iterable[str] | None = None) -> list[Entry]:
+    """Return the values, of these kinds or of all, that are not fixed."""
+    return [
+        Entry(row, position, field, values[position])
+        for row, values in enumerate((*sketch.rows, sketch.shared))
+        for position, field in enumerate(
+            layout.columns if row < len(sketch.rows) else layout.shared
+        )
+        if field.low < field.high and (kinds is None or field.kind in kinds)
+    ]
+
+
+def with_values(sketch: Sketch, values: Mapping[Entry, int]) -> Sketch:
+    """Return the sketch with these entries replaced."""
+    rows = [list(row) for row in (*sketch.rows, sketch.shared)]
+    for entry, value in values.items():
+        rows[entry.row][entry.position] = value
+    return sketch._replace(rows=tuple(map(tuple, rows[:-1])), shared=tuple(rows[-1]))
 
 
 @lru_cache(maxsize=256)

@@ -90,14 +90,9 @@ class HuntResult:
     @property
     def is_lower_bound(self) -> bool:
         """Whether `ratio` is to a schedule that may not be optimal, so that it may be larger."""
-        exact = (
-            self.confirmed
-            or self.unbounded
-            or self.against
-            or self.bound is not None
-            or self.reason
-        )
-        return self.better is not None and not exact
+        if self.confirmed or self.unbounded or self.against or self.reason:
+            return False
+        return self.better is not None and self.bound is None
 
     @property
     def finding(self) -> str:
@@ -162,7 +157,7 @@ class HuntResult:
         }
 
 
-def result_of(aim: Aim, space: Space, confirmed: Confirmed) -> HuntResult:
+def result_of(aim: Aim, space: Space, confirmed: Confirmed, trials: int) -> HuntResult:
     """Describe a confirmed trial. Where there is a doubt, nothing but the instance stands."""
     trial, doubt = confirmed.trial, confirmed.doubt
     ties = list(trial.tie_breaks)
@@ -172,7 +167,7 @@ def result_of(aim: Aim, space: Space, confirmed: Confirmed) -> HuntResult:
     result = HuntResult(
         Verdict.UNKNOWN if doubt else Verdict.REFUTED if trial.failed else Verdict.TESTED,
         space,
-        0,
+        trials,
         trial.instance,
         trial.algorithm,
         claimed=trial.claimed and trial.claimed.ratio,

@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
 from dataclasses import dataclass, replace
 from itertools import cycle
 from random import Random
@@ -16,14 +17,13 @@ from schedverify.exact.numbers import brief
 from schedverify.exact.surds import readable
 from schedverify.formats.text import FilePath
 from schedverify.isolation.threads import OtherThreads
-from schedverify.search.drawing import draw_sketch
+from schedverify.search.drawing import QuickRandom, draw_sketch
 from schedverify.search.guided import conclusion
 from schedverify.search.guided.annealing import Found, SearchTask, Walk, plantable
 from schedverify.search.guided.crosshair_engine import rare_branch_sketches, traceable
 from schedverify.search.guided.hunt_result import HuntResult, result_of
 from schedverify.search.guided.saving import Saved, kept_in, read_saved, write_saved
 from schedverify.search.guided.workers import Turn, advance, calls_functions, open_pool, run_walks
-from schedverify.search.quick_random import QuickRandom
 from schedverify.trials.aims import Aim
 from schedverify.trials.online import NO_PAIR
 
@@ -92,12 +92,10 @@ def _search_task(aim: Aim, space: Space, plan: Plan, patience: float) -> SearchT
     search = replace(search, seconds=patience, keep_going=plan.keep_going)
     problem, layout, places = space.definition, search.layout, plantable(search.layout, aim)
     if aim.needs_optimum and not (problem.optimum or problem.fast_optimum or problem.solved_by):
-        row, shared = (
-            tuple(field.low for field in part) for part in (layout.columns, layout.shared)
-        )
         usual = space.kind.default_tasks(space.machines) if space.kind.default_tasks else None
         if places and usual and space.tasks > usual + 1:
             return replace(search, places=places, exact_tasks=usual + 1)
+        row, shared = (tuple(one.low for one in part) for part in (layout.columns, layout.shared))
         problem.solutions.require_listable(layout.build(Sketch((row,) * space.tasks, shared)))
     return replace(search, places=places) if space.tasks >= _PLANTED_TASKS else search
 
@@ -111,9 +109,8 @@ class _Hunt:
         patience = min(max(self.seconds / (2 if plan.trials else 40), 0.2), _OPTIMUM_SECONDS)
         self.searches = [_search_task(aim, space, plan, patience) for space in spaces]
         self.layout = self.searches[0].layout
-        self.earlier = Saved()
-        if plan.resume is not None:
-            self.earlier = read_saved(plan.resume, plan.title, self.layout)
+        resumes = plan.resume
+        self.earlier = Saved() if resumes is None else read_saved(resumes, plan.title, self.layout)
         self.kept = kept_in(plan.save, plan.title, self.layout) if plan.save else Saved()
         self.walks: list[Walk] = []
         self.saved_at = time.monotonic()
@@ -144,7 +141,7 @@ class _Hunt:
         random = Random(f"{plan.seed} {self.earlier.trials}")
         starts = [self._first_sketches(search, random) for search in searches]
         self._see_whether_forks_work()
-        with open_pool(searches, plan.jobs, plan.cluster) as pool:
+        with closing(open_pool(searches, plan.jobs, plan.cluster)) as pool:
             lanes = min(max(pool.size, len(searches)), plan.trials or MAX_JOBS)
             for lane in range(lanes):
                 share, number = divmod(lane, len(searches))
@@ -259,12 +256,9 @@ class _Hunt:
             if is_unseen and any(a.online or a.non_clairvoyant for a in search.aim.algorithms):
                 doubt = confirmed.doubt or Violation("online", NO_PAIR)
                 confirmed = confirmed._replace(doubt=doubt)
-        notes += filter(
-            None, [trial.schedule.note if trial.schedule else None, confirmed.unsettled]
-        )
+        notes += filter(None, [getattr(trial.schedule, "note", None), confirmed.unsettled])
         result = replace(
-            result_of(search.aim, search.space, confirmed),
-            trials=self._trials(),
+            result_of(search.aim, search.space, confirmed, self._trials()),
             claim=claim,
             skipped=sum(walk.not_applicable for _, walk in self._counted()),
             machines=tuple(sorted({s.space.machines for s, walk in self._lanes() if walk.trials})),

@@ -8,7 +8,7 @@ tried like any other instance, so an incomplete trace costs time and never sound
 import contextlib
 import operator
 import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
 from itertools import islice
@@ -17,7 +17,7 @@ from typing import Any, NamedTuple, cast
 from schedverify.claims.algorithm import Algorithm
 from schedverify.claims.ties import Ties
 from schedverify.core.judging import schedule_from_json
-from schedverify.core.layout import TIMES, Field, Layout, Sketch
+from schedverify.core.layout import TIMES, Layout, Sketch
 from schedverify.core.schedule import Choice, Schedule
 from schedverify.core.space import Space
 from schedverify.core.table.solutions import TableSolutions
@@ -27,20 +27,13 @@ from schedverify.functions.answers import PlainFunction
 from schedverify.functions.binder import Given, call
 from schedverify.functions.serving import SubjectError
 from schedverify.functions.subjects import Subject
+from schedverify.search.guided.drafts import Entry, entries, with_values
 from schedverify.search.guided.traced import Path, Traced
 from schedverify.trials.aims import Aim, RatioAim
 from schedverify.trials.trial import Trial
 
 _MAX_VARIABLES = 60
 _MAX_ROWS = 2000
-
-
-class _Cell(NamedTuple):
-    """A variable: a position in a row. The shared values come after the last row."""
-
-    row: int
-    position: int
-    field: Field
 
 
 def worst_on_path(
@@ -54,17 +47,17 @@ def worst_on_path(
         return None
     if trial.run and (trial.run.draws or trial.run.schedule.speed != 1):
         return None
-    cells = _cells(layout, sketch)
+    cells = entries(layout, sketch, TIMES)
     if not 0 < len(cells) <= _MAX_VARIABLES or trial.schedule is None or trial.better is None:
         return []
     rules: Path = {}
-    instance = _traced_instance(layout, sketch, cells, rules)
+    instance = _traced_instance(layout, sketch, rules)
     if instance is None:
         return None
     try:
         program = _ratio_program(layout, instance, trial.schedule, trial.better, rules)
     except Exception:  # A cost may refuse our numbers, or a schedule may have no plain order.
-        program = None
+        return []
     if program is None:
         return []
     path: Path = {}
@@ -79,9 +72,7 @@ def worst_on_path(
     except (SubjectError, LimitError):
         return None
     fitted = (
-        _with_values(
-            sketch, cells, [c.field.clamp(round(x)) for c, x in zip(cells, point, strict=True)]
-        )
+        with_values(sketch, {c: c.field.clamp(round(x)) for c, x in zip(cells, point, strict=True)})
         for point in points
     )
     return [other for other in dict.fromkeys(fitted) if other != sketch]
@@ -153,7 +144,7 @@ def _trace(
 ) -> Path:
     path: Path = {}
     try:
-        instance = _traced_instance(layout, sketch, _cells(layout, sketch), path)
+        instance = _traced_instance(layout, sketch, path)
         returned = call(function, Given(instance, Ties(sketch.tie_breaks), settings))
         if isinstance(returned, Iterator):
             list(islice(returned, len(sketch.rows) + 1))
@@ -164,12 +155,12 @@ def _trace(
     return path
 
 
-def _guess(layout: Layout, sketch: Sketch, cells: list[_Cell], schedule: Schedule) -> Path:
+def _guess(layout: Layout, sketch: Sketch, cells: list[Entry], schedule: Schedule) -> Path:
     """Keep the order of the times, and whether moving one job to another machine would pay."""
     path: Path = {}
-    instance = _traced_instance(layout, sketch, cells, path)
+    instance = _traced_instance(layout, sketch, path)
     if isinstance(schedule, Choice) or layout.places is None:
-        sorted(_traced_values(sketch, cells, path))
+        sorted(_traced_values(cells, path).values())
         return path
     allowed = [
         {machine: time for machine, time in enumerate(row) if time is not None}
@@ -185,35 +176,20 @@ def _guess(layout: Layout, sketch: Sketch, cells: list[_Cell], schedule: Schedul
     return path
 
 
-def _cells(layout: Layout, sketch: Sketch) -> list[_Cell]:
-    return [
-        _Cell(row, position, field)
-        for row, fields in enumerate([*[layout.columns] * len(sketch.rows), layout.shared])
-        for position, field in enumerate(fields)
-        if field.kind in TIMES and field.low < field.high
-    ]
+def _traced_values(cells: list[Entry], path: Path) -> dict[Entry, Traced]:
+    zeros = (0,) * len(cells)
+    return {
+        cell: Traced.of(cell.value, (*zeros[:index], 1, *zeros[index + 1 :]), path)
+        for index, cell in enumerate(cells)
+    }
 
 
-def _with_values(sketch: Sketch, cells: list[_Cell], values: Sequence[int]) -> Sketch:
-    rows = [list(row) for row in (*sketch.rows, sketch.shared)]
-    for (row, position, _), value in zip(cells, values, strict=True):
-        rows[row][position] = value
-    return sketch._replace(rows=tuple(map(tuple, rows[:-1])), shared=tuple(rows[-1]))
+def _traced_instance(layout: Layout, sketch: Sketch, path: Path) -> Any:
+    traced = _traced_values(entries(layout, sketch, TIMES), path)
+    return layout.unchecked(with_values(sketch, traced))
 
 
-def _traced_values(sketch: Sketch, cells: list[_Cell], path: Path) -> list[Traced]:
-    rows, zeros = (*sketch.rows, sketch.shared), (0,) * len(cells)
-    return [
-        Traced.of(rows[row][position], (*zeros[:index], 1, *zeros[index + 1 :]), path)
-        for index, (row, position, _) in enumerate(cells)
-    ]
-
-
-def _traced_instance(layout: Layout, sketch: Sketch, cells: list[_Cell], path: Path) -> Any:
-    return layout.unchecked(_with_values(sketch, cells, _traced_values(sketch, cells, path)))
-
-
-def _solve(path: Path, ratio: _Program, cells: list[_Cell], top: int) -> Iterator[list[Any]]:
+def _solve(path: Path, ratio: _Program, cells: list[Entry], top: int) -> Iterator[list[Any]]:
     """Yield the worst point of the path's closure, and a point on the strict side of it."""
     from schedverify.solvers.lp import LinearProgram
 

@@ -4,9 +4,11 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 from itertools import combinations
 
-from schedverify.core.layout import AMOUNTS, TIMES, Field, Layout, Row, Sketch
+from schedverify.core.layout import AMOUNTS, TIMES, Layout, Sketch
+from schedverify.search.guided.drafts import Entry, entries, with_values
 
 _MOST_PAIRED = 10
+_UNITS = (TIMES, ("weight",))
 
 
 def shrink(layout: Layout, sketch: Sketch, keeps: Callable[[Sketch], bool], tries: int) -> Sketch:
@@ -63,104 +65,62 @@ def _fewer_rows(layout: Layout, sketch: Sketch) -> Iterator[Sketch]:
                 yield sketch._replace(rows=joined).keeping([*jobs[:gone], *jobs[gone + 1 :]])
 
 
-def _mapped(
-    layout: Layout, sketch: Sketch, kinds: tuple[str, ...], change: Callable[[int], int]
-) -> Sketch:
-    def apply(values: Row, fields: list[Field]) -> Row:
-        return tuple(
-            field.clamp(change(value)) if field.kind in kinds and value else value
-            for value, field in zip(values, fields, strict=True)
-        )
-
-    rows = tuple(apply(row, layout.columns) for row in sketch.rows)
-    return sketch._replace(rows=rows, shared=apply(sketch.shared, layout.shared))
+def _scaled(sketch: Sketch, some: list[Entry], factor: Fraction) -> Sketch:
+    values = {one: one.field.clamp(max(round(one.value * factor), 1)) for one in some}
+    return with_values(sketch, values)
 
 
-def _values(layout: Layout, sketch: Sketch, kinds: tuple[str, ...]) -> list[int]:
-    tables = [*((row, layout.columns) for row in sketch.rows), (sketch.shared, layout.shared)]
-    cells = (cell for values, fields in tables for cell in zip(values, fields, strict=True))
-    return sorted({value for value, field in cells if field.kind in kinds}, reverse=True)
+def _positive(layout: Layout, sketch: Sketch, kinds: tuple[str, ...]) -> list[Entry]:
+    return [one for one in entries(layout, sketch, kinds) if one.value]
 
 
 def _scaled_down(layout: Layout, sketch: Sketch) -> Iterator[Sketch]:
-    for kinds in (TIMES, ("weight",)):
-        values = [value for value in _values(layout, sketch, kinds) if value]
-        if not values:
-            continue
-        top = values[0]
+    for some in filter(None, (_positive(layout, sketch, kinds) for kinds in _UNITS)):
+        least, top = min(one.value for one in some), max(one.value for one in some)
         factors = {Fraction(new, top) for new in (*range(1, min(top, 25)), *_lower(top, 1))}
-        factors |= {Fraction(1, divisor) for divisor in (2, 3, 4, 5, values[-1])}
-        for factor in sorted(factors):
-            yield _mapped(layout, sketch, kinds, _scaling(factor))
-        yield _mapped(layout, sketch, kinds, lambda value: value - 1)
+        factors |= {Fraction(1, divisor) for divisor in (2, 3, 4, 5, least)}
+        yield from (_scaled(sketch, some, factor) for factor in sorted(factors))
+        yield with_values(sketch, {one: one.field.clamp(one.value - 1) for one in some})
 
 
 def _lower_equals(layout: Layout, sketch: Sketch) -> Iterator[Sketch]:
-    for kinds in (TIMES, ("weight",)):
-        for old in _values(layout, sketch, kinds):
+    for some in (entries(layout, sketch, kinds) for kinds in _UNITS):
+        for old in sorted({one.value for one in some}, reverse=True):
+            equals = [one for one in some if one.value == old]
             for new in _lower(old, 0):
-                yield _mapped(layout, sketch, kinds, _replacing(old, new))
-
-
-def _scaling(factor: Fraction) -> Callable[[int], int]:
-    return lambda value: max(round(value * factor), 1)
-
-
-def _replacing(old: int, new: int) -> Callable[[int], int]:
-    return lambda value: new if value == old else value
+                yield with_values(sketch, {one: one.field.clamp(new) for one in equals})
 
 
 def _lower_values(layout: Layout, sketch: Sketch) -> Iterator[Sketch]:
-    rows = sketch.rows
-    for position, row in enumerate(rows):
-        for lowered in _one_lower(row, layout.columns):
-            yield sketch._replace(rows=(*rows[:position], lowered, *rows[position + 1 :]))
-    for lowered in _one_lower(sketch.shared, layout.shared):
-        yield sketch._replace(shared=lowered)
+    for one in entries(layout, sketch):
+        yield from (with_values(sketch, {one: new}) for new in _lower(one.value, one.field.low))
 
 
 def _lower_rows(layout: Layout, sketch: Sketch) -> Iterator[Sketch]:
     """Scale one job's numbers together, which keeps its Smith ratio."""
-    rows = sketch.rows
-    for position, row in enumerate(rows):
-        alone = Sketch((row,), sketch.shared)
-        values = [v for v, field in zip(row, layout.columns, strict=True) if field.kind in AMOUNTS]
-        least = min(filter(None, values), default=1)
-        for new in _lower(least, 1):
-            lowered = _mapped(layout, alone, AMOUNTS, _scaling(Fraction(new, least))).rows
-            yield sketch._replace(rows=(*rows[:position], *lowered, *rows[position + 1 :]))
+    amounts = _positive(layout, sketch, AMOUNTS)
+    for row in range(len(sketch.rows)):
+        own = [one for one in amounts if one.row == row]
+        least = min((one.value for one in own), default=1)
+        yield from (_scaled(sketch, own, Fraction(new, least)) for new in _lower(least, 1))
 
 
 def _lower_pairs(layout: Layout, sketch: Sketch) -> Iterator[Sketch]:
     """Take one amount from two values, which keeps a sum or a difference between them."""
-    rows = sketch.rows
-    cells = [
-        (position, column)
-        for position, row in enumerate(rows)
-        for column, field in enumerate(layout.columns)
-        if field.kind in TIMES and row[column] > field.low
-    ]
-    for pair in combinations(cells[:_MOST_PAIRED], 2):
-        room = min(rows[position][column] - layout.columns[column].low for position, column in pair)
+    times = [one for one in entries(layout, sketch, TIMES) if one.value > one.field.low]
+    for pair in combinations(
+        [one for one in times if one.row < len(sketch.rows)][:_MOST_PAIRED], 2
+    ):
+        room = min(one.value - one.field.low for one in pair)
         for left in _lower(room, 0):
-            lowered = [list(row) for row in rows]
-            for position, column in pair:
-                lowered[position][column] -= room - left
-            yield sketch._replace(rows=tuple(map(tuple, lowered)))
+            yield with_values(sketch, {one: one.value - room + left for one in pair})
 
 
 def _plainer_ties(_: Layout, sketch: Sketch) -> Iterator[Sketch]:
     yield sketch._replace(tie_breaks=())
-    for lowered in _one_lower(
-        sketch.tie_breaks, [Field("choice", 0, pick) for pick in sketch.tie_breaks]
-    ):
-        yield sketch._replace(tie_breaks=lowered)
-
-
-def _one_lower(values: Row, fields: list[Field]) -> Iterator[Row]:
-    for index, (value, field) in enumerate(zip(values, fields, strict=True)):
-        for new in _lower(value, field.low):
-            yield (*values[:index], new, *values[index + 1 :])
+    for at, pick in enumerate(picks := sketch.tie_breaks):
+        for new in _lower(pick, 0):
+            yield sketch._replace(tie_breaks=(*picks[:at], new, *picks[at + 1 :]))
 
 
 def _lower(value: int, least: int) -> Iterator[int]:

@@ -11,7 +11,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 from schedverify.errors import LimitError
 from schedverify.functions.direct import Pulse, directly
@@ -60,49 +60,23 @@ def _take_steps(search: SearchTask, walk: Walk, turn: Turn, length: float = _LOC
     return walk
 
 
-class WalkWorkers(Protocol):
-    """Workers that each advance one walk at a time. A lane is a walk's number."""
+class LocalWorkers:
+    """Advances `size` walks at once here, as a `Cluster` does. A lane is a walk's number.
 
-    size: int
+    Forks inherit the searches, so those need not pickle. With one job, only direct calls need one.
+    """
 
-    def submit(self, lane: int, search: int, walk: Walk, turn: Turn, /) -> None:
-        """Start one slice of a walk, on the search of this number."""
-
-    def finished(self, seconds: float) -> Iterator[tuple[int, Walk | WorkerLost]]:
-        """Wait up to so long, and yield the lanes whose slices have ended."""
-
-    def close(self) -> None:
-        """Let the workers go."""
-
-
-class _ThisProcess:
-    size = 1
-
-    def __init__(self, searches: Sequence[SearchTask]) -> None:
-        self._searches, self._done = searches, list[tuple[int, Walk]]()
-
-    def submit(self, lane: int, search: int, walk: Walk, turn: Turn, /) -> None:
-        self._done.append((lane, advance(self._searches[search], walk, turn)))
-
-    def finished(self, seconds: float) -> Iterator[tuple[int, Walk]]:
-        while self._done:
-            yield self._done.pop()
-
-    def close(self) -> None:
-        pass
-
-
-class _Forks:
-    """Forks of this process, which inherit the searches, so that those need not pickle."""
-
-    def __init__(self, searches: Sequence[SearchTask], size: int, lanes: int) -> None:
-        self.size, self._searches = size, searches
-        self._workers, self._here = Workers(self._advance), _ThisProcess(searches)
+    def __init__(self, searches: Sequence[SearchTask], jobs: int) -> None:
+        may_fork = not any(subject.needs_this_process for subject in searches[0].aim.subjects)
+        self.size, self._searches = jobs if may_fork else 1, searches
+        self._workers = Workers(self._advance)
+        self._done_here: list[tuple[int, Walk | WorkerLost]] = []
+        lanes = max(self.size, len(searches))
         self._pulses = [Pulse() for _ in range(lanes)]
         self._started_at = [0] * lanes
         # Each lane calls directly once it has passed this step.
-        self._careful_until = [0.0 if calls_functions(searches[0]) else math.inf] * lanes
-        self._losses = 0
+        self._careful_until = [0 if may_fork and calls_functions(searches[0]) else math.inf] * lanes
+        self._losses, self.close = 0, self._workers.close
 
     def _advance(self, pulse: int | None, search: int, walk: Walk, turn: Turn) -> Walk:
         if pulse is None:
@@ -110,16 +84,17 @@ class _Forks:
         return self._pulses[pulse].during(_take_steps, self._searches[search], walk, turn)
 
     def submit(self, lane: int, search: int, walk: Walk, turn: Turn, /) -> None:
+        """Start one slice of a walk, on the search of this number."""
         is_direct = walk.steps >= self._careful_until[lane] and self._losses < _MOST_DIRECT_LOSSES
         self._started_at[lane] = walk.steps
         if is_direct or self.size > 1:
             self._workers.submit(lane, lane if is_direct else None, search, walk, turn)
         else:  # Only this process can tell a fault from the lack of its threads.
-            self._here.submit(lane, search, walk, turn)
+            self._done_here.append((lane, self._advance(None, search, walk, turn)))
 
     def finished(self, seconds: float) -> Iterator[tuple[int, Walk | WorkerLost]]:
-        ended: list[tuple[int, Walk | WorkerLost]] = list(self._here.finished(0))
-        ended += () if ended else self._workers.finished(seconds)
+        """Wait up to so long, and yield the lanes whose slices have ended."""
+        ended, self._done_here = self._done_here or list(self._workers.finished(seconds)), []
         overdue = (lane for lane, pulse in enumerate(self._pulses) if pulse.is_overdue)
         ended += [(lane, WorkerLost()) for lane in overdue if self._workers.abandon(lane)]
         for lane, walk in ended:
@@ -129,9 +104,6 @@ class _Forks:
                 self._pulses[lane].reset()
                 self._losses += 1
             yield lane, walk
-
-    def close(self) -> None:
-        self._workers.close()
 
 
 def calls_functions(search: SearchTask) -> bool:
@@ -151,27 +123,19 @@ def _advance_remotely(searches: Sequence[SearchTask], number: int, walk: Walk, t
 
 def open_pool(
     searches: Sequence[SearchTask], jobs: int | None, cluster: str | None
-) -> contextlib.closing[WalkWorkers]:
-    """Return the workers. With one job, our own algorithms and users' commands need none."""
-    pool: WalkWorkers
-    first = searches[0]
-    if cluster is not None:
-        silence = _CLUSTER_SILENCE + 2 * overrun(first) + (first.seconds or 0)
-        with pickled_by_value():
-            pool = Cluster(partial(_advance_remotely, searches), cluster, jobs, silence)
-    elif any(subject.needs_this_process for subject in first.aim.subjects):
-        pool = _ThisProcess(searches)
-    elif (jobs or 1) > 1 or calls_functions(first):
-        pool = _Forks(searches, jobs or 1, max(jobs or 1, len(searches)))
-    else:
-        pool = _ThisProcess(searches)
-    return contextlib.closing(pool)
+) -> LocalWorkers | Cluster[Walk]:
+    """Return the workers, which the caller must close."""
+    if cluster is None:
+        return LocalWorkers(searches, jobs or 1)
+    silence = _CLUSTER_SILENCE + 2 * overrun(searches[0]) + (searches[0].seconds or 0)
+    with pickled_by_value():
+        return Cluster(partial(_advance_remotely, searches), cluster, jobs, silence)
 
 
 def run_walks(
     searches: Sequence[SearchTask],
     walks: list[Walk],
-    pool: WalkWorkers,
+    pool: LocalWorkers | Cluster[Walk],
     deadline: float,
     watch: Callable[[], None],
 ) -> None:
@@ -183,7 +147,7 @@ def run_walks(
 
     def collect(seconds: float) -> None:
         for lane, walk in pool.finished(seconds):
-            running.remove(lane)
+            running.discard(lane)
             if isinstance(walk, WorkerLost):
                 losses[lane] += 1
                 idle.appendleft(lane)
@@ -195,7 +159,9 @@ def run_walks(
         while (left := deadline - time.monotonic()) > -2 * overrun(searches[0]) - _LAST_SLICES:
             # With a budget, the others catch up: the earliest find wins, however fast the workers.
             ended = [walk for walk in walks if walk.ended]
-            if any(walk.budget == math.inf or walk.has_hung for walk in ended):
+            if any(
+                walk.budget == math.inf or (walk.best and walk.best.trial.is_hang) for walk in ended
+            ):
                 return
             last = min((walk.steps for walk in ended), default=math.inf)
             while idle and len(running) < pool.size:
@@ -203,8 +169,8 @@ def run_walks(
                 # A slice that was lost is made up even at the end, as it may hold a crash.
                 seconds = max(left, _LAST_SLICES if losses[lane] else 0)
                 if seconds > 0 and not walks[lane].is_over and walks[lane].steps < last:
-                    running.add(lane)
                     pool.submit(lane, lane % len(searches), walks[lane], Turn(seconds, last))
+                    running.add(lane)
             if not running:
                 return
             collect(_LOCAL_SLICE)
@@ -212,7 +178,7 @@ def run_walks(
                 raise LimitError(f"a worker was lost {max(losses)} times in a row")
             watch()
     except KeyboardInterrupt:
-        until = time.monotonic() + _LAST_SLICES * (not isinstance(pool, _ThisProcess))
+        until = time.monotonic() + _LAST_SLICES
         with contextlib.suppress(LimitError):
             while running and (left := until - time.monotonic()) > 0:
                 collect(left)
