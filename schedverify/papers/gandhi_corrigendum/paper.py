@@ -53,7 +53,7 @@ ON_RUNS.each_run(
     rules.lp_relaxation,
     statement="The optimum of LP (1)-(4) is at most the cost of the best schedule.",
     latex=r"\sum_v w_v C^*_v \leq \mathrm{OPT}",
-    control=tightened("the bound cut by two thirds", Fraction(1, 3)),
+    control=tightened("the bound cut by a third", Fraction(2, 3)),
 )
 prove("lp-relaxation", "lp-relaxation")
 FORMULAS.lemma(

@@ -140,7 +140,7 @@ ON_RUNS.claim(
     latex=r"\mathbb{E}[\sum_j w_j C_j] \leq \frac{1 + \sqrt{2}}{2}\,\mathrm{OPT}",
     depends_on=["theorem-4.1"],
     hunt=SPACE,
-    control=smaller_ratio("a ratio of 0.99", Fraction(99, 100)),
+    control=smaller_ratio("the ratio 21/20", Fraction(21, 20)),
 )
 prove("theorem-1.1", "theorem-1.1", describe=theorems.against, instances=theorems.unusual)
 ON_RUNS.each_run(
@@ -223,5 +223,5 @@ ON_RUNS.claim(
     expect="tested",
     lemmas=["independent-rounding-tight"],
     examples={"m unit jobs spread over m machines": families.independent_tight},
-    control=tightened("the ratio 9/8", Fraction(3, 4), "the expected cost"),
+    control=tightened("the ratio 6/5", Fraction(4, 5), "the expected cost"),
 )
