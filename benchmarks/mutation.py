@@ -37,8 +37,11 @@ SUITES = {
         [
             *(f"checker/test_{name}.py" for name in ("certificate", "values", "bounds")),
             *(f"checker/test_{name}.py" for name in ("instances", "reference", "three_field")),
-            *(f"checker/test_{name}_bounds.py" for name in ("three_field", "makespan")),
-            *(f"checker/test_{name}.py" for name in ("completion_bounds", "statements", "peeks")),
+            *(
+                f"checker/test_{name}_bounds.py"
+                for name in ("three_field", "makespan", "completion")
+            ),
+            *(f"checker/test_{name}.py" for name in ("statements", "peeks", "games")),
             "games/test_proofs.py",
             "problems/test_feasibility.py",
         ],

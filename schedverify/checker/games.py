@@ -34,8 +34,9 @@ class LowerBound(NamedTuple):
         kind = "randomised" if self.randomised else "deterministic"
         reach = "a finite ratio" if self.ratio == "inf" else f"a ratio below {self.ratio}"
         judge = f", by {self.judged_by}" if self.judged_by else ""
+        given = f" ({self.given})" if self.given else ""
         return (
-            f"no {kind} online algorithm for {self.problem} ({self.given or 'with bins'}) "
+            f"no {kind} online algorithm for {self.problem}{given} "
             f"has {reach} with no additive term{judge}"
         )
 

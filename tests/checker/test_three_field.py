@@ -240,3 +240,40 @@ def test_a_route_is_followed_in_time_and_not_in_the_list():
     assert judged("F||Cmax", [{"time": [1, 2]}], (0, 1, 3, 1), (0, 0, 1, 0)) == 3
     with pytest.raises(InvalidCertificateError, match="not its operations"):
         judged("F||Cmax", [{"time": [1, 2]}], (0, 2, 3, 0), (0, 0, 2, 1))
+
+
+def test_a_job_of_no_time_may_have_a_piece_under_preemption():
+    assert cost(instance("1|pmtn|Cmax", 0), "0 0 1 1") == 1
+
+
+def test_one_order_allows_cut_operations_and_ignores_empty_ones():
+    document = instance("F2|pmtn,prmu|Cmax", [2, 0], [1, 1])
+    assert cost(document, "0 0 0 1, 0 0 1 2, 1 0 2 3, 1 1 3 4, 0 1 4 4") == 4
+
+
+def test_an_edge_has_no_rate():
+    graph = read_instance({"problem": "edge-sum", "edges": [{"ends": [0, 1]}]})
+    with pytest.raises(InvalidCertificateError, match="unknown key 'rate'"):
+        check_schedule(graph, {"pieces": [{"task": 0, "rate": 1, "start": 0, "end": 1}]})
+
+
+@pytest.mark.parametrize(
+    ("document", "reason"),
+    [
+        (instance("FJ||Cmax", machines=1, ready=[1]), "unknown key 'ready'"),
+        (instance("FJ||Cmax", machines=1) | {"jobs": {}}, "jobs is not a list"),
+        (instance("FJ||Cmax", {"operations": [1], "release": 1}, machines=1), "unknown key"),
+        (instance("FJ||Cmax", {"operations": "12"}, machines=1), "operations is not a list"),
+        (instance("FJ||Cmax", {"operations": []}, machines=1), "no operation"),
+        (instance("J2||Cmax", {"time": [], "route": {}}), "a route is not a list"),
+    ],
+)
+def test_malformed_job_shops(document, reason):
+    with pytest.raises(InvalidCertificateError, match=reason):
+        read_instance(document)
+
+
+def test_what_an_instance_leaves_unsaid():
+    assert read_instance(instance("P2|online,r|Cmax")).constraints == ["r"]
+    assert read_instance(instance("bin-packing", capacity=1)).machines == 1
+    assert read_instance(instance("F2|p=1|Cmax", {})).jobs[0].route == [(0, 1), (1, 1)]
