@@ -16,7 +16,7 @@ from benchmarks.common import cpu_seconds, print_table
 from schedverify import InputError, LimitError, hunt, optimum, run
 from schedverify.core.judging import cost, infeasibilities, schedule_from_json
 from schedverify.formulas.ratios import read_ratio
-from schedverify.search.strategies import instances
+from schedverify.strategies import instances
 
 FALSE = [*hunt_cases.FALSE, *hunt_textbook.FALSE, *hunt_planted.FALSE]
 TRUE = [*hunt_cases.TRUE, *hunt_textbook.TRUE]

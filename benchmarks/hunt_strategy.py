@@ -12,7 +12,7 @@ from benchmarks.common import print_table
 from benchmarks.hunt_records import first_fit_decreasing, lpt, multifit
 from schedverify import Space, optimum
 from schedverify.core.judging import cost, schedule_from_json
-from schedverify.search.strategies import instances
+from schedverify.strategies import instances
 
 
 def as_groups(p, m):

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from schedverify import Space, check, optimum, verify
-from schedverify.search.strategies import instances
+from schedverify.strategies import instances
 
 FAMILIES = ("identical", "restricted", "related", "unrelated", "replicated")
 SMALL = st.one_of(instances(Space.of("makespan", family, tasks=6)) for family in FAMILIES)

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from schedverify import Space, check, optimum, run, verify
-from schedverify.search.strategies import instances
+from schedverify.strategies import instances
 
 
 def within(problem, *families, **sizes):

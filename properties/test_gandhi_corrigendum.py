@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from schedverify import Migration, Space, check, optimum, run, verify
-from schedverify.search.strategies import instances
+from schedverify.strategies import instances
 
 SMALL = instances(Space.of("migration", "general", tasks=6))
 AMOUNTS = st.sampled_from([0, 0, 1, 2, 7, Fraction(1, 3), Fraction(5, 2), 10**20])

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from schedverify import Space, check, optimum, verify
-from schedverify.search.strategies import instances
+from schedverify.strategies import instances
 
 TIES = st.lists(st.integers(0, 9), max_size=12)
 

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from schedverify import Space, check, optimum, run, verify
-from schedverify.search.strategies import instances
+from schedverify.strategies import instances
 
 UNIFORM = instances(Space.of("weighted-completion", "uniform-smith", tasks=6))
 UNRELATED = instances(Space.of("weighted-completion", "unrelated", tasks=6))

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from schedverify import Space, check, optimum, run, verify
-from schedverify.search.strategies import instances
+from schedverify.strategies import instances
 
 SHOPS = instances(Space.of("concurrent-shop", machines=2, tasks=5, max_time=9))
 DAGS = instances(Space.of("precedence", machines=2, tasks=4, max_time=4))

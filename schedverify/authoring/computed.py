@@ -70,7 +70,7 @@ def add_growth(
     from schedverify.search.guided.hunting import Plan, hunt_spaces
     from schedverify.trials.aims import RatioAim
     from schedverify.trials.in_papers import mistake
-    from schedverify.trials.reference import QuickOptimum, Rival
+    from schedverify.trials.reference import Rival, quick_optimum
 
     aims, against, applies = {}, to.about.pop("against", None), to.about.pop("applies", None)
     for label, row in rows.items():
@@ -79,7 +79,7 @@ def add_growth(
             row.judged(row.read.algorithm(given, problem)),
             row.rival(against, [problem]),
         )
-        source = Rival(rival) if rival else QuickOptimum()
+        source = Rival(rival) if rival else quick_optimum
         aims[label] = RatioAim(subject, None, source, applies=row.hypothesis(applies))
         row.settings.require_all_taken()
 

@@ -26,7 +26,7 @@ from schedverify.search.guided.hunting import Plan, hunt_spaces
 from schedverify.search.sweeps import Over, Point, Sweep, sweep, sweepable
 from schedverify.trials.aims import Aim, AnyOf, GapAim, RatioAim
 from schedverify.trials.in_papers import aims_of
-from schedverify.trials.reference import QuickOptimum, Rival, Witnessed
+from schedverify.trials.reference import Rival, Witnessed, quick_optimum
 
 RUN_SECONDS = 5
 ASSERTED_TRIALS = 2000
@@ -262,7 +262,7 @@ def _algorithm_aim(
     algorithm: Algorithm, claimed: RatioClaim | None, gap: object, rival: Algorithm | None
 ) -> Aim:
     if not gap:
-        source = Rival(rival) if rival else QuickOptimum()
+        source = Rival(rival) if rival else quick_optimum
         varies = claimed and claimed.varies
         return RatioAim(algorithm, claimed, source, "loss" if varies else "ratio")
     if isinstance(algorithm.function, Subject):

@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import nullcontext, suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache, partial
 from itertools import islice
 from typing import Any, NamedTuple, TypeAlias
@@ -29,7 +29,7 @@ from schedverify.trials.aims import Aim, RatioAim
 from schedverify.trials.confirmation import Confirmed, confirm, doubt_of
 from schedverify.trials.in_papers import aims_of, mistake
 from schedverify.trials.online import SEARCHING
-from schedverify.trials.reference import ExactOptimum, Reference
+from schedverify.trials.reference import Reference, exact_optimum
 from schedverify.trials.repetition import Observed, doubt_about
 from schedverify.trials.shared_runs import sharing_runs
 from schedverify.trials.trial import Trial
@@ -197,7 +197,8 @@ class _Searcher:
             yield from aim.every_trial(instance)
             return
         if isinstance(aim, RatioAim) and aim.claim and aim.needs_optimum and not evidence.small:
-            aim = replace(aim, against=_Bracketed(aim.claim, aim.algorithms[0].name, is_control))
+            bracketed = partial(_bracketed, aim.claim, aim.algorithms[0].name, is_control)
+            aim = replace(aim, against=bracketed)
         with suppress(NotApplicableError):
             yield aim.trial(instance)
 
@@ -277,33 +278,25 @@ def _doubt(checks: Sequence[Check], covered: Coverage) -> str | None:
     return None if is_same else "two runs on one instance differed"
 
 
-@dataclass(frozen=True)
-class _Bracketed:
-    """The optimum of a large instance, known just well enough to decide the claim."""
-
-    claim: RatioClaim
-    name: str
-    is_control: bool
-
-    def beside(self, run: AnyRun, *_: object) -> Reference:
-        """Return a schedule that refutes the claim, or a bound by which it holds."""
-        instance = run.instance
-        if self.is_control:  # It only needs to be refuted, which is quicker than to be decided.
-            with suppress(LimitError):
-                if instance.tasks <= _SOLVED_AT_ONCE:
-                    return ExactOptimum().beside(run, None, None)
-            for steps in _IMPROVING_STEPS:
-                better = Reference.of(instance, improve(instance, run.schedule, steps=steps))
-                if self.claim.on(instance).exceeded(run.cost, better.value):
-                    break
-            return better
-        bracket = Bracket(run, self.name)
-        outcome = bracket.decide(self.claim.on(instance))
-        if outcome == "undecided":
-            raise LimitError(f"the bounds leave the ratio of {self.name} open on one instance")
-        if outcome == "violated" and bracket.better is not None:
-            return Reference.of(instance, bracket.better)
-        return Reference(bracket.limit or 0, is_rough=True)
+def _bracketed(claim: RatioClaim, name: str, is_control: bool, run: AnyRun, *_: Any) -> Reference:
+    """Return a schedule that refutes the claim, or a bound by which it holds."""
+    instance = run.instance
+    if is_control:  # It only needs to be refuted, which is quicker than to be decided.
+        with suppress(LimitError):
+            if instance.tasks <= _SOLVED_AT_ONCE:
+                return exact_optimum(run)
+        for steps in _IMPROVING_STEPS:
+            better = Reference.of(instance, improve(instance, run.schedule, steps=steps))
+            if claim.on(instance).exceeded(run.cost, better.value):
+                break
+        return better
+    bracket = Bracket(run, name)
+    outcome = bracket.decide(claim.on(instance))
+    if outcome == "undecided":
+        raise LimitError(f"the bounds leave the ratio of {name} open on one instance")
+    if outcome == "violated" and bracket.better is not None:
+        return Reference.of(instance, bracket.better)
+    return Reference(bracket.limit or 0, is_rough=True)
 
 
 def _confirmed(claim: Claim, aim: Aim, trial: Trial) -> Confirmed:

@@ -65,9 +65,7 @@ def answers_of(
     found: Any
     if is_random:
         found = _answers_by_chance(function, given)
-    elif type(returned := call(function, given)) in (dict, list):
-        found = _answer(given, 1, listed_answer(given.instance, returned))
-    elif isinstance(returned, Run):
+    elif isinstance(returned := call(function, given), Run):
         found = _as_read(returned, given)
     elif may_be_a_bound and isinstance(returned, AnyNumber):
         found = exact_number(function, returned)

@@ -9,6 +9,7 @@ import functools
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from itertools import product
 from typing import Any, NamedTuple
 
 from schedverify.claims.algorithm import AnyRun
@@ -69,16 +70,11 @@ def _times(pick: Callable[..., Number], side: str, run: AnyRun) -> list[Number]:
     """Return each job's first start or last end, in expectation."""
     if not run.schedule.pieces:
         raise ParameterError(f"a solution of {run.instance.problem} has no {side}s")
-    return [
-        simplest(
-            sum(
-                probability
-                * pick((getattr(p, side) for p in schedule.pieces if p.task == task), default=0)
-                for probability, _, schedule in run.outcomes
-            )
-        )
-        for task in range(run.instance.tasks)
-    ]
+    means: list[Number] = [0] * run.instance.tasks
+    for (probability, _, schedule), task in product(run.outcomes, range(len(means))):
+        times = (getattr(piece, side) for piece in schedule.pieces if piece.task == task)
+        means[task] += probability * pick(times, default=0)
+    return list(map(simplest, means))
 
 
 OF_THE_INSTANCE: dict[str, Callable[[Given], object]] = {
@@ -215,19 +211,14 @@ def _plan(function: Callable[..., Any], given: Given) -> _Plan:
         gets_the_whole = sources.get(first) is None and parameters.accept(1)
     if gets_the_whole:
         sources[first] = lambda given, _: given.run or given.instance
-    for name in unknown:
-        if name == "_" and sources[name] is None:
-            sources[name] = lambda *_: None
-        elif sources[name] is None:
-            raise ParameterError(
-                f"{located(function)} asks for {name!r}, which is no field of "
-                f"{given.instance.problem}; it may take {_choices(given)}, "
-                + (
-                    "or with @rates alive and done"
-                    if name in _OF_A_POLICY
-                    else "or a name given with --set"
-                )
-            )
+    if "_" in unknown and sources["_"] is None:
+        sources["_"] = lambda *_: None
+    for name in (name for name in unknown if sources[name] is None):
+        more = "with @rates alive and done" if name in _OF_A_POLICY else "a name given with --set"
+        raise ParameterError(
+            f"{located(function)} asks for {name!r}, which is no field of "
+            f"{given.instance.problem}; it may take {_choices(given)}, or {more}"
+        )
     # By position where possible: a decorator may pass on `*args` alone.
     leading = [name for name in parameters.positional if name in parameters.required]
     leading = leading or [first] * gets_the_whole

@@ -84,9 +84,7 @@ def directly(work: Callable[[], T]) -> T:
     watched = Pulse()
     with closing(Workers(lambda: watched.during(work))) as workers:
         workers.submit(0)
-        result: T | WorkerLost | None = None
-        while not (watched.is_overdue or isinstance(result, WorkerLost)):
+        while not watched.is_overdue:
             for _, result in workers.finished(_LOOK_SECONDS):
-                if not isinstance(result, WorkerLost):
-                    return result
+                return work() if isinstance(result, WorkerLost) else result
     return work()

@@ -10,7 +10,7 @@ from schedverify.core.space import Space
 from schedverify.errors import InputError, NotApplicableError
 from schedverify.functions.binder import Given, call
 from schedverify.functions.loading import load_function, plain
-from schedverify.functions.rounding import watch_hypothesis
+from schedverify.functions.statements import watch_hypothesis
 
 
 def admits(space: Space, instance: Instance) -> bool:

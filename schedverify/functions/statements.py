@@ -1,29 +1,46 @@
-"""Calling a statement about an instance or a run, and reading the comparisons that it gives."""
+"""Calling a statement about an instance or a run, and reading the comparisons that it gives.
 
-from collections.abc import Iterator
+A truth value is refused where it comes from a comparison that floats have decided by rounding.
+"""
+
+import functools
+import math
+import operator
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from itertools import islice
+from numbers import Real
 from typing import Any
 
+from schedverify.claims.algorithm import Run
 from schedverify.claims.checks import Comparison
+from schedverify.claims.ties import Ties
 from schedverify.core.blame import located
+from schedverify.core.instance import Instance
 from schedverify.errors import ParameterError
 from schedverify.exact.numbers import brief
 from schedverify.functions.answers import exact_number
 from schedverify.functions.binder import Given, call
 from schedverify.functions.loading import plain
-from schedverify.functions.rounding import refuse_rounded_truth, watch_hypothesis
 from schedverify.functions.serving import Function
 
 _MOST_YIELDED = 100_000
 _IS_TRUE = " is true"
 _RELATIONS = ("<=", "<", "==", ">=", ">")
+_CONVERSIONS = (operator.index, int, float, bool, hash)
+# Watching is slow, so a hypothesis gets it on its first calls, and then on a share of them.
+_FIRST_WATCHED, _ONE_IN, _FOR_GOOD = 50, 20, 10**9
+
+_calls: Counter[int] = Counter()
+_comparisons_in_floats = 0
 
 
 def comparisons_of(function: Function, given: Given) -> list[Comparison]:
     """Call a statement, and return its comparisons."""
     comparisons = stated(function, call(function, given))
     if any(not each.holds and str(each.where).endswith(_IS_TRUE) for each in comparisons):
-        refuse_rounded_truth(function, given)
+        _refuse_rounded_truth(function, given)
     return comparisons
 
 
@@ -59,15 +76,12 @@ def _comparison(function: Function, given: Any) -> Comparison:
         given = plain(given)
     if isinstance(given, bool):
         return Comparison(where + _IS_TRUE, int(given), 1, "==")
-    left: Any
-    right: Any
-    relation: Any
+    parts: Any
     if isinstance(given, Comparison):
-        where, left, right, relation = given
-    elif isinstance(given, tuple) and len(given) == 3:
-        left, relation, right = given
+        where, parts = given.where, (given.left, given.relation, given.right)
     else:
-        left = relation = right = None
+        parts = given if isinstance(given, tuple) and len(given) == 3 else (None, None, None)
+    left, relation, right = parts
     if str(relation) not in _RELATIONS:
         raise ParameterError(
             f"{located(function)} gave {brief(given)}; a statement gives True, False, None or "
@@ -76,3 +90,73 @@ def _comparison(function: Function, given: Any) -> Comparison:
     if relation.startswith(">"):
         left, relation, right = right, relation.replace(">", "<"), left
     return Comparison(where, exact_number(function, left), exact_number(function, right), relation)
+
+
+class _Watched:
+    """A number, or what holds some. A near tie in floats raises `FloatingPointError`."""
+
+    def __init__(self, value: Any) -> None:
+        self.value = value
+
+    def __getattr__(self, name: str) -> Any:
+        return _watched(getattr(vars(self).get("value"), name))
+
+
+def _watched(value: Any) -> Any:
+    if type(value) in (list, tuple):
+        return type(value)(map(_watched, value))
+    is_watched = type(value) is not bool and isinstance(value, Real | Run | Instance)
+    return _Watched(value) if is_watched else value
+
+
+def _method(operate: Callable[..., Any], step: int = 1) -> Callable[..., Any]:
+    def method(*operands: Any) -> Any:
+        global _comparisons_in_floats
+        values = [each.value if type(each) is _Watched else each for each in operands][::step]
+        result = operate(*values)
+        if type(result) is bool and float in map(type, values):
+            _comparisons_in_floats += 1
+            if 0 < abs(values[0] - values[-1]) <= 1e-14 * abs(values[0]) < math.inf:
+                raise FloatingPointError(f"{values[0]} with {values[-1]}")
+        return result if operate in _CONVERSIONS else _watched(result)
+
+    return method
+
+
+for _operate in _CONVERSIONS:
+    setattr(_Watched, f"__{_operate.__name__}__", _method(_operate))
+for _name in ("lt", "le", "eq", "ne", "ge", "gt", "neg", "abs"):
+    setattr(_Watched, f"__{_name}__", _method(getattr(operator, _name)))
+for _name in ("add", "sub", "mul", "truediv", "floordiv", "mod", "pow"):
+    setattr(_Watched, f"__{_name}__", _method(getattr(operator, _name)))
+    setattr(_Watched, f"__r{_name}__", _method(getattr(operator, _name), -1))
+
+
+def watch_hypothesis(function: Callable[..., Any], given: Given) -> None:
+    """Refuse a hypothesis that rounding decides. One that compares floats is always watched."""
+    count, before = _calls[id(function)], _comparisons_in_floats
+    if count < _FIRST_WATCHED or not count % _ONE_IN:
+        _refuse_rounded_truth(function, given)
+    _calls[id(function)] = count + 1 if _comparisons_in_floats == before else -_FOR_GOOD
+
+
+@functools.lru_cache(maxsize=64)
+def _watching(function: Callable[..., Any]) -> Callable[..., Any]:
+    @functools.wraps(function)
+    def watching(*values: Any, **named: Any) -> Any:
+        return function(*map(_watched, values), **{k: _watched(v) for k, v in named.items()})
+
+    return watching
+
+
+def _refuse_rounded_truth(function: Callable[..., Any], given: Given) -> None:
+    """Call a statement again on watched numbers, and refuse it if rounding decides a comparison."""
+    try:
+        list(call(_watching(function), replace(given, ties=Ties(given.ties.picks))))
+    except FloatingPointError as close:
+        raise ParameterError(
+            f"{located(function)} compares {close}, which differ only by the rounding of floats; "
+            "use fractions.Fraction, or multiply through"
+        ) from None
+    except Exception:  # A truth value is no iterable, and some code needs plain numbers.
+        return

@@ -109,9 +109,8 @@ class Subject(ABC):
 
 
 def _ended(status: int) -> str:
-    return (
-        f"ended with {f'exit code {status}' if status >= 0 else f'signal {-status}'} and no answer"
-    )
+    how = f"exit code {status}" if status >= 0 else f"signal {-status}"
+    return f"ended with {how} and no answer"
 
 
 def _death(name: str, status: int) -> Exception:
@@ -206,16 +205,14 @@ class FunctionSubject(PlainFunction, Subject):
     """
 
     def __init__(self, subject: Function | str, seconds: float) -> None:
-        self._reference = None
-        self._has_answered = False
+        name = getattr(subject, "__name__", type(subject).__name__)
+        self._reference, self._has_answered = "", False
         if isinstance(subject, str):
-            Subject.__init__(self, without_folder(subject), seconds)
-            self.function = load_function(subject)
-            self._reference = absolute_reference(subject)
-        else:
-            Subject.__init__(self, getattr(subject, "__name__", type(subject).__name__), seconds)
-            require_function(subject, self.name)
-            self.function = subject
+            name, self._reference = without_folder(subject), absolute_reference(subject)
+            subject = load_function(subject)
+        require_function(subject, name)
+        Subject.__init__(self, name, seconds)
+        self.function = subject
 
     def __getstate__(self) -> dict[str, Any]:
         by_reference = {"function": None, "_digests": source_digests()}

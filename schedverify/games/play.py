@@ -13,8 +13,7 @@ from schedverify.games.adversary import Follower
 from schedverify.games.minimax import Limits, Question
 from schedverify.games.randomised import best_distribution
 from schedverify.games.result import GameResult
-from schedverify.games.rules import job_words
-from schedverify.games.setup import Numbers, rules_of
+from schedverify.games.rules import Numbers, job_words, rules_of
 from schedverify.games.sharing import SharedSearch
 from schedverify.games.stretching import search_for
 from schedverify.isolation.alarms import OutOfTime, time_limit
@@ -130,9 +129,8 @@ def _randomise(result: GameResult, tasks: int | None, limits: Limits) -> None:
         if ratio > (result.ratio or 0):
             result.accept_distribution(ratio, weights)
         # A program that is no larger than the last shows that no longer sequence may be sent.
-        if positions == limits.positions - before or (
-            result.claimed and result.verdict == "proved"
-        ):
+        is_last = positions == limits.positions - before
+        if is_last or (result.claimed and result.verdict == "proved"):
             return
         positions = limits.positions - before
 

@@ -14,7 +14,7 @@ import sys
 import threading
 import time
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 from typing import Any, BinaryIO
 
 from schedverify.errors import LimitError
@@ -86,11 +86,15 @@ def decode(line: bytes) -> Any:
 
 def ready(children: Sequence["LineProcess"], seconds: float) -> list["LineProcess"]:
     """Wait up to so long, and return the children that have something to say."""
-    poll = select.poll()
-    for child in children:
-        poll.register(child._answers, select.POLLIN)
-    woken = dict(poll.poll(1000 * min(seconds, _LONGEST_POLL)))
+    woken = _wait([child._answers for child in children], [], seconds)
     return [child for child in children if child._answers in woken]
+
+
+def _wait(reading: list[int], writing: list[int], seconds: float) -> Container[int]:
+    poll = select.poll()
+    for descriptor in (*reading, *writing):
+        poll.register(descriptor, select.POLLOUT if descriptor in writing else select.POLLIN)
+    return dict(poll.poll(1000 * min(max(seconds, 0), _LONGEST_POLL)))
 
 
 def _die_with_parent() -> None:
@@ -168,16 +172,15 @@ class LineProcess:
 
     def begin(self, request: bytes) -> None:
         """Send as much of a line as fits. `receive` sends the rest."""
-        self._unsent = self._send(memoryview(request + b"\n"))
+        self._unsent = memoryview(request + b"\n")
+        self._send_more()
 
     def send(self, request: bytes) -> None:
         """Send a whole line to a child that is known to read it."""
         self.begin(request)
         while self._unsent:
-            poll = select.poll()
-            poll.register(self._requests, select.POLLOUT)
-            poll.poll()
-            self._unsent = self._send(self._unsent)
+            _wait([], [self._requests], _LONGEST_POLL)
+            self._send_more()
 
     def receive(self, seconds: float) -> bytes:
         """Return the next line. Raises `TimeoutError`, or `EOFError` at an exit."""
@@ -187,14 +190,10 @@ class LineProcess:
             searched = len(self.unread)
             if searched > MAX_LINE and self._popen:
                 raise EndlessLineError
-            poll = select.poll()
-            poll.register(self._answers, select.POLLIN)
-            if self._unsent:
-                poll.register(self._requests, select.POLLOUT)
-            left = min(deadline - time.monotonic(), _LONGEST_POLL)
-            woken = dict(poll.poll(1000 * max(left, 0)))
+            left = deadline - time.monotonic()
+            woken = _wait([self._answers], [self._requests] if self._unsent else [], left)
             if self._requests in woken:
-                self._unsent = self._send(self._unsent)
+                self._send_more()
             if self._answers in woken:
                 chunk = os.read(self._answers, 1 << 16)
                 # Only a command's last line may lack its end.
@@ -207,13 +206,12 @@ class LineProcess:
         del self.unread[: end + 1]
         return line
 
-    def _send(self, unsent: memoryview) -> memoryview:
+    def _send_more(self) -> None:
         try:
-            return unsent[os.write(self._requests, unsent) :]
-        except BlockingIOError:
-            return unsent
+            with contextlib.suppress(BlockingIOError):
+                self._unsent = self._unsent[os.write(self._requests, self._unsent) :]
         except BrokenPipeError:
-            return unsent[:0]
+            self._unsent = memoryview(b"")
 
     def stop(self, patience: float = 0) -> int:
         """End the input, wait up to `patience` seconds, kill the group, and return the status."""
@@ -229,11 +227,8 @@ class LineProcess:
                 with contextlib.suppress(ProcessLookupError, PermissionError):
                     kill(self.pid, signal.SIGKILL)
             os.close(self._answers)
-            if self._popen:
-                status = self._popen.wait()
-            else:
-                status = os.waitstatus_to_exitcode(os.waitpid(self.pid, 0)[1])
-        return status
+            ended = self._popen.wait() if self._popen else os.waitpid(self.pid, 0)[1]
+        return ended if self._popen else os.waitstatus_to_exitcode(ended)
 
     def _has_ended(self) -> bool:
         flags = os.WEXITED | os.WNOHANG | os.WNOWAIT

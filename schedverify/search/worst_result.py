@@ -18,7 +18,7 @@ from schedverify.exact.numbers import Number
 from schedverify.functions.hypotheses import admits
 from schedverify.trials.aims import RatioAim
 from schedverify.trials.online import Peek
-from schedverify.trials.reference import ExactOptimum, Rival
+from schedverify.trials.reference import Rival, exact_optimum
 from schedverify.trials.repetition import Observed
 from schedverify.trials.trial import Trial
 
@@ -51,7 +51,7 @@ class Question:
     @cached_property
     def aim(self) -> RatioAim:
         """What is tried on each instance."""
-        against = Rival(self.rival) if self.rival else ExactOptimum()
+        against = Rival(self.rival) if self.rival else exact_optimum
         aim = RatioAim(self.algorithm, self.claim, against, admits=self.admits)
         return replace(aim, second_instances=self.second_instances)
 

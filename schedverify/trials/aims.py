@@ -28,7 +28,7 @@ from schedverify.functions.subjects import Subject
 from schedverify.solvers.optimum import optimum
 from schedverify.solvers.optimum.exact import require_solvable
 from schedverify.trials.online import GUIDED, PeekTest
-from schedverify.trials.reference import QuickOptimum, Reference, Rival, Source
+from schedverify.trials.reference import Reference, Rival, Source, quick_optimum
 from schedverify.trials.trial import NO_FLOOR, Floor, Trial
 
 _LARGEST_SCORE = 1e100
@@ -175,7 +175,7 @@ class RatioAim(Aim):
     """
 
     claim: RatioClaim | None = None
-    against: Source = field(default_factory=QuickOptimum)
+    against: Source = quick_optimum
     scale: Literal["ratio", "claim", "loss"] = "ratio"
 
     @property
@@ -209,7 +209,7 @@ class RatioAim(Aim):
                 bonus = problem.secondary_score(instance, value)
             least = (min(floor[0], floor[1] - bonus) - offset) * unit
             cutoff = _cutoff(value, least, claimed, problem.maximise)
-            if (reference := self.against.beside(run, cutoff, seconds)) is None:
+            if (reference := self.against(run, cutoff, seconds)) is None:
                 return None
             if problem.fast_optimum and self.needs_optimum:
                 _require_unbeaten(run, reference)
@@ -286,7 +286,7 @@ class GapAim(Aim):
         _, seconds, reference = terms
         best = reference or Reference(*optimum(instance, seconds=seconds))
         assert best.schedule is not None
-        bound = self.bound.beside(run or Run(instance, best.schedule, None), None, seconds)
+        bound = self.bound(run or Run(instance, best.schedule, None), None, seconds)
         assert bound is not None
         if bound.schedule is not None:
             raise InputError(f"{self.algorithms[0].name} gives a schedule, but a bound is a number")

@@ -83,7 +83,7 @@ def confirm(
             which raises `InputError`.
         claim: The claim's id, for the certificate.
     """
-    if trial.fault and trial.fault.rule == "hang":
+    if trial.fault and trial.is_hang:
         message = f"{trial.fault.message}; a time limit refutes nothing, and --run-seconds sets it"
         return Confirmed(trial, Violation("hang", message))
     if doubt := doubt_of(aim, trial):
@@ -103,10 +103,8 @@ def confirm(
     is_optimal, unsettled = False, None
     if given and not again.fault and (seconds or again.bound is not None):
         best, unsettled = _best_schedule(again, given, seconds or _GAP_SECONDS)
-        again, is_optimal = (
-            _again(aim, instance, trial, Reference.of(instance, best)),
-            not unsettled,
-        )
+        again = _again(aim, instance, trial, Reference.of(instance, best))
+        is_optimal = not unsettled
     if again is None:
         raise LimitError("the worst instance found is outside the claim, by its true optimum")
     if again.bound is not None and again.failed and not (is_optimal or again.fault):
@@ -119,10 +117,10 @@ def doubt_of(aim: Aim, trial: Trial) -> Violation | None:
     """Run the users' code again, and say why its part in a trial cannot be relied on, if so."""
     for algorithm in aim.algorithms:
         seen = [Observed(trial.instance)]
-        if is_judged := algorithm is aim.algorithm:
+        if algorithm is aim.algorithm:
             seen = [Observed(trial.instance, trial.tie_breaks, trial.run)]
-        if is_judged and trial.peek:
-            seen.append(Observed(trial.peek.other.instance, (), trial.peek.other))
+            if trial.peek:
+                seen.append(Observed(trial.peek.other.instance, (), trial.peek.other))
         if doubt := doubt_about(algorithm, seen, for_all=False, hash_seeds=int(trial.failed)):
             return doubt
     return None
@@ -227,12 +225,5 @@ def _certificate(trial: Trial, claim: str | None) -> Document | None:
         return None
     if not (trial.failed or problem_of(run.instance).is_better(values[1], values[0])):
         return None
-    exceeded = trial.claimed if trial.failed else None
-    return refutation(
-        run.instance,
-        run.draws or run.schedule,
-        better,
-        exceeded,
-        algorithm=trial.algorithm,
-        claim=claim,
-    )
+    exceeded, own = trial.claimed if trial.failed else None, run.draws or run.schedule
+    return refutation(run.instance, own, better, exceeded, algorithm=trial.algorithm, claim=claim)

@@ -11,7 +11,7 @@ from schedverify.core.schedule import Violation
 from schedverify.errors import InputError, LimitError, NotApplicableError
 from schedverify.functions.subjects import Subject
 from schedverify.trials.aims import Aim, GapAim, RatioAim, StatementAim
-from schedverify.trials.reference import ExactOptimum, QuickOptimum, Rival
+from schedverify.trials.reference import Rival, exact_optimum, quick_optimum
 from schedverify.trials.trial import Trial
 
 _MOST_TIE_BREAKS = 5040
@@ -30,7 +30,7 @@ def aims_of(check: Check, problem: str, is_exact: bool = False) -> list[Aim]:
         elif algorithm is None and rival:
             aims.append(GapAim(None, Rival(rival), claim))
         else:
-            source = Rival(rival) if rival else ExactOptimum() if is_exact else QuickOptimum()
+            source = Rival(rival) if rival else exact_optimum if is_exact else quick_optimum
             aims.append(RatioAim(algorithm, claim, source, "claim", applies=check.applies))
     return aims
 
@@ -53,7 +53,7 @@ def reaching(
     claim: RatioClaim, algorithm: Algorithm, rival: Algorithm | None, instance: Instance, label: str
 ) -> Trial:
     """Return a trial that meets the ratio exactly; the first one if no tie-break does."""
-    aim, first = RatioAim(algorithm, claim, Rival(rival) if rival else ExactOptimum()), None
+    aim, first = RatioAim(algorithm, claim, Rival(rival) if rival else exact_optimum), None
     for count, trial in enumerate(every_tie_break(partial(_applying, aim, instance, label))):
         if trial.fault:
             raise mistake(algorithm, instance, trial.fault)

@@ -21,7 +21,7 @@ from schedverify.claims.ties import Ties, every_tie_break
 from schedverify.core.catalogue import problem_of
 from schedverify.core.certificates import FORMAT, accepted, shown
 from schedverify.core.instance import Instance, counted
-from schedverify.core.schedule import Choice, Piece, Schedule, Violation
+from schedverify.core.schedule import Choice, Schedule, Violation
 from schedverify.core.validation import Document
 from schedverify.errors import InputError, LimitError, ParameterError
 from schedverify.exact.numbers import Number, divide, read_number, to_json
@@ -249,7 +249,7 @@ class PeekTest:
         def moment(schedule: Schedule) -> Any:
             return min([news, *(_when_done(schedule, speeds, *each) for each in lengths.items())])
 
-        if not (found := _beginnings(run, other, moment, partial(_before, are_alike), _cut)):
+        if not (found := _beginnings(run, other, moment, partial(_stretches, are_alike), _cut)):
             return None
         until = found[0].until
         if run.draws or other.draws:
@@ -349,12 +349,11 @@ def _placed(are_alike: bool, may_cut: bool, count: Number, schedule: Schedule) -
     """Return the first jobs on each machine or in each bin, and when those run that migrate."""
     seats: list[tuple[Any, ...]]
     if not isinstance(schedule, Choice):
-        stretches = _stretches(math.inf, False, schedule.pieces)
+        stretches = _stretches(False, math.inf, schedule)
         seats = [(machine, job) for job, machine, *_ in stretches]
         if may_cut:
             machines = Counter(job for _, job in set(seats))
-            timed = ((at, job, *rest) for job, at, *rest in stretches if machines[job] > 1)
-            seats += timed
+            seats += ((at, job, *rest) for job, at, *rest in stretches if machines[job] > 1)
     elif schedule.key == "assignment":
         seats = [(place, job) for job, place in enumerate(schedule.value)]
     else:
@@ -367,16 +366,12 @@ def _placed(are_alike: bool, may_cut: bool, count: Number, schedule: Schedule) -
     return tuple(sorted(held.values() if are_alike else held.items()))
 
 
-def _before(are_alike: bool, moment: Number, schedule: Schedule) -> Hashable:
-    return _stretches(moment, are_alike, schedule.pieces)
-
-
-def _stretches(moment: Any, are_alike: bool, pieces: Iterable[Piece]) -> tuple[Any, ...]:
+def _stretches(are_alike: bool, moment: Any, schedule: Schedule) -> tuple[Any, ...]:
     """Return (job, machine, rate, start, end) of all work before a moment, however it was cut."""
     stretches: list[tuple[Any, ...]] = []
     for *what, start, end in sorted(
         (p.task, 0 if are_alike else p.machine or 0, p.rate, p.start, min(p.end, moment))
-        for p in pieces
+        for p in schedule.pieces
         if p.start < min(p.end, moment)
     ):
         if stretches and stretches[-1][:3] == tuple(what) and stretches[-1][4] == start:

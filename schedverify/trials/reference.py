@@ -4,7 +4,7 @@ import json
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, TypeAlias
 
 from schedverify.claims.algorithm import Algorithm, AnyRun, Bound, Run
 from schedverify.claims.ties import Ties
@@ -52,44 +52,31 @@ class Reference(NamedTuple):
         return cls(cost(instance, schedule), schedule)
 
 
-class Source(Protocol):
-    """Where a reference comes from."""
-
-    def beside(self, run: AnyRun, cutoff: Number | None, seconds: float | None) -> Reference | None:
-        """Return the reference for a run's instance. It may be None if that misses the cutoff."""
+# Gives the reference for a run, a cutoff and the seconds. It may be None if it misses the cutoff.
+Source: TypeAlias = Callable[[AnyRun, Number | None, float | None], Reference | None]
 
 
-@dataclass(frozen=True)
-class QuickOptimum:
-    """The optimum, for searches that only look: cut short where it can be, and rough if slow."""
-
-    def beside(self, run: AnyRun, cutoff: Number | None, seconds: float | None) -> Reference | None:
-        """Return the optimum if it beats the cutoff, or after `seconds` a good schedule."""
-        instance = run.instance
-        try:
-            best = presumed_optimum(instance, cutoff, seconds)
-        except LimitError as error:
-            if seconds is None:
-                raise
-            start = run.schedule if run.schedule.speed == 1 else None
-            is_declined = isinstance(error, NoExactMethodError)
+def quick_optimum(run: AnyRun, cutoff: Number | None, seconds: float | None) -> Reference | None:
+    """Return the optimum if it beats the cutoff, or after `seconds` a good schedule."""
+    instance = run.instance
+    try:
+        best = presumed_optimum(instance, cutoff, seconds)
+    except LimitError as error:
+        if seconds is None:
+            raise
+        found = start = run.schedule if run.schedule.speed == 1 else None
+        if not (isinstance(error, NoExactMethodError) and error.searched):
             found = None
-            if isinstance(error, NoExactMethodError) and error.searched:
-                problem = problem_of(instance)
-                is_better = error.best and problem.is_better(cost(instance, error.best), run.cost)
-                found = error.best if is_better else start
-            found = found or improve(instance, start, steps=_IMPROVING_STEPS)
-            return Reference(cost(instance, found), found, True, is_declined)
-        return best and Reference(best.cost, best.schedule)
+        elif error.best and problem_of(instance).is_better(cost(instance, error.best), run.cost):
+            found = error.best
+        found = found or improve(instance, start, steps=_IMPROVING_STEPS)
+        return Reference(cost(instance, found), found, True, isinstance(error, NoExactMethodError))
+    return best and Reference(best.cost, best.schedule)
 
 
-@dataclass(frozen=True)
-class ExactOptimum:
-    """The optimum, for searches whose silence is a verdict. It raises `LimitError` if slow."""
-
-    def beside(self, run: AnyRun, cutoff: Number | None, seconds: float | None) -> Reference:
-        """Return the optimum."""
-        return _exact_optimum(run.instance, problem_of(run.instance))
+def exact_optimum(run: AnyRun, *_: object) -> Reference:
+    """Return the optimum, for a search whose silence is a verdict. Raises `LimitError` if slow."""
+    return _exact_optimum(run.instance, problem_of(run.instance))
 
 
 @lru_cache(maxsize=8192)
@@ -113,7 +100,7 @@ class Rival:
         given = Given(instance, ties, dict(rival.settings), rival.speed)
         return rival.function.answer(given, may_be_a_bound=True)
 
-    def beside(self, run: AnyRun, cutoff: Number | None, seconds: float | None) -> Reference:
+    def __call__(self, run: AnyRun, cutoff: Number | None, seconds: float | None) -> Reference:
         """Return its value. A fault of the rival is bad input, and never the other algorithm's."""
         rival, instance = self.algorithm, run.instance
         try:
@@ -139,7 +126,7 @@ class Witnessed:
     name: str
     other: Bound | None = None
 
-    def beside(self, run: AnyRun, cutoff: Number | None, seconds: float | None) -> Reference:
+    def __call__(self, run: AnyRun, cutoff: Number | None, seconds: float | None) -> Reference:
         """Return the certified bound."""
         if run.rough:
             raise LimitError(f"{self.name} did not solve its relaxation exactly")

@@ -24,7 +24,7 @@ from schedverify import (
     worst,
 )
 from schedverify.core.catalogue import PROBLEMS
-from schedverify.search.strategies import instances
+from schedverify.strategies import instances
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 BREAK = ["--problem", f"{EXAMPLES}/one_break.py:ONE_BREAK"]

@@ -11,7 +11,7 @@ from scipy.optimize import linprog
 from schedverify import Problem, Space, game, verify
 from schedverify.games import stretching
 from schedverify.games.minimax import Limits, Minimax, Question
-from schedverify.games.setup import rules_of
+from schedverify.games.rules import rules_of
 
 
 def identical(machines, **more):

@@ -10,8 +10,8 @@ from schedverify.search.drawing import draw_sketch
 from schedverify.search.guided.moves import MoveContext, neighbour
 from schedverify.search.guided.shrinking import shrink
 from schedverify.search.guided.twins import TwinDraft, count_groups, draw_twins
-from schedverify.search.strategies import instances
 from schedverify.solvers.optimum import optimum
+from schedverify.strategies import instances
 
 PAIRS = [(problem, family) for problem in PROBLEMS for family in find_problem(problem).families]
 

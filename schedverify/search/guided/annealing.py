@@ -283,9 +283,8 @@ class Walk:
                 floor *= (1 - self.random.random()) ** temperature
                 if self.in_groups:  # Rows that do nothing would take most of the moves.
                     more = count_groups(layout, sketch) - count_groups(layout, current.sketch)
-                    floor *= math.exp(
-                        _GROUP_PRICE * self._roominess(self.tasks) * temperature * more
-                    )
+                    price = _GROUP_PRICE * self._roominess(self.tasks)
+                    floor *= math.exp(price * temperature * more)
             return sketch, floor
         return (sketch if sketch.groups else sketch._replace(rows=sketch.rows[: self.tasks])), floor
 

@@ -44,9 +44,8 @@ def hunt_aim(aim: Aim, evidence: Hunted, tally: Tally, shrink: bool = True) -> N
             walk.waiting.append(draw_sketch(layout, random.randint, space.tasks, ties=True))
         walk.step(counted)
         if space.where:  # Instances outside the hypothesis are no trials, and cost little.
-            walk.budget = min(
-                evidence.trials + walk.not_applicable, _STEPS_A_TRIAL * evidence.trials
-            )
+            most = _STEPS_A_TRIAL * evidence.trials
+            walk.budget = min(evidence.trials + walk.not_applicable, most)
     if (worst := walk.best) is None:
         return
 

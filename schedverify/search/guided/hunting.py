@@ -78,16 +78,15 @@ def hunt_spaces(aim: Aim, spaces: Sequence[Space], plan: Plan) -> HuntResult:
     The spaces differ in their numbers of machines, and share the budget. A saved hunt names the
     first.
     """
-    for space in spaces:
-        if space.tasks * space.machines > MAX_CELLS or space.max_time > MAX_TIME:
-            raise InputError(
-                f"a hunt takes at most {MAX_CELLS} for tasks times machines, and times up to 10^15"
-            )
     return _Hunt(aim, spaces, plan).run()
 
 
 def _search_task(aim: Aim, space: Space, plan: Plan, patience: float) -> SearchTask:
     """Refuse a space whose optima are out of reach, unless a better schedule can be planted."""
+    if space.tasks * space.machines > MAX_CELLS or space.max_time > MAX_TIME:
+        raise InputError(
+            f"a hunt takes at most {MAX_CELLS} for tasks times machines, and times up to 10^15"
+        )
     search = SearchTask.of(space, aim, plan.zeros)
     search = replace(search, seconds=patience, keep_going=plan.keep_going)
     problem, layout, places = space.definition, search.layout, plantable(search.layout, aim)
@@ -150,9 +149,8 @@ class _Hunt:
                 first = [*self._stored(self.earlier, searches[number]), *broad]
                 budget = (plan.trials + lanes - 1 - lane) // lanes if plan.trials else math.inf
                 rows = max([tasks, *(len(sketch.rows) for sketch in first if not sketch.groups)])
-                self.walks.append(
-                    Walk(QuickRandom(random.getrandbits(64)), rows, budget, first[::-1])
-                )
+                own = QuickRandom(random.getrandbits(64))
+                self.walks.append(Walk(own, rows, budget, first[::-1]))
             if function is not None:
                 walk, seconds = self.walks[0], 0.7 * min(self.seconds, 60)
                 for sketches in rare_branch_sketches(function, self.layout, random, seconds):

@@ -67,9 +67,8 @@ def read_saved(path: FilePath, title: str, layout: Layout) -> Saved:
     by_machines, where = {}, f"{path}: other_machines"
     for entry in read_list(fields.get("other_machines", []), where):
         other = read_object(entry, where, ("machines", "instances"))
-        by_machines[read_count(other["machines"], where)] = _read_sketches(
-            other["instances"], where
-        )
+        machines = read_count(other["machines"], where)
+        by_machines[machines] = _read_sketches(other["instances"], where)
     return Saved(read_count(fields["trials"], f"{path}: trials"), sketches, by_machines)
 
 

@@ -25,9 +25,8 @@ def namespaces(functions: Sequence[object]) -> list[dict[str, Any]]:
         inner = getattr(function, "func", function)
         for holder in (inner, type(inner).__call__):
             names = getattr(holder, "__globals__", {})
-            found += [names] * (
-                not names.get("__name__", "schedverify.").startswith("schedverify.")
-            )
+            if not names.get("__name__", "schedverify.").startswith("schedverify."):
+                found.append(names)
     return list({id(names): names for names in found}.values())
 
 

@@ -52,9 +52,8 @@ class Watch:
         self._generators: list[_SharedGenerator] = []
         self._state: State | None = None
         # A generator can be watched only if its library is loaded before the first call.
-        if any(
-            name.startswith("numpy") for code in State(function).codes for name in code.co_names
-        ):
+        names = (name for code in State(function).codes for name in code.co_names)
+        if any(name.startswith("numpy") for name in names):
             with suppress(ImportError):
                 importlib.import_module("numpy")
 
@@ -65,9 +64,8 @@ class Watch:
         numpy = sys.modules.get("numpy")
         saved = random.getstate(), numpy and numpy.random.get_state()
         self._generators = [_SharedGenerator(random, random.Random(0))]
-        self._generators += (
-            [_SharedGenerator(numpy.random, numpy.random.RandomState(0))] if numpy else []
-        )
+        if numpy:
+            self._generators.append(_SharedGenerator(numpy.random, numpy.random.RandomState(0)))
         for generator in self._generators:
             generator.reset()
             members[generator.module, "seed"] = self._seeding(generator)
@@ -96,11 +94,8 @@ class Watch:
             self._compare_state()
 
     def _compare_state(self) -> None:
-        if (
-            self._state
-            and not self.found
-            and (name := State(self.function).changed_since(self._state))
-        ):
+        before = None if self.found else self._state
+        if before and (name := State(self.function).changed_since(before)):
             self.found = f"it keeps state between calls, in {name}"
 
     def _members(self) -> dict[tuple[Any, str], Any]:
@@ -128,9 +123,8 @@ class Watch:
         return members | {(random, "Random"): Random, (datetime, "datetime"): Datetime}
 
     def _note(self, what: str, frame: FrameType, also_libraries: bool) -> None:
-        if (self.draws if what == _UNSEEDED else self.found) or not (
-            also_libraries or is_users(frame.f_code.co_filename)
-        ):
+        is_known = self.draws if what == _UNSEEDED else self.found
+        if is_known or not (also_libraries or is_users(frame.f_code.co_filename)):
             return
         stack = traceback.extract_stack(frame)
         ours = max(k for k, f in enumerate([None, *stack]) if not f or _is_calling(f.filename))
