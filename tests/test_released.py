@@ -8,7 +8,7 @@ import pytest
 
 from schedverify.checker.bounds import KINDS, THREE_FIELD_KINDS
 from schedverify.core.catalogue import instance_from_json
-from schedverify.core.certificates import certified_bound
+from schedverify.core.judging import certified_bound
 from schedverify.core.space import Space
 from schedverify.formats.instances import read_instance
 from schedverify.formats.text import read_json

@@ -1,40 +1,55 @@
-"""Reading the arguments with which a paper declares its claims."""
+"""Reading the arguments with which a paper declares its claims.
+
+A user's function runs in a process of its own. Whatever goes wrong in it is a mistake in the
+paper's file: bad input, and never a refutation.
+"""
 
 import inspect
 import os
 import re
-from collections.abc import Callable, Iterable, Iterator
-from functools import cache, partial
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import cache, partial, update_wrapper
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar, cast
 
-from schedverify.authoring.declared_code import DeclaredCode
 from schedverify.authoring.keywords import AnyAlgorithm, Function
-from schedverify.claims.algorithm import Algorithm
-from schedverify.claims.checks import Comparison
+from schedverify.claims.algorithm import Algorithm, Run
+from schedverify.claims.checks import Check, Comparison
 from schedverify.claims.claim import Effort, LemmaFile
-from schedverify.core import arguments
-from schedverify.core.blame import parameters_of
+from schedverify.claims.ties import Ties
+from schedverify.core import arguments as blaming
+from schedverify.core.blame import located, parameters_of
 from schedverify.core.catalogue import find_problem, instance_from_json
 from schedverify.core.instance import Instance
 from schedverify.core.problem import Problem
 from schedverify.core.space import Space
 from schedverify.errors import InputError
 from schedverify.exact.numbers import brief
-from schedverify.functions.statements import comparisons_of, stated
+from schedverify.functions.answers import PlainFunction, settings_of
+from schedverify.functions.binder import Given
+from schedverify.functions.serving import SubjectError
+from schedverify.functions.statements import comparisons_of, listed, stated
+from schedverify.functions.subjects import FunctionSubject
 from schedverify.papers.catalogue import find_algorithm
 
 _NAME = re.compile(r"\w[\w.+-]*")
-_ON_THE_WAY = (os.path.dirname(__file__) + os.sep, arguments.__file__)
+_ON_THE_WAY = (os.path.dirname(__file__) + os.sep, blaming.__file__)
+CALL_SECONDS = 20.0
+
+T = TypeVar("T")
 
 
 class Arguments:
-    """Turns what one paper gives into spaces, algorithms, statements, files and instances."""
+    """Turns what one paper gives into spaces, algorithms, statements, files and instances.
 
-    def __init__(self, paper_id: str, code: DeclaredCode) -> None:
-        self.code, self._paper_id = code, paper_id
+    If the paper `is_isolated`, each of its functions gets a process when it is first used.
+    """
+
+    def __init__(self, paper_id: str, is_isolated: bool) -> None:
+        self._paper_id, self._is_isolated = paper_id, is_isolated
+        self._subjects: list[_Isolated] = []
         # One function becomes one object, by which a theorem's `beside` finds it again.
-        self.statement = cache(partial(code.asking, task=comparisons_of, settings={}))
+        self.statement = cache(partial(self.asking, task=comparisons_of, settings={}))
         self.example = cache(lambda function: stating(function, self.at_effort(function)))
         self._latest_problem: Problem | None = None
 
@@ -53,15 +68,15 @@ class Arguments:
 
     def at_effort(self, function: Function) -> Callable[[Effort], Any]:
         """Return a function of the effort, for one that takes the effort or nothing."""
-        called = self.code.function(function)
+        called = self.isolated(function)
         return called if parameters_of(function).required else lambda _: called()
 
     def instances(self, given: object) -> Callable[[Effort], Iterable[Instance]]:
         """Read a list of instances now, or those that a function yields when they are needed."""
         read = self.reader(None)
         if callable(given):
-            listed = self.at_effort(given)
-            return lambda effort: map(read, listed(effort))
+            yielded = self.at_effort(given)
+            return lambda effort: map(read, yielded(effort))
         stored = list(map(read, several(given)))
         return lambda _: stored
 
@@ -79,7 +94,9 @@ class Arguments:
             return given
         if problem is None:
             raise InputError("a function needs a Space, which says what problem it solves")
-        return self.code.algorithm(given, problem)
+        name = getattr(given, "__name__", "algorithm").strip("<>")
+        summary = (inspect.getdoc(given) or "a paper's algorithm").partition("\n")[0]
+        return self._subject(given).as_algorithm(name, problem, summary)
 
     def reader(self, problem: str | Problem | None) -> Callable[[object], Instance]:
         default = self._latest_problem if problem is None else find_problem(problem)
@@ -96,6 +113,47 @@ class Arguments:
             return instance_from_json(given)
 
         return read
+
+    def close(self) -> None:
+        """Stop the processes. The next call starts another."""
+        for subject in self._subjects:
+            subject.close()
+
+    def asking(
+        self,
+        function: Function,
+        task: Callable[[Function, Given], T],
+        settings: Mapping[str, object],
+    ) -> Callable[..., T]:
+        """Return `task` as a function of a run, or of an instance and its ties.
+
+        It calls a statement, a hypothesis or a ratio, which all take the same names.
+        """
+        return partial(_ask, self._subject(function), task, settings_of(function, settings))
+
+    def isolated(self, function: Function) -> Function:
+        """Return a function that gives the same values, with a list in place of an iterator."""
+        if not self._is_isolated:
+            return function
+        return update_wrapper(partial(self._subject(function).apply, _value), function, (), ())
+
+    def within(self, part: Check) -> Check:
+        """Return a check whose functions are isolated."""
+        changes = {
+            name: self.isolated(value)
+            for name, value in vars(part).items()
+            if inspect.isfunction(value) and not value.__module__.startswith("schedverify.")
+        }
+        return cast("Check", part.changed(**changes))
+
+    def _subject(self, function: Function) -> PlainFunction:
+        """Return what calls a function: here if the paper is ours, and else in its own process."""
+        if not callable(function):
+            raise InputError(f"expected a function, found {brief(function)}")
+        if not self._is_isolated:
+            return PlainFunction(function)
+        self._subjects.append(_Isolated(function, CALL_SECONDS))
+        return self._subjects[-1]
 
 
 def stating(function: Function, called: Function) -> Callable[[Any], list[Comparison]]:
@@ -134,3 +192,38 @@ def several(given: Any) -> list[Any]:
 def first_line(function: Function) -> str:
     text = function.__doc__ if inspect.isfunction(function) else None
     return " ".join(text.strip().partition("\n\n")[0].split()) if text else ""
+
+
+class _Isolated(FunctionSubject):
+    def apply(self, task: Callable[..., T], *arguments: object) -> T:
+        try:
+            return super().apply(task, *arguments)
+        except SubjectError as error:
+            cause = error.message.removeprefix(self.name)
+            given = [getattr(each, "instance", each) for each in arguments]
+            on = "".join(f"; on {each.to_json()}" for each in given if isinstance(each, Instance))
+            raise InputError(f"{located(self.function)}{cause}{on}") from None
+
+
+def _ask(
+    caller: PlainFunction,
+    task: Callable[[Function, Given], T],
+    settings: Mapping[str, object],
+    about: Any,
+    ties: Ties | None = None,
+) -> T:
+    """Run a task on a run or an instance, and keep the choices that it made in `ties`."""
+    ties, run = ties or Ties(), about if isinstance(about, Run) else None
+    given = Given(run.instance if run else about, ties, settings, run=run, is_statement=True)
+    given.speed = run.schedule.speed if run else 1
+    result: T
+    result, ties.picks, ties.counts = caller.apply(_keeping_ties, task, given)
+    return result
+
+
+def _keeping_ties(function: Function, task: Function, given: Given) -> tuple[Any, ...]:
+    return task(function, given), given.ties.picks, given.ties.counts
+
+
+def _value(function: Function, *arguments: object) -> object:
+    return listed(function, function(*arguments))

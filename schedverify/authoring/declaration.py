@@ -69,7 +69,7 @@ class Declaration:
         return function and self._asking(function, statements.holds)
 
     def _asking(self, function: Function, task: Function) -> Function:
-        return self.read.code.asking(function, task, self.settings.of_function(function))
+        return self.read.asking(function, task, self.settings.of_function(function))
 
     def algorithms(self, given: object) -> tuple[Algorithm, ...]:
         """Return each algorithm for each problem of the spaces."""
@@ -250,7 +250,7 @@ class Declaration:
             yield from hunts(space, part)
 
     def _sampled(self, samples: Samples) -> claims.Sampled:
-        isolated, holds, own = self.read.code.function, samples.holds, []
+        isolated, holds, own = self.read.isolated, samples.holds, []
         if samples.control is not None:
             false = stating(samples.control, isolated(samples.control))
             description = first_line(samples.control) or "a false statement"

@@ -19,7 +19,6 @@ from schedverify.authoring.arguments import (
     several,
 )
 from schedverify.authoring.declaration import Declaration, joined, with_conditions
-from schedverify.authoring.declared_code import DeclaredCode
 from schedverify.authoring.keywords import AnyAlgorithm, Function, Instances, Keywords, Spaces
 from schedverify.claims.algorithm import Algorithm, Bound
 from schedverify.claims.checks import Check, Property, Rule
@@ -64,7 +63,7 @@ class Paper(Publication):
         self.sources = tuple(Source(text) for text in several(source) if text)
         self._is_ours = caller()[0].is_relative_to(_PACKAGE)
         self.file = None if self._is_ours else as_typed(caller()[0])
-        self._read = Arguments(self.id, DeclaredCode(isolated=not self._is_ours))
+        self._read = Arguments(self.id, is_isolated=not self._is_ours)
         self.algorithms, self.bounds = tuple(algorithms), tuple(bounds)
         self.figures = tuple(replace(f, claim=self._read.qualified(f.claim)) for f in figures)
         self.claims = []
@@ -222,7 +221,7 @@ class Paper(Publication):
             problem: The problem, where the JSON names none. By default, that of the claim before.
             **about: See `claim`.
         """
-        member, read = self._read.code.function(family), self._read.reader(problem)
+        member, read = self._read.isolated(family), self._read.reader(problem)
         members = {
             f"size {size}": (partial(lambda k: read(member(k)), size), _at_size(ratio, size))
             for size in sizes
@@ -351,7 +350,7 @@ class Paper(Publication):
         beside = several(beside)
         proof = Theorem(
             lemma.id,
-            describe and read.code.function(describe),
+            describe and read.isolated(describe),
             read.instances(instances),
             [form for each in beside for form in (each, read.statement(each), read.example(each))],
             lemma.path,
@@ -420,12 +419,12 @@ class Paper(Publication):
             non_clairvoyant: Whether it may not look at the length of a job that has not ended.
             against: Another algorithm, or a function that gives a bound, in place of the optimum.
         """
-        listed = list(map(self._read.code.within, several(checks)))
+        listed = list(map(self._read.within, several(checks)))
         return self._declare(name, space, about, lambda to: to.checks.extend(listed))
 
     def close(self) -> None:
         """Stop the processes that run the paper's functions. They start again when needed."""
-        self._read.code.close()
+        self._read.close()
 
     def _completed(self, about: Keywords) -> Keywords:
         for keyword in about:

@@ -5,6 +5,7 @@ import math
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
 from fractions import Fraction
+from functools import total_ordering
 from numbers import Integral, Rational
 from typing import Any, NoReturn, TypeVar
 
@@ -128,10 +129,9 @@ class _Interval:
         return self.high <= point
 
 
+@total_ordering
 class Uniform:
     """The real number `base + slope * u`, for a uniform draw u."""
-
-    __slots__ = ("_base", "_draw", "_slope")
 
     def __init__(self, base: Number, slope: Number, draw: _Interval) -> None:
         self._base, self._slope, self._draw = base, slope, draw
@@ -170,35 +170,19 @@ class Uniform:
     def __truediv__(self, other: object) -> Any:
         return self * divide(1, _exact(other, "a divisor"))
 
-    def _sign_against(self, other: Any) -> int:
+    def __lt__(self, other: Any) -> bool:
         if isinstance(other, float) and math.isinf(other):
-            return -1 if other > 0 else 1
+            return other > 0
         gap = self - other
         if not isinstance(gap, Uniform):
-            return int(gap > 0) - int(gap < 0)
-        is_below_root = gap._draw.is_below(divide(-gap._base, gap._slope))
-        return -1 if is_below_root == (gap._slope > 0) else 1
-
-    def __lt__(self, other: object) -> bool:
-        return self._sign_against(other) < 0
-
-    def __le__(self, other: object) -> bool:
-        return self._sign_against(other) <= 0
-
-    def __gt__(self, other: object) -> bool:
-        return self._sign_against(other) > 0
-
-    def __ge__(self, other: object) -> bool:
-        return self._sign_against(other) >= 0
+            return bool(gap < 0)
+        return gap._draw.is_below(divide(-gap._base, gap._slope)) == (gap._slope > 0)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Uniform) and other._parts() == self._parts()
+        return isinstance(other, Uniform) and vars(other) == vars(self)
 
     def __hash__(self) -> int:
-        return hash(self._parts()[:2])
-
-    def _parts(self) -> tuple[object, ...]:
-        return self._base, self._slope, self._draw
+        return hash((self._base, self._slope))
 
     def __floor__(self) -> int:
         whole = math.floor(min(self._base, self._base + self._slope))
@@ -250,20 +234,19 @@ def every_branch(draw: Callable[[Chance], T]) -> Iterator[tuple[Number, T]]:
         if _refusals:
             raise _refusals.pop()
         if not count and chance.probability * _HOPELESS * MOST_BRANCHES < 1:
-            require_few(math.prod(branch.counts) // _HOPELESS)
+            _require_few(math.prod(branch.counts) // _HOPELESS)
         return chance.probability, result
-
-    def require_few(branches: int) -> None:
-        if branches > MOST_BRANCHES:
-            raise TooManyBranchesError(
-                f"the random choices have more than {MOST_BRANCHES} branches"
-            )
 
     count, tops = 0, dict[int, int]()  # The probabilities' numerators, added up by denominator.
     for probability, result in every_tie_break(follow):
-        require_few(count := count + 1)
+        _require_few(count := count + 1)
         bottom = probability.denominator
         tops[bottom] = tops.get(bottom, 0) + probability.numerator
         yield probability, result
     if sum(Fraction(top, bottom) for bottom, top in tops.items()) != 1:
         raise LimitError("the algorithm drew differently when its earlier draws were repeated")
+
+
+def _require_few(branches: int) -> None:
+    if branches > MOST_BRANCHES:
+        raise TooManyBranchesError(f"the random choices have more than {MOST_BRANCHES} branches")

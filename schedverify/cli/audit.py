@@ -8,7 +8,7 @@ from schedverify.cli.output import ExitCode, prepare_outputs, print_json, print_
 from schedverify.cli.reports import add_files, files_from, write_files
 from schedverify.commands.audit import AuditResult, audit_claims
 from schedverify.errors import Interrupted
-from schedverify.report.terminal import audit_text
+from schedverify.report.wording import audit_text
 
 # A few claims fit on a screen together with their evidence.
 _CLAIMS_SHOWN_IN_FULL = 3

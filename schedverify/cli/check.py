@@ -18,7 +18,7 @@ from schedverify.errors import InputError
 from schedverify.formats.schedules import read_schedule_file
 from schedverify.formats.source import Purpose
 from schedverify.papers import catalogue
-from schedverify.report.terminal import check_text
+from schedverify.report.wording import check_text
 
 _RUN_SECONDS = 60
 

@@ -9,7 +9,7 @@ from collections.abc import Generator, Iterable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from itertools import groupby
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from schedverify.claims.claim import Claim, Effort, LemmaFile, Publication, Theorem, Verdict
 from schedverify.commands.bracket import Progress, silent
@@ -95,7 +95,6 @@ def audit_claims(
         raise InputError(f"jobs: expected a whole number from 1 up, found {jobs}")
     claims = catalogue.find_claims(names) if names else catalogue.claims()
     if coq is not None:
-        from schedverify.commands import coq_audit
         from schedverify.lemmas.coq.folder import Folder
 
         Folder(coq)  # A folder that is of no use shows before the work.
@@ -112,13 +111,43 @@ def audit_claims(
                 progress(f"audited {len(done)} of {len(claims)} claims: {claim.id}")
     except KeyboardInterrupt:
         raise Interrupted(result()) from None
-    if coq is None:
-        return result()
-    audited, exports, finished = coq_audit.exported(result().claims, coq, jobs, progress)
-    with_exports = replace(result(), claims=audited, coq=exports)
-    if not finished:
-        raise Interrupted(with_exports)
-    return with_exports
+    return result() if coq is None else _exported(result(), coq, jobs, progress)
+
+
+def _exported(
+    result: AuditResult, folder: str | os.PathLike[str], jobs: int | None, progress: Progress
+) -> AuditResult:
+    """Export the claims' lemmas to Coq, and note in their evidence what came of each."""
+    from schedverify.lemmas.coq.export import export
+    from schedverify.lemmas.declared import read_declared
+    from schedverify.lemmas.prover import DEFAULT_SECONDS, prove
+
+    lemmas, proved = {}, set()
+    for claim in result.claims:
+        for evidence, piece in zip(claim.claim.evidence, claim.evidence, strict=True):
+            if isinstance(evidence, LemmaFile | Theorem):
+                lemma = lemmas[id(piece)] = read_declared(evidence)
+                # A theorem's file may be proved although it does not prove the claim.
+                if piece.verdict == Verdict.PROVED or (
+                    isinstance(evidence, Theorem) and prove(lemma).verdict == "proved"
+                ):
+                    proved.add(lemma)
+
+    def with_exports(exports: Any) -> AuditResult:
+        def noted(piece: Gathered) -> Gathered:
+            if (outcome := exports.get(lemmas.get(id(piece)))) is None:
+                return piece
+            details = piece.details | {"coq": outcome.to_json()}
+            return replace(piece, summary=f"{piece.summary}; {outcome}", details=details)
+
+        claims = [replace(one, evidence=list(map(noted, one.evidence))) for one in result.claims]
+        return replace(result, claims=claims, coq={x.id: exports[x] for x in exports})
+
+    try:
+        exports = export(lemmas.values(), proved, folder, DEFAULT_SECONDS, jobs, progress)
+    except Interrupted as interrupted:
+        raise Interrupted(with_exports(interrupted.partial)) from None
+    return with_exports(exports)
 
 
 def _gathered(

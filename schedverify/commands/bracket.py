@@ -11,8 +11,7 @@ from schedverify.checker.instances import read_instance
 from schedverify.checker.schedules import check_schedule
 from schedverify.claims.algorithm import AnyRun, Bound
 from schedverify.core.catalogue import problem_of
-from schedverify.core.certificates import FORMAT, ZERO_WITNESS, shown
-from schedverify.core.judging import competes_with_optimum, cost, infeasibilities
+from schedverify.core.judging import FORMAT, ZERO_WITNESS, cost, infeasibilities, shown
 from schedverify.core.ratio_claim import Allowance
 from schedverify.core.schedule import Schedule
 from schedverify.core.validation import Document
@@ -64,7 +63,7 @@ class Bracket:
         self._trivial: list[CertifiedBound] = []
         self._sources: list[Bound] = []
         self._steps = self._narrowing_steps()
-        if competes_with_optimum(run.instance, run.schedule):
+        if run.schedule.competes_with_optimum:
             _, self.better_cost, self.better = run.outcomes[-1]
         if self.problem.is_built_in:
             self._start_certificate()
@@ -117,10 +116,10 @@ class Bracket:
         while self.limit != self.better_cost and self._try_next_source(effort):
             pass
 
-    def settle(self, seconds: float) -> None:
-        """Find the optimum, or raise `LimitError`."""
+    def settle(self, seconds: float) -> Number:
+        """Return the optimum, or raise `LimitError`."""
         if self.optimum is not None:
-            return
+            return self.optimum
         self._progress("searching for the optimum")
         try:
             found = confirmed_optimum(
@@ -134,6 +133,7 @@ class Bracket:
         if found.cost != self.better_cost:
             raise LimitError(f"a solver's optimum of {found.cost} failed the exact check")
         self.optimum = found.cost
+        return found.cost
 
     def decide(self, claimed: Allowance) -> Outcome:
         """Decide whether the run is within a ratio of the optimum."""
@@ -192,7 +192,7 @@ class Bracket:
 
     def _offer(self, schedule: Schedule) -> None:
         instance = self.run.instance
-        if infeasibilities(instance, schedule) or not competes_with_optimum(instance, schedule):
+        if infeasibilities(instance, schedule) or not schedule.competes_with_optimum:
             return
         value = cost(instance, schedule)
         if self.better_cost is None or self.problem.is_better(value, self.better_cost):

@@ -11,8 +11,8 @@ from schedverify.commands.bracket import Bracket, Outcome, Progress, silent
 from schedverify.commands.check_result import CheckResult, ClaimOnRun
 from schedverify.commands.default_run import default_run
 from schedverify.core.catalogue import problem_of
-from schedverify.core.certificates import refutation
 from schedverify.core.instance import Instance
+from schedverify.core.judging import refutation
 from schedverify.core.ratio_claim import Allowance, RatioClaim, ratio_of
 from schedverify.core.schedule import Schedule, Violation
 from schedverify.core.space import Space
@@ -91,7 +91,10 @@ def check_instance(
             bracket.own_bound = next(iter(drawn), None)
         bracket.raise_bound()
         if exact:
-            _settle(result, bracket, seconds)
+            try:
+                result.optimum = bracket.settle(seconds)
+            except LimitError as error:
+                result.undecided.append(f"The optimum was not settled: {error}")
         for rule, claimed in ratios:
             _decide(result, bracket, rule, claimed)
         if result.violations:
@@ -205,14 +208,6 @@ def _covers(claimed: Algorithm, judged: Algorithm) -> bool:
     """Whether a claim about one algorithm is about the other. It may leave settings open."""
     key = attrgetter("function", "name", "problem", "speed")
     return key(claimed) == key(judged) and set(claimed.settings) <= set(judged.settings)
-
-
-def _settle(result: CheckResult, bracket: Bracket, seconds: float) -> None:
-    try:
-        bracket.settle(seconds)
-    except LimitError as error:
-        result.undecided.append(f"The optimum was not settled: {error}")
-    result.optimum = bracket.optimum
 
 
 def _decide(result: CheckResult, bracket: Bracket, rule: str, claimed: Allowance) -> None:

@@ -11,14 +11,12 @@ from schedverify.checker.schedules import check_schedule
 from schedverify.claims.algorithm import Run
 from schedverify.core.blame import located
 from schedverify.core.catalogue import find_problem, problem_of
-from schedverify.core.certificates import certified_bound
 from schedverify.core.instance import Instance
-from schedverify.core.judging import cost, infeasibilities, schedule_from_json
+from schedverify.core.judging import certified_bound, cost, infeasibilities, schedule_from_json
 from schedverify.core.layout import Layout, Sketch
 from schedverify.core.problem import Problem
 from schedverify.core.schedule import Schedule
 from schedverify.core.space import Space
-from schedverify.core.validation import Document
 from schedverify.errors import InputError, LimitError, NotApplicableError
 from schedverify.exact.numbers import Number
 from schedverify.search.drawing import draw_sketch
@@ -73,7 +71,7 @@ def assert_conforms(problem: Problem | Space | str, *, trials: int = 30, seed: i
 
 def _faults(layout: Layout, sketch: Sketch, random: Random, confirm: bool) -> Iterator[str]:
     instance, problem = layout.build(sketch), layout.space.definition
-    document = _through_json(instance.to_json())
+    document = json.loads(json.dumps(instance.to_json()))
     if problem.read(document).to_json() != document:
         yield "the instance changes when it is written as JSON and read again"
     if pickle.loads(pickle.dumps(instance)) != instance:
@@ -110,7 +108,7 @@ def _solution_faults(instance: Instance, schedule: Schedule, best: Number) -> It
     if violations := infeasibilities(instance, schedule):
         yield f"its solution is infeasible: {violations[0].message}"
         return
-    value, document = cost(instance, schedule), _through_json(schedule.to_json())
+    value, document = cost(instance, schedule), json.loads(json.dumps(schedule.to_json()))
     if problem.is_better(value, best):
         yield f"its solution has the value {value}, which beats the optimum {best}"
     if cost(instance, schedule_from_json(instance, document)) != value:
@@ -136,8 +134,3 @@ def _bound_faults(instance: Instance, schedule: Schedule, best: Number) -> Itera
     for name, value in values.items():
         if problem.is_better(best, value):
             yield f"the bound {name} is {value}, but a solution has the value {best}"
-
-
-def _through_json(document: Document) -> Document:
-    read: Document = json.loads(json.dumps(document))
-    return read

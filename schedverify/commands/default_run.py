@@ -9,9 +9,8 @@ from schedverify.claims.algorithm import DEFAULT_NAME, Algorithm, AnyRun, Run
 from schedverify.claims.reductions import algorithm_on, run_back
 from schedverify.commands.bracket import Progress
 from schedverify.core.catalogue import problem_of
-from schedverify.core.certificates import certified_bound
 from schedverify.core.instance import Instance
-from schedverify.core.judging import competes_with_optimum, cost
+from schedverify.core.judging import certified_bound, cost
 from schedverify.core.schedule import Schedule
 from schedverify.core.validation import Document
 from schedverify.errors import LimitError, NotApplicableError, TooManySolutionsError
@@ -112,7 +111,7 @@ def _quick_bounds(run: AnyRun, plain: bool) -> Iterator[Number]:
 
 def _improved(instance: Instance, given: Schedule | None, bound: Number | None) -> Schedule:
     """Return `given` itself if it competes with the optimum, and nothing better is found."""
-    if given and competes_with_optimum(instance, given) and cost(instance, given) == bound:
+    if given and given.competes_with_optimum and cost(instance, given) == bound:
         return given
     if solved := _solved(instance, given):
         return solved
@@ -128,7 +127,7 @@ def _solved(instance: Instance, given: Schedule | None) -> Schedule | None:
     """Return an optimal schedule, `given` if that is one, where the exact search is quick."""
     if instance.tasks <= _SOLVED_TASKS:
         with suppress(LimitError, TooManySolutionsError):
-            if given is None or not competes_with_optimum(instance, given):
+            if given is None or not given.competes_with_optimum:
                 return optimum(instance, seconds=_SOLVING_SECONDS).schedule
             found = optimum_below(instance, cost(instance, given), seconds=_SOLVING_SECONDS)
             return given if found is None else found.schedule

@@ -5,7 +5,7 @@ The library's files say the same however the jobs are numbered. An algorithm's l
 """
 
 import random
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any
@@ -28,7 +28,6 @@ MOST_MACHINES = 13
 _MACHINES = (2, 4, 5, MOST_MACHINES)
 # Code takes 100, 10^9 or 10^18 for infinity, and floats round from 2^53 on.
 _NUMBERS = (1000, 10**20)
-_TIE_BREAKS = 1
 Order = Sequence[int]
 Describe = Callable[[AnyRun, Schedule, Order], Description]
 
@@ -72,19 +71,11 @@ def draw(space: Space, count: int) -> Iterator[Instance]:
             yield instance
 
 
-def runs_of(
-    algorithm: Algorithm, instances: Iterable[Instance]
-) -> Iterator[tuple[tuple[int, ...], AnyRun]]:
-    """Yield the tie-breaks and the run, for a few distinct runs on each instance."""
-    for instance in instances:
-        if algorithm.problem == instance.problem:
-            yield from _tie_breaks(algorithm, instance)
-
-
 @lru_cache(maxsize=512)
-def _tie_breaks(algorithm: Algorithm, instance: Instance) -> list[tuple[tuple[int, ...], AnyRun]]:
+def runs_of(algorithm: Algorithm, instance: Instance) -> list[tuple[tuple[int, ...], AnyRun]]:
+    """Return the distinct runs, each after its tie-breaks: the first options, and random ones."""
     found: dict[Schedule, tuple[tuple[int, ...], AnyRun]] = {}
-    for seed in range(_TIE_BREAKS + 1):
+    for seed in (0, 1):
         ties = Ties(random.Random(seed).choices(range(720), k=200) if seed else None)
         try:
             run = algorithm.run(instance, ties)
@@ -92,8 +83,6 @@ def _tie_breaks(algorithm: Algorithm, instance: Instance) -> list[tuple[tuple[in
             continue
         require_feasible(algorithm, run)
         found.setdefault(run.schedule, (tuple(ties.picks), run))
-        if seed and not ties.picks:
-            break
     return list(found.values())
 
 

@@ -175,7 +175,8 @@ class _OnRuns:
     def _sample(
         self, link: Link, algorithm: Algorithm, instances: Iterable[Instance], with_optimum: bool
     ) -> Iterator[AnyRun]:
-        for ties, run in theorem_runs.runs_of(algorithm, instances):
+        own = (instance for instance in instances if instance.problem == algorithm.problem)
+        for ties, run in (each for one in own for each in theorem_runs.runs_of(algorithm, one)):
             if link.applies(run):
                 with _blaming(algorithm, ties, run):
                     self._examine(link, run, with_optimum)

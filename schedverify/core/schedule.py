@@ -79,6 +79,11 @@ class Schedule:
     note: str = field(default="", compare=False, repr=False, kw_only=True)
     names_speed: bool = field(default=False, compare=False, repr=False, kw_only=True)
 
+    @property
+    def competes_with_optimum(self) -> bool:
+        """Whether, if it is feasible, it is among those over which the optimum is taken."""
+        return self.speed == 1
+
     def to_json(self) -> Document:
         """Return the schedule as a JSON document."""
         return {"speed": to_json(self.speed), "pieces": [piece.to_json() for piece in self.pieces]}

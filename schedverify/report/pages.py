@@ -36,8 +36,7 @@ def audit_page(result: AuditResult) -> str:
     """Return the report of an audit: the findings, then every claim with its evidence."""
     from schedverify.lemmas import to_latex
     from schedverify.lemmas.declared import read_declared
-    from schedverify.report.plots import plot_svg
-    from schedverify.report.typeset import Typesetter
+    from schedverify.report.typeset import Typesetter, plot_svg
 
     audited = {claim.id: claim for claim in result.claims}
     sections = result.by_paper()

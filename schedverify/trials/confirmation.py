@@ -18,8 +18,8 @@ from schedverify.checker.schedules import check_schedule
 from schedverify.claims.algorithm import Algorithm, AnyRun, Run
 from schedverify.claims.ties import Ties
 from schedverify.core.catalogue import problem_of
-from schedverify.core.certificates import certified_bound, refutation
 from schedverify.core.instance import Instance
+from schedverify.core.judging import certified_bound, refutation
 from schedverify.core.schedule import Schedule, Violation
 from schedverify.core.validation import Document
 from schedverify.errors import InputError, LimitError, NotApplicableError, ParameterError

@@ -19,8 +19,8 @@ from typing import Any, NamedTuple
 from schedverify.claims.algorithm import Algorithm, AnyRun
 from schedverify.claims.ties import Ties, every_tie_break
 from schedverify.core.catalogue import problem_of
-from schedverify.core.certificates import FORMAT, accepted, shown
 from schedverify.core.instance import Instance, counted
+from schedverify.core.judging import FORMAT, accepted, shown
 from schedverify.core.schedule import Choice, Schedule, Violation
 from schedverify.core.validation import Document
 from schedverify.errors import InputError, LimitError, ParameterError

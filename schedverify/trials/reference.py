@@ -9,9 +9,8 @@ from typing import NamedTuple, TypeAlias
 from schedverify.claims.algorithm import Algorithm, AnyRun, Bound, Run
 from schedverify.claims.ties import Ties
 from schedverify.core.catalogue import problem_of
-from schedverify.core.certificates import certified_bound
 from schedverify.core.instance import Instance
-from schedverify.core.judging import cost
+from schedverify.core.judging import certified_bound, cost
 from schedverify.core.problem import Problem
 from schedverify.core.schedule import Schedule
 from schedverify.errors import InputError, LimitError, NoExactMethodError, NotApplicableError

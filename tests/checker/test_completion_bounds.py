@@ -5,7 +5,7 @@ from itertools import combinations, permutations, product
 import pytest
 
 from schedverify.checker import InvalidCertificateError, completion_bounds
-from schedverify.core.certificates import certified_bound
+from schedverify.core.judging import certified_bound
 from schedverify.exact.numbers import to_json
 from schedverify.problems.weighted_completion.instance import WeightedCompletion
 

@@ -4,7 +4,7 @@ from fractions import Fraction
 import pytest
 
 from schedverify.checker import InvalidCertificateError
-from schedverify.core.certificates import certified_bound
+from schedverify.core.judging import certified_bound
 from schedverify.problems.makespan.instance import Makespan
 from tests.oracles import enumerated_optimum, random_instance
 

@@ -22,7 +22,7 @@ from schedverify import (
 from schedverify.claims.algorithm import Run
 from schedverify.commands import default_run
 from schedverify.core.catalogue import problem_of
-from schedverify.core.certificates import certified_bound
+from schedverify.core.judging import certified_bound
 from schedverify.papers import catalogue
 from schedverify.problems.shared.jobs import EqualRow
 from schedverify.solvers.optimum import improve

@@ -12,9 +12,9 @@ from schedverify.formulas.language.tree import Node
 from schedverify.isolation.pool import cores
 from schedverify.lemmas import read_lemma, shipped_lemma
 from schedverify.lemmas.coq.export import export
+from schedverify.lemmas.coq.modules import applied, as_data
 from schedverify.lemmas.coq.statement import Statement, symbols
 from schedverify.lemmas.coq.terms import Definitions, Table
-from schedverify.lemmas.coq.written import applied, as_data
 from schedverify.lemmas.kernel.definedness import defined
 from schedverify.lemmas.kernel.logic import both
 from tests.lemmas.test_coq_statement import random_lemma

@@ -109,7 +109,7 @@ def test_a_crash_refutes_nothing_in_a_hunt_either(cli, write):
 
 
 def test_an_endless_loop_is_stopped_and_named(cli, write, monkeypatch):
-    monkeypatch.setattr("schedverify.authoring.declared_code.CALL_SECONDS", 0.5)
+    monkeypatch.setattr("schedverify.authoring.arguments.CALL_SECONDS", 0.5)
     write("""\
         def slow(p):
             while True: pass

@@ -6,8 +6,7 @@ import pytest
 
 import schedverify
 from schedverify.core.catalogue import instance_from_json
-from schedverify.core.certificates import certified_bound
-from schedverify.core.judging import cost, infeasibilities, schedule_from_json
+from schedverify.core.judging import certified_bound, cost, infeasibilities, schedule_from_json
 from schedverify.core.optimum import Budget
 from schedverify.errors import InputError
 from schedverify.problems.bin_packing.instance import BinPacking

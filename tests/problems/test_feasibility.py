@@ -7,7 +7,7 @@ import pytest
 from schedverify.checker import InvalidCertificateError
 from schedverify.checker.instances import read_instance
 from schedverify.checker.schedules import check_schedule
-from schedverify.core.judging import competes_with_optimum, cost, infeasibilities
+from schedverify.core.judging import cost, infeasibilities
 from schedverify.core.schedule import Piece, Schedule
 from schedverify.problems.concurrent_shop.instance import ConcurrentShop
 from schedverify.problems.edge_sum.instance import EdgeSum
@@ -67,7 +67,7 @@ def test_feasible_schedules(instance, schedule, ends, total, competes):
     assert infeasibilities(instance, schedule, schedule.speed) == []
     assert instance.completion_times(schedule) == ends
     assert cost(instance, schedule) == total
-    assert competes_with_optimum(instance, schedule) == competes
+    assert schedule.competes_with_optimum == competes
     assert checked(instance, schedule) == (total, schedule.speed)
 
 

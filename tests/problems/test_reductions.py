@@ -10,8 +10,7 @@ from schedverify.checker import InvalidCertificateError, verify
 from schedverify.claims.algorithm import Run
 from schedverify.commands.bracket import Bracket
 from schedverify.core.catalogue import instance_from_json
-from schedverify.core.certificates import certified_bound
-from schedverify.core.judging import cost, infeasibilities, schedule_from_json
+from schedverify.core.judging import certified_bound, cost, infeasibilities, schedule_from_json
 from schedverify.errors import AmbiguousAnswerError, NotApplicableError
 from schedverify.papers import catalogue
 

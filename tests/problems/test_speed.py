@@ -11,8 +11,7 @@ from schedverify.checker import InvalidCertificateError, verify
 from schedverify.checker.instances import read_instance
 from schedverify.checker.schedules import check_schedule
 from schedverify.core.catalogue import PROBLEMS, instance_from_json
-from schedverify.core.certificates import refutation
-from schedverify.core.judging import cost, infeasibilities, schedule_from_json
+from schedverify.core.judging import cost, infeasibilities, refutation, schedule_from_json
 from schedverify.core.reduction import at_speed
 from schedverify.errors import InputError
 from schedverify.search.drawing import draw_sketch

@@ -9,7 +9,7 @@ from schedverify import InputError, Paper, Piece, Schedule, Space, audit_claims
 from schedverify.papers.textbook import rules
 from schedverify.papers.textbook.rules import given_order, longest_first
 from schedverify.report.pages import audit_page
-from schedverify.report.terminal import audit_text
+from schedverify.report.wording import audit_text
 
 TWO = Space.of("P2||Cmax", tasks=4, max_time=3)
 

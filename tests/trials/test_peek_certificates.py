@@ -7,7 +7,7 @@ from itertools import combinations, product
 import pytest
 
 from schedverify import InvalidCertificateError, check, instance_from_json, rates, run, verify
-from schedverify.core.certificates import shown
+from schedverify.core.judging import shown
 from schedverify.papers.textbook import rules
 
 

@@ -80,22 +80,19 @@ class Arithmetic:
             row = total([rows[k].weighted(weight) for k, weight in weights.items()])
             return [absurd(table, contradiction(self._settled(row)))], []
         self._point = point
-        if clauses := self._unequal(relevant):
-            return clauses, [clause.literals for clause in clauses]
-        if any(len(monomial) > 1 for polynomial, _ in plain for monomial in polynomial):
-            core = self._core(plain)
-            if core is not None:
+        clauses = self._unequal(relevant)
+        if not clauses and any(len(m) > 1 for polynomial, _ in plain for m in polynomial):
+            if (core := self._core(plain)) is not None:
                 squares = [self._without_brackets(base) for base in self.squares]
                 products = Products(table, squares, self.seconds_left)
                 return [products.refute([self._settled(row) for row in rows], core)], []
-            if clauses := self._unequal(relevant):
-                return clauses, [clause.literals for clause in clauses]
-        if cut := self._cut([polynomial for polynomial, _ in plain]):
+            clauses = self._unequal(relevant)  # at Z3's point
+        if not clauses and (cut := self._cut([polynomial for polynomial, _ in plain])):
             return [], [cut]
-        laws = [x for x in further_laws(table, relevant) if not any(y in true for y in x.literals)]
-        if not laws:
+        laws = (x for x in further_laws(table, relevant) if not any(y in true for y in x.literals))
+        if not (clauses := clauses or list(laws)):
             raise LimitError("it needs more than the laws that the export has")
-        return laws, [law.literals for law in laws]
+        return clauses, [clause.literals for clause in clauses]
 
     def _cut(self, polynomials: Sequence[Polynomial]) -> list[int]:
         """Return two cases that leave out the point, where some integer has a fraction."""

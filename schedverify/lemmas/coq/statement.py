@@ -63,7 +63,7 @@ def _node(op: str, *args: Node) -> Node:
     return Node(op, args)
 
 
-def _chained(op: str, parts: list[Node]) -> Node:
+def chained(op: str, parts: list[Node]) -> Node:
     if not parts:
         return Node("True" if op == "/\\" else "False")
     return functools.reduce(lambda rest, part: _node(op, part, rest), reversed(parts))
@@ -240,12 +240,12 @@ class Statement:
                 return _node("<->", args[0], args[1] if signs == ["=="] else _node("~", args[1]))
             case "chain":
                 signs = [{"==": "=", "!=": "<>"}.get(sign, sign) for sign in signs]
-                return _chained("/\\", [_node(x, *args[k : k + 2]) for k, x in enumerate(signs)])
+                return chained("/\\", [_node(x, *args[k : k + 2]) for k, x in enumerate(signs)])
             case "if":
                 return _node("either" if logical else "ite", *args)
         if op not in _CHAINED and op not in _FUNCTIONS:
             raise LimitError(f"the export has no {op}")
-        return _chained(_CHAINED[op], args) if op in _CHAINED else _node(_FUNCTIONS[op], *args)
+        return chained(_CHAINED[op], args) if op in _CHAINED else _node(_FUNCTIONS[op], *args)
 
     def _power(self, form: Node, bound: set[str]) -> Node:
         base, exponent = self._read(form.args[0], bound), form.args[1]

@@ -4,6 +4,7 @@ import ast
 import functools
 import itertools
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple, TypeAlias, cast
 
@@ -20,6 +21,7 @@ Argument: TypeAlias = int | Polynomial
 
 _UNARY = {"floor": "Floor", "inverse": "Inv", "indicator": "Ind", "not": "Not", ">=": "Ge"}
 _UNARY |= {"exp": "Exp", "ln": "Ln", "root 2": "Sqrt"}
+_BINARY = {"polynomial": "Add", "product": "Mul", "max": "Max", "power": "Power"}
 _BINDERS = {"sum": "Sum", "prod": "Product", "all": "All"}
 _HEAD = re.compile(r"""(\('[^']*', (?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"), [\w']+\)|[\w=]+)\(""")
 _NAME = re.compile(r"\bt\d+\b")
@@ -44,10 +46,9 @@ class Definitions:
 
     def before(self, body: str) -> str:
         """Return the text with the definitions that it needs. One that is used once is put in."""
-        uses: dict[str, int] = {}
-        for text, name in [(body, ""), *reversed(self._names.items())]:
-            for used in _NAME.findall(text) if not name or name in uses else ():
-                uses[used] = uses.get(used, 0) + 1
+        uses = Counter(_NAME.findall(body))
+        for text, name in reversed(self._names.items()):
+            uses.update(_NAME.findall(text) if name in uses else ())
         lines, inside = [], dict[str, str]()
 
         def filled(text: str) -> str:
@@ -189,9 +190,7 @@ class Table:
             return self.name(f"{'all' if label == 'and' else 'any'}_of {listed(args)}")
         if label == "=":
             return self.name(f"equal {self._applied('polynomial', '', '', args)} (int 0)")
-        if sign := {"polynomial": "Add", "product": "Mul", "max": "Max", "power": "Power"}.get(
-            label
-        ):
+        if sign := _BINARY.get(label):
             chain = reversed(args or [self.name(f"int {int(sign == 'Mul')}")])
             return functools.reduce(lambda rest, x: self.name(f"Bin {sign} {x} {rest}"), chain)
         binder, _, shape = label.partition(" ")

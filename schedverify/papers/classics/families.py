@@ -15,8 +15,7 @@ from schedverify import (
     WeightedCompletion,
     optimum,
 )
-from schedverify.core.certificates import certified_bound
-from schedverify.core.judging import cost
+from schedverify.core.judging import certified_bound, cost
 from schedverify.core.validation import Document
 from schedverify.exact.numbers import Number, divide
 from schedverify.exact.surds import quotient, sqrt

@@ -11,7 +11,7 @@ from itertools import combinations, compress, product
 from schedverify import Comparison, Curve, EdgeSum, Figure, Migration, Plot
 from schedverify.checker.instances import read_instance
 from schedverify.checker.schedules import check_schedule
-from schedverify.core.certificates import certified_bound
+from schedverify.core.judging import certified_bound
 from schedverify.exact.numbers import Number, divide, simplest
 from schedverify.papers.gandhi_mestre import rules
 from schedverify.papers.gandhi_mestre.bounds import Split, busier_end_split

@@ -17,8 +17,7 @@ from schedverify import (
     Ties,
     WeightedCompletion,
 )
-from schedverify.core.certificates import ZERO_WITNESS, certified_bound
-from schedverify.core.judging import cost
+from schedverify.core.judging import ZERO_WITNESS, certified_bound, cost
 from schedverify.exact.numbers import Number, divide
 from schedverify.papers.classics.families import (
     KAWAGUCHI_KYAN,

@@ -9,8 +9,8 @@ from itertools import islice
 from typing import ClassVar, cast
 
 from schedverify.checker.worst.proof import KIND
-from schedverify.core.certificates import FORMAT, accepted
 from schedverify.core.instance import Instance, counted
+from schedverify.core.judging import FORMAT, accepted
 from schedverify.core.ratio_claim import Allowance
 from schedverify.core.validation import Document
 from schedverify.errors import LimitError, NotApplicableError

@@ -4,8 +4,8 @@ import time
 
 from schedverify.core.catalogue import problem_of
 from schedverify.core.instance import Instance
-from schedverify.core.judging import competes_with_optimum, infeasibilities
 from schedverify.core.judging import cost as cost_of
+from schedverify.core.judging import infeasibilities
 from schedverify.core.optimum import Budget, Ceiling, Optimum
 from schedverify.core.schedule import Schedule
 from schedverify.errors import LimitError, TooManySolutionsError
@@ -134,6 +134,6 @@ def _checked(instance: Instance, schedule: Schedule) -> Optimum:
     """Pair a schedule with its cost, once it is seen to be one that the optimum could use."""
     if violations := infeasibilities(instance, schedule):
         raise LimitError(f"a solver's schedule is infeasible: {violations[0].message}")
-    if not competes_with_optimum(instance, schedule):
+    if not schedule.competes_with_optimum:
         raise LimitError("a solver's schedule does not compete with the optimum")
     return Optimum(cost_of(instance, schedule), schedule)

@@ -13,7 +13,6 @@ from schedverify.core.blame import ask, located
 from schedverify.core.catalogue import problem_of
 from schedverify.core.instance import Instance
 from schedverify.core.judging import (
-    competes_with_optimum,
     cost,
     infeasibilities,
     schedule_from_json,
@@ -236,6 +235,6 @@ def improve(instance: Instance, schedule: Schedule | None, *, steps: int = 1000)
         found = reduction.schedule_back(instance, improve(reduced, start, steps=steps))
     else:
         found = optimum(instance, seconds=_SECONDS_WITHOUT_SEARCH).schedule
-    if schedule is None or not competes_with_optimum(instance, schedule):
+    if schedule is None or not schedule.competes_with_optimum:
         return found
     return found if problem.is_better(cost(instance, found), cost(instance, schedule)) else schedule

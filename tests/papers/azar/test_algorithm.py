@@ -6,7 +6,7 @@ import pytest
 
 from schedverify import Makespan, check, read_instance, verify
 from schedverify.claims.ties import every_tie_break
-from schedverify.core.certificates import certified_bound
+from schedverify.core.judging import certified_bound
 from schedverify.papers.azar import families, rules
 from schedverify.papers.azar.algorithm import OPEN_CYCLES
 from schedverify.papers.azar.relaxation import Grid, _saturate, least_load

@@ -7,7 +7,7 @@ import pytest
 import z3
 
 from schedverify import Makespan, Space, Ties, optimum
-from schedverify.core.certificates import certified_bound
+from schedverify.core.judging import certified_bound
 from schedverify.papers.azar import families
 from schedverify.papers.azar.algorithm import round_shares
 from schedverify.papers.azar.relaxation import Grid, Refusal, Relaxation, Speeds, by_flow

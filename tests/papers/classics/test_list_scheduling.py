@@ -7,8 +7,7 @@ import pytest
 from schedverify import check
 from schedverify.claims.checks import tightest
 from schedverify.claims.ties import every_tie_break
-from schedverify.core.certificates import certified_bound
-from schedverify.core.judging import cost
+from schedverify.core.judging import certified_bound, cost
 from schedverify.papers.classics import families
 from schedverify.papers.classics.algorithms import LIST, LPT, WSPT
 from schedverify.papers.classics.families import FIGURES, KAWAGUCHI_KYAN

@@ -5,7 +5,7 @@ from itertools import combinations
 
 import pytest
 
-from schedverify.core.certificates import certified_bound
+from schedverify.core.judging import certified_bound
 from schedverify.errors import LimitError
 from schedverify.papers.gandhi_corrigendum import vertex_program
 from schedverify.papers.gandhi_corrigendum.algorithm import LP_WAIT_REPAIRED

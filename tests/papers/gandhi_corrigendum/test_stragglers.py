@@ -1,7 +1,7 @@
 import random
 
 from schedverify import Migration, check, read_instance, run
-from schedverify.core.certificates import certified_bound
+from schedverify.core.judging import certified_bound
 from schedverify.papers.gandhi_corrigendum.bounds import straggler_witness
 from tests.oracles import enumerated_optimum, random_instance
 

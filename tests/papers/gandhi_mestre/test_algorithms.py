@@ -7,7 +7,7 @@ import pytest
 
 from schedverify import EdgeSum, Migration, NotApplicableError, check, read_instance, run, verify
 from schedverify.claims.ties import Ties, every_tie_break
-from schedverify.core.certificates import certified_bound
+from schedverify.core.judging import certified_bound
 from schedverify.core.space import Space
 from schedverify.papers.gandhi_mestre import families, rules
 from schedverify.papers.gandhi_mestre.bounds import (

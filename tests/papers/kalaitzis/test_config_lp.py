@@ -8,7 +8,7 @@ import pytest
 
 from schedverify import InputError, LimitError, NotApplicableError, check, read_instance, verify
 from schedverify.claims.ties import Ties
-from schedverify.core.certificates import certified_bound
+from schedverify.core.judging import certified_bound
 from schedverify.papers.classics.algorithms import WSPT
 from schedverify.papers.classics.families import weighing_their_time
 from schedverify.papers.kalaitzis.algorithms import CONFIG_LP, INDEPENDENT_ROUNDING

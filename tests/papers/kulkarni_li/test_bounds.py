@@ -19,7 +19,7 @@ from schedverify import (
 from schedverify.checker.instances import read_instance
 from schedverify.checker.shop_bounds import _least
 from schedverify.core.catalogue import problem_of
-from schedverify.core.certificates import certified_bound
+from schedverify.core.judging import certified_bound
 from schedverify.papers.kulkarni_li.shop.families import OBJECTIVES, random_shop
 
 PROBLEMS = {"concurrent-shop": "geometric-cover", "precedence": "lp-migratory"}

@@ -10,8 +10,7 @@ from schedverify.checker.instances import read_instance
 from schedverify.checker.schedules import check_schedule
 from schedverify.claims.algorithm import Run
 from schedverify.core.catalogue import instance_from_json, problem_of
-from schedverify.core.certificates import certified_bound
-from schedverify.core.judging import cost
+from schedverify.core.judging import certified_bound, cost
 from schedverify.errors import InputError, LimitError, NotApplicableError
 from schedverify.exact.numbers import to_json
 from schedverify.problems.three_field.heuristics import cp_sat, default

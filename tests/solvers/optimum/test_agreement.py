@@ -8,7 +8,7 @@ import pytest
 
 from benchmarks import optimum as families
 from schedverify.core.catalogue import PROBLEMS, problem_of
-from schedverify.core.judging import competes_with_optimum, cost, infeasibilities
+from schedverify.core.judging import cost, infeasibilities
 from schedverify.core.optimum import Budget, Ceiling
 from schedverify.problems.makespan import optimum as makespan
 from schedverify.problems.precedence import optimum as precedence
@@ -23,7 +23,7 @@ HAIR = Fraction(1, 10**30)
 def assert_costs(instance, schedule, expected):
     assert schedule is not None, instance
     assert not infeasibilities(instance, schedule), instance
-    assert competes_with_optimum(instance, schedule), instance
+    assert schedule.competes_with_optimum, instance
     assert cost(instance, schedule) == expected, instance
 
 

@@ -11,7 +11,7 @@ from functools import cache, lru_cache
 from itertools import groupby, pairwise
 
 from schedverify import ConcurrentShop, Curve, DelayCost, Plot
-from schedverify.core.certificates import ZERO_WITNESS, certified_bound
+from schedverify.core.judging import ZERO_WITNESS, certified_bound
 from schedverify.exact.numbers import Number
 from schedverify.papers.kulkarni_li.shop.cover_lp import BETA, supply
 from schedverify.papers.kulkarni_li.shop.geometric_cover import GEOMETRIC_COVER

@@ -4,7 +4,7 @@ from fractions import Fraction
 from itertools import pairwise
 
 from schedverify.claims.algorithm import AnyRun, Bound
-from schedverify.core.certificates import certified_bound
+from schedverify.core.judging import certified_bound
 from schedverify.core.validation import Document
 from schedverify.exact.numbers import Number, divide, scaled
 from schedverify.problems.concurrent_shop.instance import ConcurrentShop
