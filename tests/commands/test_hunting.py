@@ -268,7 +268,9 @@ def test_a_hypothesis_that_rounding_decides_is_bad_input():
     def exact(p):
         return sum(time * Fraction(1, 10) for time in p) >= sum(p) * Fraction(1, 10)
 
-    with pytest.raises(InputError, match=r"in_floats compares .* only by the rounding of floats"):
+    with pytest.raises(
+        InputError, match=r"in_floats .* compares .* only by the rounding of floats"
+    ):
         hunt("lpt", Space.of("P2||Cmax", where=in_floats), ratio=1, trials=2000)
     assert hunt("lpt", Space.of("P2||Cmax", where=exact), ratio=1, trials=2000).verdict == "refuted"
 

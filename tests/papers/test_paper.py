@@ -117,7 +117,7 @@ def test_an_endless_loop_is_stopped_and_named(cli, write, monkeypatch):
     """)
     done = cli("audit", "paper.py")
     assert done.code == 2
-    assert "slow gave no answer" in done.err
+    assert f"slow (paper.py, line {FIRST_LINE}) gave no answer" in done.err
 
 
 @pytest.mark.parametrize(
