@@ -8,7 +8,7 @@ from schedverify.core.arguments import public
 from schedverify.core.instance import Instance
 from schedverify.core.layout import Layout, Sketch
 from schedverify.core.space import Space
-from schedverify.functions.hypotheses import admits
+from schedverify.functions.statements import admits
 from schedverify.search.drawing import draw_full, draw_sketch
 
 __all__ = ["instances"]

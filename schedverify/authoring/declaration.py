@@ -20,8 +20,8 @@ from schedverify.core.space import Space
 from schedverify.errors import InputError
 from schedverify.functions import statements
 from schedverify.functions.binder import call
-from schedverify.functions.hypotheses import admits
 from schedverify.functions.settings import Settings
+from schedverify.functions.statements import admits
 from schedverify.search.sweeps import Point
 
 _ALGORITHM_NAME = re.compile(r"[a-z]{2}[a-z0-9-]*")

@@ -21,7 +21,7 @@ from schedverify.errors import InputError, Interrupted, LimitError, NotApplicabl
 from schedverify.exact.surds import decimal
 from schedverify.functions.settings import Settings
 from schedverify.papers import catalogue
-from schedverify.search.samples import samples
+from schedverify.search.drawing import samples
 from schedverify.trials.aims import Aim, RatioAim
 from schedverify.trials.confirmation import confirm, require_order_kept
 from schedverify.trials.online import NO_PAIR

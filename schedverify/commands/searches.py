@@ -21,17 +21,16 @@ from schedverify.core.validation import Document
 from schedverify.errors import InputError, LimitError, NotApplicableError
 from schedverify.exact.surds import ceiling, decimal, quotient, readable
 from schedverify.functions.direct import directly
-from schedverify.functions.hypotheses import admits
+from schedverify.functions.statements import admits
 from schedverify.search.exhaustive.coverage import Coverage, coverage
 from schedverify.search.tally import Tally
 from schedverify.solvers.optimum import improve
 from schedverify.trials.aims import Aim, RatioAim
 from schedverify.trials.confirmation import Confirmed, confirm, doubt_of
-from schedverify.trials.in_papers import aims_of, mistake
+from schedverify.trials.in_papers import aims_of, mistake, sharing_runs
 from schedverify.trials.online import SEARCHING
 from schedverify.trials.reference import Reference, exact_optimum
 from schedverify.trials.repetition import Observed, doubt_about
-from schedverify.trials.shared_runs import sharing_runs
 from schedverify.trials.trial import Trial
 
 # So many of an enumeration's instances are run twice, to see whether a user's code repeats.

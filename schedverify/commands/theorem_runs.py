@@ -18,7 +18,7 @@ from schedverify.core.layout import Sketch
 from schedverify.core.schedule import Piece, Schedule
 from schedverify.core.space import Space
 from schedverify.errors import InputError, LimitError, NotApplicableError
-from schedverify.functions.hypotheses import admits
+from schedverify.functions.statements import admits
 from schedverify.lemmas import Lemma, shipped_lemma
 from schedverify.solvers.optimum import optimum
 from schedverify.trials.in_papers import require_feasible

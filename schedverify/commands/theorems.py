@@ -31,8 +31,7 @@ from schedverify.lemmas.kernel.logic import both
 from schedverify.lemmas.prover import decide
 from schedverify.search.guided.claim_hunt import hunt_aim
 from schedverify.search.tally import Tally
-from schedverify.trials.in_papers import aims_of
-from schedverify.trials.shared_runs import sharing_runs
+from schedverify.trials.in_papers import aims_of, sharing_runs
 
 _MARKS = {"algorithm": "line of the algorithm", "": "unmarked"}
 _SMALL_DRAWS, _LARGE_DRAWS = 8, 2

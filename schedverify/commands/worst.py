@@ -20,8 +20,8 @@ from schedverify.functions.serving import SubjectError
 from schedverify.functions.settings import Settings
 from schedverify.functions.subjects import FunctionSubject
 from schedverify.isolation.alarms import OutOfTime, time_limit
+from schedverify.search.drawing import samples
 from schedverify.search.exhaustive.exhaustion import Exhaustion
-from schedverify.search.samples import samples
 from schedverify.search.sweeps import Over, Point, Sweep, sweep, sweepable
 from schedverify.search.symbolic.models import UntraceableError
 from schedverify.search.symbolic.tracing import Trace

@@ -13,8 +13,8 @@ from schedverify.exact.numbers import Number
 from schedverify.functions.direct import directly
 from schedverify.functions.subjects import Subject
 from schedverify.isolation.alarms import OutOfTime, time_limit
+from schedverify.search.drawing import samples
 from schedverify.search.exhaustive.coverage import Coverage
-from schedverify.search.samples import samples
 from schedverify.search.worst_result import Method, Question, SearchProgress, Worst
 from schedverify.trials.confirmation import Confirmed, confirm
 from schedverify.trials.repetition import Observed, doubt_about

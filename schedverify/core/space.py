@@ -25,7 +25,7 @@ class Space(Extent):
     They have exactly `machines` machines, and at most `tasks` jobs or edges.
     Times, weights and releases are whole and at most `max_time`. Graphs ignore `machines`.
     With `releases` false, every release is 0. `min_tasks`, `where` and `fixed` are hypotheses;
-    `functions.hypotheses.admits` says whether an instance meets them. `defaults` holds the sizes
+    `functions.statements.admits` says whether an instance meets them. `defaults` holds the sizes
     that were left open, with the values that stand in for them. With `online`, which `online` in
     the problem's name sets, each algorithm on the space is held to be online.
     """

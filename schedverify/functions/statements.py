@@ -1,4 +1,4 @@
-"""Calling a statement about an instance or a run, and reading the comparisons that it gives.
+"""Calling a hypothesis, or a statement about an instance or a run, and reading what it gives.
 
 A truth value is refused where it comes from a comparison that floats have decided by rounding.
 """
@@ -6,8 +6,10 @@ A truth value is refused where it comes from a comparison that floats have decid
 import functools
 import math
 import operator
+import sys
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import redirect_stdout
 from dataclasses import replace
 from itertools import islice
 from numbers import Real
@@ -16,13 +18,14 @@ from typing import Any
 from schedverify.claims.algorithm import Run
 from schedverify.claims.checks import Comparison
 from schedverify.claims.ties import Ties
-from schedverify.core.blame import located
+from schedverify.core.blame import blamed, located
 from schedverify.core.instance import Instance
-from schedverify.errors import ParameterError
+from schedverify.core.space import Space
+from schedverify.errors import InputError, NotApplicableError, ParameterError
 from schedverify.exact.numbers import brief
 from schedverify.functions.answers import exact_number
 from schedverify.functions.binder import Given, call
-from schedverify.functions.loading import plain
+from schedverify.functions.loading import load_function, plain
 from schedverify.functions.serving import Function
 
 _MOST_YIELDED = 100_000
@@ -34,6 +37,44 @@ _FIRST_WATCHED, _ONE_IN, _FOR_GOOD = 50, 20, 10**9
 
 _calls: Counter[int] = Counter()
 _comparisons_in_floats = 0
+
+
+def admits(space: Space, instance: Instance) -> bool:
+    """Whether the instance has enough tasks, the fixed values, and what `where` asks."""
+    if instance.tasks < space.min_tasks:
+        return False
+    if space.fixed:
+        fields = instance.fields()
+        if any(set(_numbers(fields[name])) - {value} for name, value in space.fixed):
+            return False
+    if space.where is None:
+        return True
+    function = load_function(space.where) if isinstance(space.where, str) else space.where
+    try:
+        with redirect_stdout(sys.stderr):
+            answer = call(function, given := Given(instance))
+            _watch_hypothesis(function, given)
+            # A tuple, a list or a generator would be true whatever it held.
+            if answer is not None and not isinstance(plain(answer), Iterable):
+                return bool(answer)
+    except NotApplicableError:
+        return False
+    except InputError:
+        raise
+    except (Exception, SystemExit) as error:
+        raise blamed(error, function, "hypothesis", instance) from None
+    returned = "None" if answer is None else f"a {type(answer).__name__}"
+    raise InputError(
+        f"the hypothesis {located(function)} returned {returned}; return True or False"
+    )
+
+
+def _numbers(value: object) -> Iterator[object]:
+    if isinstance(value, list):
+        for item in value:
+            yield from _numbers(item)
+    elif value is not None:
+        yield value
 
 
 def comparisons_of(function: Function, given: Given) -> list[Comparison]:
@@ -48,7 +89,7 @@ def holds(function: Function, given: Given) -> bool:
     """Call a statement as a hypothesis. One that decides nothing is not met."""
     returned = call(function, given)
     is_met = returned is not None and all(each.holds for each in stated(function, returned))
-    watch_hypothesis(function, given)
+    _watch_hypothesis(function, given)
     return is_met
 
 
@@ -132,7 +173,7 @@ for _name in ("add", "sub", "mul", "truediv", "floordiv", "mod", "pow"):
     setattr(_Watched, f"__r{_name}__", _method(getattr(operator, _name), -1))
 
 
-def watch_hypothesis(function: Callable[..., Any], given: Given) -> None:
+def _watch_hypothesis(function: Callable[..., Any], given: Given) -> None:
     """Refuse a hypothesis that rounding decides. One that compares floats is always watched."""
     count, before = _calls[id(function)], _comparisons_in_floats
     if count < _FIRST_WATCHED or not count % _ONE_IN:

@@ -14,7 +14,7 @@ from schedverify.functions.loading import plain
 from schedverify.functions.subjects import DEFAULT_SECONDS, FunctionSubject, SubjectError
 from schedverify.games.minimax import Limits, Question
 from schedverify.games.rules import Job, LoadRules, Play, Ratio, Rules, Strategy, job_words
-from schedverify.trials.determinism.watch import Watch
+from schedverify.trials.watch import Watch
 
 _PLAIN_DENOMINATOR = 2**10
 

@@ -47,10 +47,9 @@ class Workers(Generic[Result]):
         """Wait up to so long, and yield the calls that have ended. A call's error is raised."""
         for worker in ready(list(self._busy), seconds):
             try:
-                result, error = decode(worker.receive(float("inf")))
+                result, error = decode(worker.receive(math.inf))
             except EOFError:
-                key = self._busy.pop(worker)
-                worker.stop()
+                self.abandon(key := self._busy[worker])
                 yield key, WorkerLost()
                 continue
             key = self._busy.pop(worker)

@@ -4,6 +4,7 @@ import binascii
 import contextlib
 import ctypes
 import gc
+import math
 import os
 import pickle
 import random
@@ -15,16 +16,19 @@ import threading
 import time
 import warnings
 from collections.abc import Callable, Container, Sequence
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, TypeVar
 
-from schedverify.errors import LimitError
+from schedverify.errors import InputError, LimitError
 from schedverify.isolation.alarms import forget_limits, limits_put_off
 from schedverify.isolation.threads import OtherThreads, count_threads
+
+Result = TypeVar("Result")
 
 MAX_LINE = 1 << 28
 
 _PR_SET_PDEATHSIG = 1
 _LONGEST_POLL = 3600.0
+_LONGEST_ALARM = 10**8
 _prctl = getattr(ctypes.CDLL(None), "prctl", None)
 
 _children: set["LineProcess"] = set()
@@ -233,3 +237,48 @@ class LineProcess:
     def _has_ended(self) -> bool:
         flags = os.WEXITED | os.WNOHANG | os.WNOWAIT
         return hasattr(os, "waitid") and os.waitid(os.P_PID, self.pid, flags) is not None
+
+
+def run_in_child(function: Callable[..., Result], *args: object, seconds: float) -> Result:
+    """Return `function(*args)`, computed in a child process within `seconds` of wall time.
+
+    This limit is hard, whereas Z3 and SymPy can both ignore their own.
+    The result must pickle; the function and its arguments need not. An `InputError` or a
+    `LimitError` is raised again here. A time-out, a crash or any other exception raises
+    `LimitError`. The child is gone when this returns or raises, also on Ctrl-C.
+    """
+    if not seconds > 0:
+        raise LimitError("no time was left")
+
+    def serve(_: BinaryIO, answers: BinaryIO) -> None:
+        # The alarm ends the child even when the parent is killed first.
+        signal.signal(signal.SIGALRM, signal.SIG_DFL)
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGALRM})
+        signal.alarm(math.ceil(min(seconds, _LONGEST_ALARM)) + 1)
+        try:
+            message = encode((function(*args), None))
+        except (InputError, LimitError) as error:
+            message = encode((None, error))
+        except Exception as error:
+            cause = f"the solver failed with {type(error).__name__}: {error}"
+            message = encode((None, LimitError(cause)))
+        answers.write(message + b"\n")
+
+    result: Result
+    with contextlib.ExitStack() as stack:
+        # Ctrl-C is held back until the child is sure to be stopped.
+        mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+        try:
+            stack.callback((child := LineProcess(serve)).stop)
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+        deadline = time.monotonic() + seconds
+        try:
+            result, failure = decode(child.receive(seconds))
+        except (TimeoutError, EOFError):
+            if time.monotonic() < deadline:
+                raise LimitError("the solver crashed") from None
+            raise LimitError(f"no answer within {seconds:.3g} s") from None
+    if failure is not None:
+        raise failure
+    return result

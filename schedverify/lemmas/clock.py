@@ -15,7 +15,7 @@ from collections.abc import Callable
 from typing import Generic, TypeVar
 
 from schedverify.errors import LimitError
-from schedverify.isolation.child import run_in_child
+from schedverify.isolation.processes import run_in_child
 
 Result = TypeVar("Result")
 

@@ -1,16 +1,20 @@
 """Fresh sketches, rich in the coincidences on which algorithms go wrong."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from itertools import pairwise
 from random import Random
 from typing import Any, TypeVar
 
+from schedverify.core.instance import Instance
 from schedverify.core.layout import AMOUNTS, TIMES, Field, Layout, Places, Row, Sketch
+from schedverify.core.space import Space
+from schedverify.functions.statements import admits
 
 _TAPE_LENGTH = 12
 _MODELS = 4
 T = TypeVar("T")
+_SAMPLES = 40
 
 
 class QuickRandom(Random):
@@ -181,3 +185,13 @@ def landmark(integer: Callable[[int, int], int], high: int) -> int:
         return high
     power: int = base ** integer(0, high.bit_length() - 1 if base == 2 else len(str(high)) - 1)
     return max(1, min(high, power + (0, 0, -1, 1)[integer(0, 3)]))
+
+
+def samples(space: Space) -> Iterator[Instance]:
+    """Yield a few seeded instances that meet the space's hypotheses, the small ones first."""
+    layout, random = space.layout(), Random(0)
+    for number in range(_SAMPLES):
+        tasks = space.min_tasks + (space.tasks - space.min_tasks) * number // (_SAMPLES - 1)
+        instance = layout.build(layout.trimmed(draw_sketch(layout, random.randint, tasks)))
+        if admits(space, instance):
+            yield instance

@@ -63,9 +63,7 @@ class Sweep(Generic[Row]):
         """`refuted` if any row is, and otherwise the weakest."""
         verdicts = {str(row.verdict) for _, row in self.results}
         verdicts |= set() if self.complete else {"unknown"}
-        return next(
-            name for name in ("refuted", "unknown", "tested", "verified") if name in verdicts
-        )
+        return min(verdicts, key=["refuted", "unknown", "tested", "verified"].index)
 
     @property
     def formula(self) -> str | None:
@@ -154,10 +152,8 @@ def guess_formula(ratios: Mapping[Any, Exact | None], letter: str = "m") -> str 
     if len(set(points.values())) == 1:
         return str(points.popitem()[1])
     for shift in (*(c for c in _SHIFTS if -c not in points), None):
-        terms = [
-            (Fraction(m) if shift is None else 1 / Fraction(m + shift), r)
-            for m, r in points.items()
-        ]
+        varying = (Fraction(m) if shift is None else 1 / Fraction(m + shift) for m in points)
+        terms = list(zip(varying, points.values(), strict=True))
         (x, y), (other_x, other_y) = terms[:2]
         slope = (other_y - y) / (other_x - x)
         if all(r == y + slope * (term - x) for term, r in terms):

@@ -15,7 +15,7 @@ from schedverify.core.space import Space
 from schedverify.core.validation import Document
 from schedverify.errors import InputError
 from schedverify.exact.numbers import Number
-from schedverify.functions.hypotheses import admits
+from schedverify.functions.statements import admits
 from schedverify.trials.aims import RatioAim
 from schedverify.trials.online import Peek
 from schedverify.trials.reference import Rival, exact_optimum

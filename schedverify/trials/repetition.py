@@ -23,9 +23,8 @@ from schedverify.functions.loading import pickled_by_value
 from schedverify.functions.serving import SubjectError
 from schedverify.functions.subjects import Subject
 from schedverify.isolation.processes import LineProcess, decode, encode
-from schedverify.trials.determinism.state import State
-from schedverify.trials.determinism.watch import Watch
 from schedverify.trials.reference import Rival
+from schedverify.trials.watch import State, Watch
 
 _ROUNDS = 3
 # A function is watched too, so it needs fewer runs than a command.

@@ -8,7 +8,7 @@ from hypothesis import strategies
 from schedverify import Makespan, Paper, Samples, Space, Ties, audit_claims
 from schedverify.claims.ties import every_tie_break
 from schedverify.papers.classics.algorithms import LPT
-from schedverify.trials.shared_runs import sharing_runs
+from schedverify.trials.in_papers import sharing_runs
 
 
 def is_at_most_its_square(x):

@@ -6,7 +6,7 @@ import time
 import pytest
 
 from schedverify.errors import InputError, LimitError
-from schedverify.isolation.child import run_in_child
+from schedverify.isolation.processes import run_in_child
 
 
 def fail(error):

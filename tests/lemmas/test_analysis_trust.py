@@ -15,7 +15,7 @@ from schedverify.formulas.analysis import series
 from schedverify.formulas.analysis.closed_forms import close
 from schedverify.formulas.values import reals
 from schedverify.formulas.values.evaluation import UndefinedError, holds, value
-from schedverify.isolation.child import run_in_child
+from schedverify.isolation.processes import run_in_child
 from schedverify.lemmas import parse_lemma, prove
 from schedverify.lemmas.scalars import exponentials
 from schedverify.lemmas.scalars.queries import box_ranges

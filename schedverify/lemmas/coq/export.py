@@ -7,8 +7,8 @@ from contextlib import closing
 
 from schedverify.errors import Interrupted, LimitError
 from schedverify.formats.files import FilePath
-from schedverify.isolation.child import run_in_child
 from schedverify.isolation.pool import parallel_map
+from schedverify.isolation.processes import run_in_child
 from schedverify.lemmas.clock import Clock
 from schedverify.lemmas.coq.folder import LIBRARY, Folder
 from schedverify.lemmas.coq.modules import Module, module_of

@@ -9,7 +9,7 @@ from schedverify.claims.claim import FULL_EFFORT, Effort, Exhaustive
 from schedverify.core.family import Enumeration
 from schedverify.core.instance import Instance
 from schedverify.core.space import Space
-from schedverify.functions.hypotheses import admits
+from schedverify.functions.statements import admits
 
 # With fewer different numbers than this, more tasks show little.
 _FEWEST_NUMBERS = 3

@@ -14,14 +14,14 @@ from schedverify.errors import LimitError, NotApplicableError
 from schedverify.exact.numbers import Number
 from schedverify.functions import direct
 from schedverify.functions.binder import takes
-from schedverify.functions.hypotheses import admits
+from schedverify.functions.statements import admits
 from schedverify.functions.subjects import FunctionSubject, Subject
 from schedverify.search.worst_result import Method, Question, SearchProgress, is_longest_first
 from schedverify.solvers.optimum import optimum
-from schedverify.trials.determinism.watch import Watch
 from schedverify.trials.online import SEARCHING
 from schedverify.trials.reference import Reference
 from schedverify.trials.repetition import Observed
+from schedverify.trials.watch import Watch
 
 # The enumeration lists the numbers first, in one step that no time limit can interrupt.
 _LARGEST_NUMBER = 10**6

@@ -18,7 +18,7 @@ from schedverify.core.judging import infeasibilities, schedule_from_json
 from schedverify.core.layout import Layout, Places, Sketch
 from schedverify.core.space import Space
 from schedverify.errors import LimitError, NotApplicableError, TooManyBranchesError
-from schedverify.functions.hypotheses import admits
+from schedverify.functions.statements import admits
 from schedverify.search.drawing import draw_sketch, draw_small
 from schedverify.search.guided.moves import MoveContext, neighbour
 from schedverify.search.guided.path_lp import worst_on_path

@@ -7,12 +7,12 @@ from random import Random
 from schedverify.claims.claim import Verdict
 from schedverify.core.layout import AMOUNTS, Sketch
 from schedverify.isolation.alarms import OutOfTime, time_limit
+from schedverify.search.drawing import samples
 from schedverify.search.guided.annealing import Found, SearchTask
 from schedverify.search.guided.drafts import entries
 from schedverify.search.guided.hunt_result import HuntResult
 from schedverify.search.guided.moves import MoveContext, neighbour
 from schedverify.search.guided.shrinking import shrink
-from schedverify.search.samples import samples
 from schedverify.trials.confirmation import Confirmed, confirm
 from schedverify.trials.repetition import Observed, doubt_about, is_users
 from schedverify.trials.trial import Trial

@@ -18,7 +18,7 @@ from schedverify.errors import InputError, LimitError
 from schedverify.functions.binder import call_on
 from schedverify.functions.subjects import CommandSubject, FunctionSubject
 from schedverify.isolation.alarms import OutOfTime, time_limit
-from schedverify.isolation.child import run_in_child
+from schedverify.isolation.processes import run_in_child
 from schedverify.search.drawing import draw_sketch
 from schedverify.search.guided.drafts import entries, with_values
 from schedverify.trials.aims import Aim, RatioAim

@@ -10,7 +10,7 @@ from fractions import Fraction
 from typing import Any
 
 from schedverify.search.symbolic.numbers import Time, Tracer, form_of
-from schedverify.trials.determinism.stand_ins import Callback, is_users
+from schedverify.trials.stand_ins import Callback, is_users
 
 _FUNCTIONS = (
     "array asarray zeros ones empty full zeros_like ones_like empty_like full_like copy "

@@ -13,7 +13,7 @@ from typing import Any
 
 from schedverify.search.symbolic.arrays import numpy_stand_ins
 from schedverify.search.symbolic.numbers import Time, Tracer
-from schedverify.trials.determinism.stand_ins import Callback, standing_in
+from schedverify.trials.stand_ins import Callback, standing_in
 
 _HEAP = ("heappush", "heappop", "heapreplace", "heappushpop", "heapify")
 _PLAIN = (int, str, float)

@@ -39,8 +39,8 @@ from schedverify.search.symbolic.patched_builtins import symbolic_builtins
 from schedverify.search.symbolic.regions import Region
 from schedverify.search.symbolic.running import Runner
 from schedverify.search.symbolic.simplex import Point, dot, holds, solve
-from schedverify.trials.determinism.watch import Watch
 from schedverify.trials.repetition import Observed
+from schedverify.trials.watch import Watch
 
 # Where floats were taken as exact, so many times as many real runs are compared.
 _INEXACT_RUNS = 30

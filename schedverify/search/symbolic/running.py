@@ -13,12 +13,12 @@ from schedverify.core.space import Space
 from schedverify.errors import NotApplicableError
 from schedverify.functions.answers import PlainFunction
 from schedverify.functions.binder import Given, call, takes
-from schedverify.functions.hypotheses import admits
 from schedverify.functions.loading import load_function
 from schedverify.functions.serving import listed_answer
+from schedverify.functions.statements import admits
 from schedverify.functions.subjects import Subject
 from schedverify.search.symbolic.models import UntraceableError
-from schedverify.trials.determinism.state import State
+from schedverify.trials.watch import State
 
 
 class _NoTies(Ties):

@@ -10,7 +10,7 @@ from schedverify.core.optimum import Budget, Ceiling, Optimum
 from schedverify.core.schedule import Schedule
 from schedverify.errors import LimitError, TooManySolutionsError
 from schedverify.exact.numbers import Number
-from schedverify.isolation.child import run_in_child
+from schedverify.isolation.processes import run_in_child
 from schedverify.solvers.optimum.exact import by_enumeration, improve, optimum, optimum_below
 
 _GREEDY_SHARE = 0.2

@@ -21,7 +21,7 @@ from schedverify.core.space import Space
 from schedverify.functions.subjects import open_subject
 from schedverify.papers.classics.algorithms import LIST, LPT
 from schedverify.problems.makespan.instance import Makespan
-from schedverify.search.samples import samples
+from schedverify.search.drawing import samples
 from schedverify.search.symbolic import supremum
 from schedverify.search.symbolic.tracing import Trace
 from schedverify.trials.repetition import Observed

@@ -6,7 +6,7 @@ from typing import Any
 
 from schedverify.core.judging import infeasibilities
 from schedverify.errors import LimitError
-from schedverify.isolation.child import run_in_child
+from schedverify.isolation.processes import run_in_child
 from schedverify.problems.three_field.heuristics.placing import Placed, place, plan_of
 from schedverify.problems.three_field.scaled import ScaledInstance
 

@@ -1,1 +1,0 @@
-"""Finding out whether a user's algorithm depends on anything but its instance."""
