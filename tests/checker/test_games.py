@@ -125,7 +125,7 @@ def test_malformed_games(proof, reason):
 @pytest.mark.parametrize(
     ("limit", "needed", "proof", "problem", "reason"),
     [
-        ("MAX_JOBS", 2, line(ONE_MACHINE, 1, [1, 1], [[1, 1]]), None, "a play has over"),
+        ("MAX_JOBS", 3, line(ONE_MACHINE, 1, [1, 1, 1], [[1, 1, 1]]), None, "a play has over"),
         ("MAX_JOBS", 2, sequence(ONE_MACHINE, 1, [1, 1], [[1, 1]]), None, "does not have 1 to"),
         ("MAX_MACHINES", 2, sequence(OWN, 1, [{}], [[0], []]), own(lambda _: 1), "machines"),
         ("MAX_REPLIES", 2, sequence(OWN, 1, [{}], [[0], []]), own(lambda _: 1), "replies to try"),

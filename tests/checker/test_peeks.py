@@ -14,11 +14,11 @@ def instance(problem, *jobs, **shared):
     return {"problem": problem, "jobs": jobs, **shared}
 
 
-def run(document, pieces, **speed):
+def run(document, pieces, speed=None):
     """`pieces` is a packing, or "job machine start end, ..." with "@rate" for a shared machine."""
     schedule = {"groups": pieces}
     if type(pieces) is str:
-        schedule = {"pieces": [], **speed}
+        schedule = {"pieces": []} | ({"speed": speed} if speed else {})
         for job, place, start, end in map(str.split, pieces.split(",")):
             where = {"rate": place[1:]} if place[0] == "@" else {"machine": int(place)}
             schedule["pieces"].append({"task": int(job), **where, "start": start, "end": end})
@@ -129,7 +129,7 @@ def test_a_peek_is_not_checked_on_a_users_problem():
         verify(LIST | {"better_schedule": 0}, object())
 
 
-def lengths(problem, first, second, speed=1, **shared):
+def lengths(problem, first, second, speed=None, **shared):
     """Job 0 has the length 4 in one run and 6 in the other. Job 1 has the length 2."""
     runs = zip((4, 6), (first, second), strict=True)
     return hidden(*(run(instance(problem, p, 2, **shared), text, speed=speed) for p, text in runs))
@@ -157,7 +157,25 @@ IN_PARTS = "0 0 1 2, 0 0 3 4"
         ),
         twice(ONE, "0 0 0 2", "0 0 1 2, 0 0 0 1", until_time=9),
         twice(ONE, "0 0 0 2", "0 @1 0 2", until_time=9),
+        twice(CUT, "0 0 0 2, 1 0 2 3", "0 0 0 2, 1 0 2 5/2, 1 0 5/2 3", until_time=9),
+        twice(
+            instance("1|pmtn|Cmax", 1, 1, 0),
+            *("0 0 0 1, 1 0 1 2", "0 @1 0 1, 1 0 1 2"),
+            until_job=2,
+        ),
+        lengths("P2|pmtn|Cmax", "0 0 0 3, 0 1 3 4, 1 0 5 7", "0 0 0 3, 0 1 3 6, 1 0 6 8"),
+        lengths(
+            "1|pmtn|Cmax",
+            *("0 0 0 3/2, 0 0 2 5/2, 1 0 3 4", "0 0 0 3/2, 0 0 2 7/2, 1 0 4 5"),
+            speed=2,
+        ),
+        hidden(
+            run(instance("makespan", {"time": 2, "copies": 2}, machines=2), "0 0 0 2, 0 1 1 3"),
+            run(instance("makespan", {"time": 3, "copies": 2}, machines=2), "0 0 0 3, 0 1 1 4"),
+        ),
         twice(ONE, "0 0 0 2", "0 0 0 1, 0 0 2 3", until_time=1),
+        lengths("1|pmtn|Cmax", "0 0 0 2, 1 0 2 3", "0 0 0 3, 1 0 3 4", speed=2),
+        lengths("Q||Cmax", "0 1 0 1/2, 1 0 1 2", "0 1 0 3/4, 1 0 2 3", speed=2, **FAST),
         twice(CONCURRENT, "0 0 0 2, 0 1 0 2", "0 0 0 1, 0 0 1 2, 0 1 0 2", until_time=9),
         peek(
             mixed(("1/4", APART), ("1/2", TOGETHER), ("1/4", APART)),
@@ -201,6 +219,7 @@ def test_runs_that_begin_alike_are_no_peek(document):
         twice(ONE, "0 @1/2 0 2, 0 0 2 3", "0 0 0 1, 0 @1/2 1 3", until_time=9),
         twice(ONE, "0 0 0 2", "0 @1/2 0 1, 0 0 1 5/2", until_time=2),
         peek(WAITS, ALONE, until_time=1),
+        lengths("P2|pmtn|Cmax", "0 @1/2 0 8, 1 0 7 9", "0 @1/2 0 12, 1 0 8 10"),
         peek(mixed(("1/2", APART), ("1/2", TOGETHER)), APART, until_time=1),
         peek(
             mixed(("1/2", APART), ("1/2", TOGETHER)),

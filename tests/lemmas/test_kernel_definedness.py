@@ -11,7 +11,7 @@ from schedverify.errors import LimitError
 from schedverify.formulas.values.evaluation import UndefinedError, holds
 from schedverify.lemmas.kernel.definedness import defined
 from schedverify.lemmas.kernel.logic import TRUE
-from tests.lemmas.kernel_formulas import POINTS, SCALE, Point, generated, statement
+from tests.lemmas.kernel_formulas import POINTS, SCALE, Point, generated, statement, term
 
 PARTIAL = [
     *("x == 0 or 1/x != 0", "1/x != 0 or x == 0", "x != 0 and 1/x > 0", "x == 0 and 1/x > 0"),
@@ -21,6 +21,7 @@ PARTIAL = [
     *("x^y > 0", "x^n > 0", "0^n > 0", "(-1)^x > 0", "(1/2)^x > 0", "x^-1 > 0", "x^0 > 0"),
     *("sqrt(x) > 0", "ln(x) > 0", "ln(1/x) > 0", "factorial(x) > 0", "factorial(n) > 0"),
     *("binomial(n, x) > 0", "binomial(n, m) > 0", "(1/x)^2 > 0", "p[floor(1/x)] > 0"),
+    "x^(-1/2) > 0",
 ]
 
 
@@ -66,3 +67,15 @@ def test_the_exact_condition_needs_no_order_of_the_parts():
         for point in POINTS[:6]:
             with contextlib.suppress(LimitError):
                 assert holds(defined(node, exact=True), point) == is_defined(node, point), node
+
+
+def test_either_part_may_decide_in_the_exact_condition():
+    node = statement("1/x > 0 or 1/y > 0")
+    assert holds(defined(node, exact=True), {"x": 0, "y": 1})
+    assert not holds(defined(node), {"x": 0, "y": 1})
+    assert defined(statement("x > 0 or y > 0"), exact=True) == TRUE
+
+
+def test_a_guess_at_a_sum_needs_no_value():
+    total = term("sum(j, j, 1, n)")
+    assert defined(total._replace(args=(*total.args, term("1/x")))) == TRUE

@@ -10,7 +10,7 @@ from fractions import Fraction
 
 import pytest
 
-from schedverify.formulas.language.substitution import Formula, RuleError, substitute
+from schedverify.formulas.language.substitution import Formula, RuleError, substitute, unrolled
 from schedverify.formulas.language.tree import Node, number
 from schedverify.formulas.values.evaluation import holds, value
 from schedverify.lemmas.kernel import rules
@@ -205,6 +205,28 @@ def test_substitution_captures_no_index():
             moved["#1"] = point["m"]
             outer.update({"k": point["m"] + point["n"], "x": value(other.args[1], moved)})
             assert value(inside, moved) == value(node, outer)
+
+
+def test_a_renamed_index_captures_no_outer_one():
+    first, second = INDEX, Node("integer", name="#2")
+    total = Node("sum", (first, second + K, ONE, N))
+    renamed = substitute(total, {K: first})
+    assert value(renamed, {"#1": 10, "#2": 100, "n": 2}) == 220
+
+
+def test_the_ends_of_a_range_are_outside_its_index():
+    total = Node("sum", (INDEX, INDEX, INDEX, INDEX + 1))
+    assert value(substitute(total, {INDEX: N}), {"n": 3, "#1": 0}) == 7
+
+
+def test_only_a_short_sum_with_whole_numbers_for_ends_is_unrolled():
+    def total(first, last):
+        return Node("sum", (INDEX, INDEX * X, number(first), last, INDEX))
+
+    assert value(unrolled(total(2, number(4))), {"x": 1}) == 9
+    assert unrolled(total(1000, number(1499))) is not None
+    for first, last in (1000, number(1500)), (-600, ONE), (1, N), (Fraction(1, 2), ONE):
+        assert unrolled(total(first, last)) is None
 
 
 def test_the_rules_for_sums_give_true_facts():
