@@ -305,10 +305,9 @@ class _Rows:
         self._irrational = list(filterfalse(_is_rational, self._every))
 
     def __contains__(self, wanted: tuple[reals.Real, ...]) -> bool:
-        if (is_rational := _is_rational(wanted)) and wanted in self._rational:
-            return True
-        others = self._irrational if is_rational else self._every
-        return wanted in others
+        if _is_rational(wanted):
+            return wanted in self._rational or wanted in self._irrational
+        return wanted in self._every
 
 
 def _is_rational(numbers: tuple[object, ...]) -> bool:

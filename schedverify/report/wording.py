@@ -122,8 +122,8 @@ def tally(result: AuditResult) -> str:
     """Count the verdicts."""
     counts = Counter(claim.verdict for claim in result.claims)
     parts = ", ".join(f"{counts[verdict]} {verdict}" for verdict in VERDICTS if counts[verdict])
-    claims = "claim" if len(result.claims) == 1 else "claims"
-    return f"{len(result.claims)} {claims} at {result.effort} effort: {parts or 'none audited'}."
+    claims = counted(len(result.claims), "claim")
+    return f"{claims} at {result.effort} effort: {parts or 'none audited'}."
 
 
 def figures(result: CheckResult) -> list[tuple[str, str]]:

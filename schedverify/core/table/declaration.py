@@ -79,9 +79,8 @@ class TableLayout(Layout):
         for (name, ends), column in zip(
             self.table.jobs.items(), zip(*sketch.rows, strict=True), strict=True
         ):
-            values[name] = (
-                tuple(value + _shift(ends) for value in column) if _shift(ends) else column
-            )
+            shift = _shift(ends)
+            values[name] = tuple(value + shift for value in column) if shift else column
         for (name, ends), value in zip(self.table.shared.items(), sketch.shared, strict=True):
             values[name] = value + _shift(ends) if _shift(ends) else value
         return self.table.build(values, self.space.machines)
@@ -217,8 +216,7 @@ class TableGame:
     def machines(self, setting: Document) -> int:
         """Return the number of machines, or 0 where there are as many bins as wanted."""
         instance = self._instance(setting, [])
-        has_bins = isinstance(self.solutions.kind, kinds.Bins | kinds.BinAssignment)
-        return 0 if has_bins else read_count(instance.m, "the machines", 1)
+        return 0 if self.solutions.kind.are_bins else read_count(instance.m, "the machines", 1)
 
     def cost(self, setting: Document, jobs: list[Any], groups: Sequence[Any]) -> Number | None:
         """Return the cost of these groups of jobs' numbers, or None if they are infeasible."""
