@@ -68,7 +68,7 @@ class Arguments:
 
     def at_effort(self, function: Function) -> Callable[[Effort], Any]:
         """Return a function of the effort, for one that takes the effort or nothing."""
-        called = self.isolated(function)
+        called = self.isolated(function, needs_input=False)
         return called if parameters_of(function).required else lambda _: called()
 
     def instances(self, given: object) -> Callable[[Effort], Iterable[Instance]]:
@@ -131,11 +131,12 @@ class Arguments:
         """
         return partial(_ask, self._subject(function), task, settings_of(function, settings))
 
-    def isolated(self, function: Function) -> Function:
+    def isolated(self, function: Function, needs_input: bool = True) -> Function:
         """Return a function that gives the same values, with a list in place of an iterator."""
         if not self._is_isolated:
             return function
-        return update_wrapper(partial(self._subject(function).apply, _value), function, (), ())
+        subject = self._subject(function, needs_input)
+        return update_wrapper(partial(subject.apply, _value), function, (), ())
 
     def within(self, part: Check) -> Check:
         """Return a check whose functions are isolated."""
@@ -146,13 +147,13 @@ class Arguments:
         }
         return cast("Check", part.changed(**changes))
 
-    def _subject(self, function: Function) -> PlainFunction:
+    def _subject(self, function: Function, needs_input: bool = True) -> PlainFunction:
         """Return what calls a function: here if the paper is ours, and else in its own process."""
         if not callable(function):
             raise InputError(f"expected a function, found {brief(function)}")
         if not self._is_isolated:
             return PlainFunction(function)
-        self._subjects.append(_Isolated(function, CALL_SECONDS))
+        self._subjects.append(_Isolated(function, CALL_SECONDS, needs_input))
         return self._subjects[-1]
 
 

@@ -6,7 +6,7 @@ from copy import copy
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Self, Unpack
+from typing import Self, Unpack, cast
 
 from schedverify.authoring import computed
 from schedverify.authoring.arguments import (
@@ -264,7 +264,7 @@ class Paper(Publication):
         adversary: Function | None = None,
         known_optimum: int | None = None,
         randomised: bool = False,
-        speeds: Sequence[object] | None = None,
+        speeds: str | Iterable[object] | None = None,
         capacity: object = None,
         **about: Unpack[Keywords],
     ) -> Claim:
@@ -282,13 +282,13 @@ class Paper(Publication):
             capacity: The size of a bin.
             **about: See `claim`.
         """
-        if space.leaves_open("machines") and not speeds:
+        if space.leaves_open("machines") and speeds is None:
             raise InputError("a lower bound needs one Space, with its number of machines")
         played = computed.game(
             space,
             ratio=ratio,
             sizes=list(sizes) if isinstance(sizes, Iterator) else sizes,
-            speeds=speeds,
+            speeds=list(speeds) if isinstance(speeds, Iterator) else speeds,
             capacity=capacity,
             adversary=adversary,
             known_optimum=known_optimum,
@@ -429,6 +429,9 @@ class Paper(Publication):
     def _completed(self, about: Keywords) -> Keywords:
         for keyword in about:
             require_among(keyword, list(Keywords.__annotations__), "a claim's keyword")
+        # An iterator would serve only the first point of `over`, or the first claim of a section.
+        once = {key: list(one) for key, one in about.items() if isinstance(one, Iterator)}
+        about = cast("Keywords", {**about, **once})
         require_types(Keywords.__annotations__, about)
         require_among(about.get("expect") or Verdict.TESTED, list(map(str, Verdict)), "expect")
         return {**self._defaults, **about}
@@ -437,7 +440,7 @@ class Paper(Publication):
         self, name: str, space: Spaces, about: Keywords, add: Callable[[Declaration], None]
     ) -> Claim:
         """Declare a claim. `add` gives it its checks or its evidence, at each point of `over`."""
-        about = self._completed(about)
+        about, space = self._completed(about), several(space)
         grid, rows = points(about.get("over", {})), []
         for point in grid:
             add(declared := Declaration(self._read, point, space, about))

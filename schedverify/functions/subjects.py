@@ -204,13 +204,14 @@ class FunctionSubject(PlainFunction, Subject):
     here, it `needs_this_process`, and is called here from then on.
     """
 
-    def __init__(self, subject: Function | str, seconds: float) -> None:
+    def __init__(self, subject: Function | str, seconds: float, needs_input: bool = True) -> None:
         name = getattr(subject, "__name__", type(subject).__name__)
         self._reference, self._has_answered = "", False
         if isinstance(subject, str):
             name, self._reference = without_folder(subject), absolute_reference(subject)
             subject = load_function(subject)
-        require_function(subject, name)
+        if needs_input:
+            require_function(subject, name)
         Subject.__init__(self, name, seconds)
         self.function = subject
 

@@ -316,3 +316,27 @@ def test_a_stored_instance_of_another_family_is_a_mistake():
     space = Space.of("makespan", "identical", machines=2)
     with pytest.raises(InputError, match="another problem, family"):
         Paper("p").guarantee("a", "list", "3/2", space, instances=[unrelated])
+
+
+def test_examples_and_given_instances_need_not_take_the_effort():
+    paper, five = Paper("p"), {"problem": "makespan", **jobs(3, 3, 2, 2, 2)}
+    paper.claim("a", examples={"true": lambda: (1, "<=", 2)})
+    paper.guarantee("b", "lpt", 1, given={"five jobs": lambda: [five]})
+    assert verdicts(paper) == ["verified", "refuted"]
+
+
+def test_an_iterator_serves_every_point_and_every_claim_of_a_section():
+    def has_two_machines(m):
+        return m, "<=", 2
+
+    paper, space = Paper("p"), Space.of("P||Cmax", tasks=3, max_time=2)
+    section = paper.with_defaults(also_each_instance=iter([has_two_machines]), trials=20)
+    for name in "ab":
+        section.guarantee(name, lpt, 2, iter([space]), over={"machines": [2, 3]})
+    assert verdicts(paper) == ["refuted", "refuted"]
+
+
+def test_the_speeds_of_a_lower_bound_may_be_text_as_in_a_game():
+    paper = Paper("p")
+    paper.lower_bound("a", "3/2", Space.of("Q||Cmax", tasks=3), sizes="1..2", speeds="1,1")
+    assert verdicts(paper) == ["proved"]

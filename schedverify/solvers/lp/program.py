@@ -1,8 +1,7 @@
 """The incremental exact linear program. The package's docstring is its manual."""
 
 from collections.abc import Mapping
-from fractions import Fraction
-from numbers import Integral
+from numbers import Integral, Real
 
 from schedverify.errors import InputError, LimitError
 from schedverify.exact.numbers import Number, brief
@@ -34,7 +33,7 @@ class LinearProgram:
     """
 
     def __init__(self, seconds: float = 600) -> None:
-        if not isinstance(seconds, int | float | Fraction) or not seconds >= 0:
+        if not isinstance(seconds, float | Real) or not seconds >= 0:
             raise InputError(f"seconds: expected a number from 0 up, found {brief(seconds)}")
         self._model = Model()
         self._deadline = Deadline(float(seconds))
