@@ -3,7 +3,7 @@
 import json
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack, nullcontext, suppress
-from dataclasses import replace
+from dataclasses import fields, replace
 from itertools import chain
 from typing import Any, cast
 
@@ -118,6 +118,7 @@ def hunt(
         run_seconds: How long a user's algorithm may take on one instance.
         progress: Called with a line of text now and then.
     """
+    arguments = locals()
     stated = None if claim is None else catalogue.find_claim(claim)
     problem, is_online = problem_in(space)
     conditions = Conditions(settings or {}, speed, online or is_online, non_clairvoyant)
@@ -154,21 +155,9 @@ def hunt(
         words += [against is not None and other and f"against {other.name}"]
         words += [f"{name}={value}" for name, value in sorted(conditions.settings.items())]
         words += replace(conditions, settings={}).in_words()
-        plan = Plan(
-            " ".join(str(word) for word in words if word),
-            claim=stated.id if stated else None,
-            seconds=seconds,
-            trials=trials,
-            seed=seed,
-            zeros=zeros,
-            keep_going=keep_going,
-            engine=engine,
-            jobs=jobs,
-            cluster=cluster,
-            save=save,
-            resume=resume,
-            progress=progress,
-        )
+        title = " ".join(str(word) for word in words if word)
+        options = {option.name: arguments[option.name] for option in fields(Plan) if option.kw_only}
+        plan = Plan(title, stated.id if stated else None, **options)
         result = hunt_spaces(aim, _spaces(space, claimed, stated), plan)
     sizes = "mn" if len(result.machines) > 1 else "n"
     if claimed and (claimed.varies or any(map(claimed.uses, sizes))):

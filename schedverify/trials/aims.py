@@ -86,26 +86,28 @@ class Aim:
 
     def try_on(self, instance: Instance, ties: Ties, terms: Terms) -> Tried:
         """Try one instance. `NotApplicableError` and `LimitError` mean that it does not count."""
-        algorithm, run, pairs = self.algorithm, None, 0
+        algorithm, run, peek, pairs = self.algorithm, None, None, 0
+        faults: Sequence[Violation] = ()
         if algorithm:
             try:
                 run = algorithm.run(instance, ties)
                 faults = run.violations(algorithm.speed)
             except SubjectError as error:
                 faults = [Violation(error.rule, error.message)]
-            if faults:
-                if terms.reference is None:
-                    with suppress(TooManySolutionsError):
-                        require_solvable(instance, terms.seconds)
-                return _faulty(instance, ties, algorithm, run, faults[0])
-        if run and self.applies and not self.applies(run):
+        if faults:
+            if terms.reference is None:
+                with suppress(TooManySolutionsError):
+                    require_solvable(instance, terms.seconds)
+        elif run and self.applies and not self.applies(run):
             raise NotApplicableError(_NO_HYPOTHESES)
-        if run and algorithm and (test := self.peek_test):
+        elif run and (test := self.peek_test):
             effort = self.futures if terms.floor is NO_FLOOR else GUIDED
             peek, pairs = test.on(run, ties, effort, self.second_instances)
-            if peek:
-                return replace(_faulty(instance, ties, algorithm, run, peek.violation), peek=peek)
-        trial = self._compare(instance, ties, run, terms)
+        if peek or faults:
+            fault = peek.violation if peek else faults[0]
+            trial: Tried = Trial(instance, math.inf, True, run=run, fault=fault, peek=peek)
+        else:
+            trial = self._compare(instance, ties, run, terms)
         if trial:
             trial.algorithm, trial.pairs = algorithm.name if algorithm else None, pairs
             trial.tie_breaks = tuple(ties.picks)
@@ -128,7 +130,7 @@ class Aim:
     ) -> Iterator[Trial]:
         """Yield the trial under each tie-break that meets the hypotheses."""
 
-        def attempt(ties: Ties) -> Trial | None:
+        def attempt(ties: Ties) -> Tried:
             with suppress(NotApplicableError):
                 return self.trial(instance, ties, reference)
             return None
@@ -157,13 +159,6 @@ class Aim:
     def within(self, admits: Callable[[Instance], bool]) -> "Aim":
         """Return the aim for a claim about only these instances."""
         return replace(self, admits=admits)
-
-
-def _faulty(
-    instance: Instance, ties: Ties, algorithm: Algorithm, run: AnyRun | None, fault: Violation
-) -> Trial:
-    picks = tuple(ties.picks)
-    return Trial(instance, math.inf, True, algorithm.name, run, fault=fault, tie_breaks=picks)
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ algorithm may know a job by its number.
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from operator import itemgetter
 from typing import Any
 
 from schedverify.core.validation import Document
@@ -23,7 +24,7 @@ def other_futures(
     """Yield changes to the later jobs of a list, or to those released later, and to lengths."""
     for count in _spread(range(1, tasks)) if is_list else ():
         later = range(count, tasks)
-        yield from (partial(_first, count), partial(_alike, 0, {}, later))
+        yield from (itemgetter(slice(count)), partial(_alike, 0, {}, later))
         yield from (partial(_reversed, later), partial(_raised, "time", 3, later))
     if releases and not is_list:
         first, last = min(releases), max(releases)
@@ -35,7 +36,7 @@ def other_futures(
             yield from (partial(_raised, "release", 2, coming), partial(_reversed, coming))
             yield partial(_raised, "time", 3, coming)
             if coming[-1] == tasks - 1:
-                yield partial(_first, tasks - 1)
+                yield itemgetter(slice(tasks - 1))
     for job in _spread(range(tasks)) if hides_lengths else ():
         yield from (partial(_raised, "time", factor, [job]) for factor in (1, 3))
 
@@ -43,10 +44,6 @@ def other_futures(
 def _spread(moments: Sequence[Any]) -> Sequence[Any]:
     """Return the moments from the last back, or on a large instance an even sample of them."""
     return moments[:: -max(-(-len(moments) // _MOST_MOMENTS), 1)]
-
-
-def _first(count: int, jobs: Jobs) -> Jobs:
-    return jobs[:count]
 
 
 def _alike(model: int, changes: Document, places: Sequence[int], jobs: Jobs) -> Jobs:

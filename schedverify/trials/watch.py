@@ -120,9 +120,8 @@ def _parts(value: Any) -> list[Any]:
 
 def _has_users_code(kind: type) -> bool:
     module = sys.modules.get(kind.__module__)
-    if module is None or kind.__module__ == "__main__":
-        return True
-    return is_users(getattr(module, "__file__", None) or "<frozen")
+    file = getattr(module, "__file__", None) or "<frozen"
+    return module is None or kind.__module__ == "__main__" or is_users(file)
 
 
 class _SharedGenerator:

@@ -20,10 +20,10 @@ from schedverify.core.space import Space
 from schedverify.errors import LimitError, NotApplicableError, TooManyBranchesError
 from schedverify.functions.statements import admits
 from schedverify.search.drawing import draw_sketch, draw_small
+from schedverify.search.guided.drafts import count_groups, draw_twins
 from schedverify.search.guided.moves import MoveContext, neighbour
 from schedverify.search.guided.path_lp import worst_on_path
 from schedverify.search.guided.planting import Planter
-from schedverify.search.guided.twins import count_groups, draw_twins
 from schedverify.trials.aims import Aim, RatioAim, Terms
 from schedverify.trials.reference import Reference
 from schedverify.trials.trial import NO_FLOOR, Floor, Trial

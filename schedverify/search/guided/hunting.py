@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from itertools import cycle
 from random import Random
 
@@ -44,10 +44,11 @@ _CLOSING_SECONDS = 20.0
 
 @dataclass(frozen=True)
 class Plan:
-    """How a hunt is run; see `schedverify.hunt`. `title` tells its saved file from another's."""
+    """How a hunt is run: `hunt`'s keywords. `title` tells its saved file from another's."""
 
     title: str
     claim: str | None = None
+    _: KW_ONLY
     seconds: float | None = None
     trials: int | None = None
     seed: int = 0

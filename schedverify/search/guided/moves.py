@@ -12,8 +12,7 @@ from typing import NamedTuple, cast
 from schedverify.core.layout import AMOUNTS, Field, Layout, Places, Row, Sketch
 from schedverify.core.schedule import Schedule
 from schedverify.exact.numbers import Number
-from schedverify.search.guided.drafts import Draft
-from schedverify.search.guided.twins import TwinDraft
+from schedverify.search.guided.drafts import Draft, TwinDraft
 
 _EXTENDED = 0.15
 _REPACKED = 0.4

@@ -170,9 +170,7 @@ def _ratio_program(
     if isinstance(problem.solutions, TableSolutions) and isinstance(schedule, Choice):
         cost = problem.solutions.function
         with contextlib.redirect_stdout(sys.stderr):
-            mine, best = (
-                cost(instance, one.bare()) for one in (schedule, better) if isinstance(one, Choice)
-            )
+            mine, best = (cost(instance, cast("Choice", one).bare()) for one in (schedule, better))
         below, kept = [best], dict(rules)
     else:
         mine = problem.cost(instance, _retimed(layout, instance, schedule))

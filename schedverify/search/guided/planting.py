@@ -79,7 +79,10 @@ class Planter:
                 self.proposed = self._restart(layout, places, random)
             else:
                 self.proposed = self._neighbour(layout, places, self.current, random)
-            if self.proposed is None or not self._is_allowed(self.proposed.shape):
+            if self.proposed is None:
+                continue
+            shape, held = self.proposed.shape, self.held
+            if held and (shape.jobs < held.jobs or shape.quarter != held.quarter):
                 continue
             self.key = self._key(layout, self.proposed)
             known = self.heights.get(self.key)
@@ -87,10 +90,6 @@ class Planter:
                 return self.proposed.sketch(places.column(0))
             self._consider(known, random)
         return None
-
-    def _is_allowed(self, shape: Shape) -> bool:
-        held = self.held or shape
-        return shape.jobs >= held.jobs and shape.quarter == held.quarter
 
     def observe(self, layout: Layout, sketch: Sketch, trial: Trial | None, random: Random) -> bool:
         """Take the trial of the proposed sketch. Return whether it is the run's best."""

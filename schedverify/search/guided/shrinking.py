@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from fractions import Fraction
-from itertools import combinations
+from itertools import combinations, permutations
 
 from schedverify.core.layout import AMOUNTS, TIMES, Layout, Sketch
 from schedverify.search.guided.drafts import Entry, entries, with_values
@@ -48,21 +48,18 @@ def _fewer_rows(layout: Layout, sketch: Sketch) -> Iterator[Sketch]:
     while chunk:
         for start in range(0, len(rows), chunk):
             fewer = sketch.keeping([*jobs[:start], *jobs[start + chunk :]])
-            yield fewer
-            yield fewer._replace(tie_breaks=())
+            yield from (fewer, fewer._replace(tie_breaks=()))
         chunk //= 2
     if layout.is_graph:
         return
-    for kept, row in enumerate(rows):
-        for gone in range(len(rows)):
+    for kept, gone in permutations(jobs, 2):
+        if not sketch.groups or any({kept, gone} <= set(group) for group in sketch.groups):
             merged = tuple(
                 field.clamp(value + other) if field.kind == "time" else value
-                for value, other, field in zip(row, rows[gone], layout.columns, strict=True)
+                for value, other, field in zip(rows[kept], rows[gone], layout.columns, strict=True)
             )
-            together = not sketch.groups or any({kept, gone} <= set(g) for g in sketch.groups)
-            if gone != kept and together:
-                joined = (*rows[:kept], merged, *rows[kept + 1 :])
-                yield sketch._replace(rows=joined).keeping([*jobs[:gone], *jobs[gone + 1 :]])
+            joined = (*rows[:kept], merged, *rows[kept + 1 :])
+            yield sketch._replace(rows=joined).keeping([*jobs[:gone], *jobs[gone + 1 :]])
 
 
 def _scaled(sketch: Sketch, some: list[Entry], factor: Fraction) -> Sketch:
