@@ -11,7 +11,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from schedverify.cli.main import main
-from schedverify.isolation.threads import OtherThreads
+from schedverify.isolation.processes import OtherThreads
 
 SCALE = 20 if os.environ.get("SCHEDVERIFY_TESTS") == "long" else 1
 PUBLIC_DATA = Path(

@@ -20,7 +20,7 @@ from schedverify.core.ratio_claim import RatioClaim
 from schedverify.core.validation import Document
 from schedverify.errors import InputError, LimitError, NotApplicableError
 from schedverify.exact.surds import ceiling, decimal, quotient, readable
-from schedverify.functions.direct import directly
+from schedverify.functions.serving import directly
 from schedverify.functions.statements import admits
 from schedverify.search.exhaustive.coverage import Coverage, coverage
 from schedverify.search.tally import Tally

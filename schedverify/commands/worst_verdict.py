@@ -10,7 +10,7 @@ from schedverify.claims.ties import Ties
 from schedverify.core.instance import counted
 from schedverify.errors import LimitError, NotApplicableError
 from schedverify.exact.numbers import Number
-from schedverify.functions.direct import directly
+from schedverify.functions.serving import directly
 from schedverify.functions.subjects import Subject
 from schedverify.isolation.alarms import OutOfTime, time_limit
 from schedverify.search.drawing import samples

@@ -25,7 +25,7 @@ from schedverify.core.instance import Instance
 from schedverify.core.json_text import parse_json
 from schedverify.errors import InputError, LimitError, ParameterError
 from schedverify.exact.numbers import Number, brief
-from schedverify.functions import direct, serving
+from schedverify.functions import serving
 from schedverify.functions.answers import PlainFunction
 from schedverify.functions.binder import require_function
 from schedverify.functions.loading import (
@@ -37,14 +37,15 @@ from schedverify.functions.loading import (
 )
 from schedverify.functions.serving import Function
 from schedverify.functions.serving import SubjectError as SubjectError
+from schedverify.isolation.alarms import call_in_thread
 from schedverify.isolation.processes import (
     EndlessLineError,
     LineProcess,
+    cpu_seconds,
     decode,
     encode,
     threads_left_behind,
 )
-from schedverify.isolation.threads import call_in_thread, cpu_seconds
 
 DEFAULT_SECONDS = 60.0
 
@@ -229,9 +230,9 @@ class FunctionSubject(PlainFunction, Subject):
 
     def apply(self, task: Callable[..., T], *arguments: object) -> T:
         """Return `task(function, *arguments)`, computed in the subject's process."""
-        if direct.pulse:
+        if serving.pulse:
             try:
-                return direct.pulse.call(self.seconds, task, self.function, *arguments)
+                return serving.pulse.call(self.seconds, task, self.function, *arguments)
             except SubjectError as error:
                 raise error.of(self.name) from None
         try:

@@ -1,14 +1,18 @@
 """A time limit on Python code in this process."""
 
+import ctypes
 import signal
+import sys
 import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from types import FrameType
-from typing import Any
+from typing import Any, TypeVar
 
 from schedverify.core.blame import NOT_THE_USERS
+
+T = TypeVar("T")
 
 _REPEAT = 0.25
 _LONGEST = 1e8
@@ -82,3 +86,46 @@ def forget_limits() -> None:
     if _displaced:
         signal.signal(signal.SIGALRM, _displaced[0])
         _displaced.clear()
+
+
+def call_in_thread(function: Callable[[], T], seconds: float) -> T | None:
+    """Return `function()`, or None after so long. Python code that is still running is stopped."""
+    results: list[T] = []
+
+    def run() -> None:
+        with suppress(OutOfTime):
+            results.append(function())
+
+    thread = threading.Thread(target=run, daemon=True)
+    deadline = time.monotonic() + seconds
+    try:
+        thread.start()
+        while thread.is_alive() and (left := deadline - time.monotonic()) > 0:
+            thread.join(min(left, 1))
+        frames = sys._current_frames
+        while may_finish_import(frames().get(thread.ident or 0), time.monotonic() - deadline):
+            thread.join(0.05)
+        return results[0] if results else None
+    finally:
+        if thread.is_alive():
+            _stop(thread)
+
+
+class _Delivered(BaseException):
+    pass
+
+
+def _stop(thread: threading.Thread) -> None:
+    """Raise `OutOfTime` in a thread, as soon as it runs Python code again.
+
+    Until some thread takes such an exception, Python 3.11 loops for ever under a debugger or a
+    coverage tool. That one may be asleep, so this thread takes one too.
+    """
+    send, own = ctypes.pythonapi.PyThreadState_SetAsyncExc, threading.get_ident()
+    try:
+        for ident, error in (thread.ident or 0, OutOfTime), (own, _Delivered):
+            send(ctypes.c_ulong(ident), ctypes.py_object(error))
+        while True:
+            time.sleep(0.001)
+    except _Delivered:
+        pass

@@ -16,11 +16,10 @@ import threading
 import time
 import warnings
 from collections.abc import Callable, Container, Sequence
-from typing import Any, BinaryIO, TypeVar
+from typing import Any, BinaryIO, NamedTuple, TypeVar
 
 from schedverify.errors import InputError, LimitError
 from schedverify.isolation.alarms import forget_limits, limits_put_off
-from schedverify.isolation.threads import OtherThreads, count_threads
 
 Result = TypeVar("Result")
 
@@ -33,6 +32,41 @@ _prctl = getattr(ctypes.CDLL(None), "prctl", None)
 
 _children: set["LineProcess"] = set()
 _threads_left_behind = False
+
+
+class OtherThreads(NamedTuple):
+    """Whether there are threads beside the current one: Python's, and a native library's.
+
+    A fork copies one thread. Code that relies on another, such as a thread pool, OpenMP or a solver
+    that has already run, then waits for ever or fails.
+    """
+
+    python: bool = False
+    native: bool = False
+
+    @classmethod
+    def now(cls) -> "OtherThreads":
+        """Look at this process. Where the system does not tell, native threads may exist."""
+        python, in_all = threading.active_count(), count_threads(os.getpid())
+        return cls(python > 1, in_all is None or in_all > python)
+
+
+def count_threads(pid: int) -> int | None:
+    """Return the number of a process's threads, or None where the system does not tell."""
+    try:
+        return len(os.listdir(f"/proc/{pid}/task"))
+    except OSError:
+        return None
+
+
+def cpu_seconds(pid: int) -> float | None:
+    """Return the processor time that a process has used, or None where the system does not tell."""
+    try:
+        with open(f"/proc/{pid}/stat") as status:
+            user, system = status.read().rpartition(")")[2].split()[11:13]
+    except OSError:
+        return None
+    return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")
 
 
 class EndlessLineError(Exception):

@@ -18,9 +18,8 @@ from schedverify.core.instance import Instance
 from schedverify.core.schedule import Violation
 from schedverify.errors import InputError, LimitError, TooManyBranchesError
 from schedverify.functions.answers import PlainFunction
-from schedverify.functions.direct import directly
 from schedverify.functions.loading import pickled_by_value
-from schedverify.functions.serving import SubjectError
+from schedverify.functions.serving import SubjectError, directly
 from schedverify.functions.subjects import Subject
 from schedverify.isolation.processes import LineProcess, decode, encode
 from schedverify.trials.reference import Rival

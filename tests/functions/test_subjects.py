@@ -179,7 +179,7 @@ def test_code_that_needs_both_its_threads_and_the_main_one_is_not_blamed():
 
 def test_a_sleeping_thread_that_was_stopped_does_not_hang_a_debugger():
     program = (
-        "import sys, time; from schedverify.isolation.threads import call_in_thread\n"
+        "import sys, time; from schedverify.isolation.alarms import call_in_thread\n"
         "call_in_thread(lambda: time.sleep(600), 0.05)\n"
         "sys.settrace(lambda *_: None); (lambda: None)()"
     )

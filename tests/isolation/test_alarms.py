@@ -7,8 +7,7 @@ import time
 import pytest
 
 from schedverify.isolation import alarms
-from schedverify.isolation.alarms import OutOfTime, time_limit
-from schedverify.isolation.threads import call_in_thread
+from schedverify.isolation.alarms import OutOfTime, call_in_thread, time_limit
 
 
 @pytest.fixture

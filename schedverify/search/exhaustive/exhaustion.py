@@ -12,7 +12,7 @@ from schedverify.claims.ties import Ties, every_tie_break
 from schedverify.core.instance import Instance
 from schedverify.errors import LimitError, NotApplicableError
 from schedverify.exact.numbers import Number
-from schedverify.functions import direct
+from schedverify.functions import serving
 from schedverify.functions.binder import takes
 from schedverify.functions.statements import admits
 from schedverify.functions.subjects import FunctionSubject, Subject
@@ -115,7 +115,7 @@ class Exhaustion:
             if not (batch := list(islice(instances, size))):
                 return
             if subject and not subject.needs_this_process:
-                vars(found).update(vars(direct.directly(partial(self._try_batch, batch))))
+                vars(found).update(vars(serving.directly(partial(self._try_batch, batch))))
             else:
                 self._try_batch(batch)
             size = 2 * size if time.monotonic() < started + _BATCH_SECONDS else size // 2 + 1
@@ -123,7 +123,7 @@ class Exhaustion:
 
     def _try_batch(self, batch: list[_Item]) -> SearchProgress:
         """A rare branch passes any replay, so a user's function is watched on every instance."""
-        watch = Watch(self._function.function) if self._function and direct.pulse else None
+        watch = Watch(self._function.function) if self._function and serving.pulse else None
         with watch.installed() if watch else nullcontext():
             for instance, best in batch:
                 for _ in every_tie_break(partial(self._try, instance, best)):

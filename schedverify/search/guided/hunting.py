@@ -16,7 +16,7 @@ from schedverify.errors import InputError, LimitError
 from schedverify.exact.numbers import brief
 from schedverify.exact.surds import readable
 from schedverify.formats.text import FilePath
-from schedverify.isolation.threads import OtherThreads
+from schedverify.isolation.processes import OtherThreads
 from schedverify.search.drawing import QuickRandom, draw_sketch
 from schedverify.search.guided import conclusion
 from schedverify.search.guided.annealing import Found, SearchTask, Walk, plantable

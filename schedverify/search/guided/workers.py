@@ -14,8 +14,8 @@ from functools import partial
 from typing import NamedTuple
 
 from schedverify.errors import LimitError
-from schedverify.functions.direct import Pulse, directly
 from schedverify.functions.loading import pickled_by_value
+from schedverify.functions.serving import Pulse, directly
 from schedverify.functions.subjects import FunctionSubject
 from schedverify.isolation.alarms import OutOfTime, time_limit
 from schedverify.isolation.cluster import Cluster
