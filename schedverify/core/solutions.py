@@ -73,7 +73,7 @@ def refuse_sizes(instance: Instance, key: str, value: object) -> None:
     """Refuse an order or groups that list the jobs' sizes in place of their positions."""
     if is_every_job(value, instance.tasks):
         return
-    entries = list(_leaves(value))
+    entries = list(leaves(value))
     if len(entries) != instance.tasks or {type(entry) for entry in entries} - {int, Fraction}:
         return
     if (listed := sorted(entries)) == list(range(instance.tasks)):
@@ -93,8 +93,8 @@ def refuse_rounded(
     times = [time for piece in schedule.pieces for time in piece[1:3] if type(time) is Fraction]
     if not any(10**60 % time.denominator == 0 for time in times):
         return
-    scale = common_denominator(x for x in _leaves(instance.fields()) if type(x) is Fraction)
-    for entry in (entry for entry in _leaves(answer) if isinstance(entry, float | Decimal)):
+    scale = common_denominator(x for x in leaves(instance.fields()) if type(x) is Fraction)
+    for entry in (entry for entry in leaves(answer) if isinstance(entry, float | Decimal)):
         if (read_number(entry, "a time") * scale).denominator >= _FLOAT_DENOMINATOR:
             raise AmbiguousAnswerError(f"the time {entry} has been rounded; {_ADVICE}")
     pieces = tuple(
@@ -110,9 +110,10 @@ def _unrounded(time: Number) -> Number:
     return simplest(near) if abs(near - time) < _PRINTED_ERROR else time
 
 
-def _leaves(value: object) -> Iterator[Any]:
+def leaves(value: object) -> Iterator[Any]:
+    """Yield what nested lists and dicts hold."""
     if isinstance(value, dict | list | tuple):
         for entry in value.values() if isinstance(value, dict) else value:
-            yield from (entry,) if type(entry) is int else _leaves(entry)
+            yield from (entry,) if type(entry) is int else leaves(entry)
     else:
         yield value

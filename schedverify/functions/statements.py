@@ -20,6 +20,7 @@ from schedverify.claims.checks import Comparison
 from schedverify.claims.ties import Ties
 from schedverify.core.blame import blamed, located
 from schedverify.core.instance import Instance
+from schedverify.core.solutions import leaves
 from schedverify.core.space import Space
 from schedverify.errors import InputError, NotApplicableError, ParameterError
 from schedverify.exact.numbers import brief
@@ -45,7 +46,7 @@ def admits(space: Space, instance: Instance) -> bool:
         return False
     if space.fixed:
         fields = instance.fields()
-        if any(set(_numbers(fields[name])) - {value} for name, value in space.fixed):
+        if any(set(leaves(fields[name])) - {value, None} for name, value in space.fixed):
             return False
     if space.where is None:
         return True
@@ -67,14 +68,6 @@ def admits(space: Space, instance: Instance) -> bool:
     raise InputError(
         f"the hypothesis {located(function)} returned {returned}; return True or False"
     )
-
-
-def _numbers(value: object) -> Iterator[object]:
-    if isinstance(value, list):
-        for item in value:
-            yield from _numbers(item)
-    elif value is not None:
-        yield value
 
 
 def comparisons_of(function: Function, given: Given) -> list[Comparison]:

@@ -1,7 +1,7 @@
 """The trials of a paper's checks and witnesses, where an infeasible answer is a mistake."""
 
 from dataclasses import replace
-from functools import lru_cache, partial
+from functools import lru_cache
 from typing import Any
 
 from schedverify.claims.algorithm import Algorithm, AnyRun
@@ -56,7 +56,14 @@ def reaching(
 ) -> Trial:
     """Return a trial that meets the ratio exactly; the first one if no tie-break does."""
     aim, first = RatioAim(algorithm, claim, Rival(rival) if rival else exact_optimum), None
-    for count, trial in enumerate(every_tie_break(partial(_applying, aim, instance, label))):
+
+    def applying(ties: Ties) -> Trial:
+        try:
+            return aim.trial(instance, ties)
+        except NotApplicableError as error:
+            raise LimitError(f"the algorithm does not apply to {label}: {error}") from None
+
+    for count, trial in enumerate(every_tie_break(applying)):
         if trial.fault:
             raise mistake(algorithm, instance, trial.fault)
         if not (trial.comparison and trial.reference and trial.reference.value > 0):
@@ -68,13 +75,6 @@ def reaching(
         first = first or trial
     assert first is not None
     return first
-
-
-def _applying(aim: Aim, instance: Instance, label: str, ties: Ties) -> Trial:
-    try:
-        return aim.trial(instance, ties)
-    except NotApplicableError as error:
-        raise LimitError(f"the algorithm does not apply to {label}: {error}") from None
 
 
 @lru_cache(maxsize=8)

@@ -7,9 +7,9 @@ from schedverify.core.catalogue import PROBLEMS, find_problem, instance_from_jso
 from schedverify.core.layout import Sketch
 from schedverify.core.space import Space
 from schedverify.search.drawing import draw_sketch
+from schedverify.search.guided.conclusion import shrink
 from schedverify.search.guided.drafts import TwinDraft, count_groups, draw_twins
 from schedverify.search.guided.moves import MoveContext, neighbour
-from schedverify.search.guided.shrinking import shrink
 from schedverify.solvers.optimum import optimum
 from schedverify.strategies import instances
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from schedverify.claims.claim import Hunted
 from schedverify.core.layout import Sketch
 from schedverify.search.drawing import QuickRandom, draw_sketch
-from schedverify.search.guided import shrinking
+from schedverify.search.guided import conclusion
 from schedverify.search.guided.annealing import Found, SearchTask, Walk
 from schedverify.search.tally import Tally
 from schedverify.trials.aims import Aim
@@ -56,5 +56,5 @@ def hunt_aim(aim: Aim, evidence: Hunted, tally: Tally, shrink: bool = True) -> N
         return worst is found
 
     if worst.trial.failed and shrink:
-        shrinking.shrink(layout, worst.sketch, still_fails, _SHRINKING_TRIES)
+        conclusion.shrink(layout, worst.sketch, still_fails, _SHRINKING_TRIES)
     tally.note(worst.trial)

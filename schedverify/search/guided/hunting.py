@@ -11,7 +11,7 @@ from random import Random
 from schedverify.core.layout import Sketch
 from schedverify.core.schedule import Violation
 from schedverify.core.space import Space
-from schedverify.core.validation import suggestion
+from schedverify.core.validation import require_among
 from schedverify.errors import InputError, LimitError
 from schedverify.exact.numbers import brief
 from schedverify.exact.surds import readable
@@ -62,9 +62,7 @@ class Plan:
     progress: Callable[[str], None] | None = None
 
     def __post_init__(self) -> None:
-        if self.engine not in ENGINES:
-            hint = suggestion(self.engine, ENGINES)
-            raise InputError(f"unknown engine {brief(self.engine)}; {hint}")
+        require_among(self.engine, ENGINES, "engine")
         if self.seconds is not None and not 0 < self.seconds < math.inf:
             raise InputError(f"seconds: expected a positive number, found {self.seconds}")
         if self.trials is not None and (type(self.trials) is not int or self.trials < 1):
