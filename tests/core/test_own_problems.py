@@ -11,9 +11,11 @@ import pytest
 from hypothesis import given
 
 from schedverify import (
+    Algorithm,
     InputError,
     InvalidCertificateError,
     Problem,
+    Run,
     Space,
     assert_conforms,
     check,
@@ -338,3 +340,20 @@ def test_a_cost_that_raises_stop_iteration_does_not_end_the_list_of_solutions():
     problem = Problem("stopping", jobs=["p"], solution="order", cost=cost)
     with pytest.raises(InputError, match="raised StopIteration"):
         worst(as_listed, Space.of(problem, tasks=2, max_time=3), ratio=1, trace=False)
+
+
+def test_a_hunt_forgets_the_optima_of_a_cost_that_has_changed_since():
+    discount = [0]
+
+    def cost(instance, order):
+        return 10 - discount[0] * order[0]
+
+    def listed(instance, ties):
+        return Run(instance, problem.solutions.choice(as_listed(instance.p)), None)
+
+    problem = Problem("changing", jobs=["p"], solution="order", cost=cost)
+    algorithm = Algorithm("listed", problem.name, "", listed)
+    space = Space.of(problem, tasks=2, max_time=2)
+    for amount, verdict in (0, "tested"), (1, "refuted"):
+        discount[0] = amount
+        assert hunt(algorithm, space, ratio=1, trials=300, jobs=1).verdict == verdict

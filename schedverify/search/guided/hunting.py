@@ -24,6 +24,7 @@ from schedverify.search.guided.crosshair_engine import rare_branch_sketches, tra
 from schedverify.search.guided.hunt_result import HuntResult, result_of
 from schedverify.search.guided.saving import Saved, kept_in, read_saved, write_saved
 from schedverify.search.guided.workers import Turn, advance, calls_functions, open_pool, run_walks
+from schedverify.solvers.optimum.exact import forget_optima
 from schedverify.trials.aims import Aim
 from schedverify.trials.online import NO_PAIR
 
@@ -77,6 +78,7 @@ def hunt_spaces(aim: Aim, spaces: Sequence[Space], plan: Plan) -> HuntResult:
     The spaces differ in their numbers of machines, and share the budget. A saved hunt names the
     first.
     """
+    forget_optima()
     return _Hunt(aim, spaces, plan).run()
 
 

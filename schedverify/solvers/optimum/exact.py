@@ -103,6 +103,11 @@ def _known(*_: object) -> _Known:
     return _Known()
 
 
+def forget_optima() -> None:
+    """Start afresh: between two searches, a user may change a variable that their cost reads."""
+    _known.cache_clear()
+
+
 def _check_now_and_then(instance: Any, solutions: TableSolutions, seconds: float | None) -> None:
     """Try every solution, or on a large instance a local search, against what was declared."""
     problem = problem_of(instance)
