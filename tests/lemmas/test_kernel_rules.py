@@ -254,6 +254,20 @@ def test_the_rules_for_sums_give_true_facts():
     assert is_valid(known.add_up(term("sum(-1/2, j, 1, n)")))
 
 
+def test_a_product_unfolds_truly():
+    product = Node("product", (INDEX, INDEX + 3, M, N))
+    assert is_valid(theory().unfold(product))
+
+
+def test_a_reason_keeps_what_a_replay_needs():
+    known, total, claim = theory(), term("sum(p[j], j, 1, n)"), statement("k <= k")
+    for strict, rule in (False, "add_up"), (True, "add_up_strictly"):
+        assert known.reasons[known.add_up(total, strict)].rule == rule
+    cases = [{K: K - 1}]
+    known.arithmetic(implies(known.hypothesis(claim, K, cases), claim), [], EFFORTS[0])
+    assert known.reasons[known.induction(claim, K, iter(cases))].arguments[-1] == cases
+
+
 def test_adding_up_gives_all_that_it_should():
     total = term("sum(p[j], j, 1, n)")
     for given, claim, options in (

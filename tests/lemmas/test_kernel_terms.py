@@ -8,6 +8,7 @@ import functools
 from fractions import Fraction
 
 import pytest
+import z3
 
 from schedverify.errors import LimitError
 from schedverify.formulas.language.substitution import Formula, substitute
@@ -173,6 +174,12 @@ def test_forms_are_shared_only_by_equal_quantities(one, other, same):
     assert (quantity(term(one)) is quantity(term(other))) == same
 
 
+def test_products_share_a_form_only_if_their_factors_and_ends_do():
+    sums = [term(f"sum({x}, n)") for x in ("p[j], j, 1", "q[j], j, 1", "p[j], j, 0", "x, j, 1")]
+    forms = {quantity(total._replace(op=op)) for total in sums for op in ("sum", "product")}
+    assert len(forms) == 8
+
+
 def test_a_form_does_not_depend_on_what_was_read_before():
     """Atoms are ordered as they were first seen, and the index of a nested sum has another name."""
     for body in ("p[j]*q[j]", "max(0, p[j]*q[j])", "max(0, p[j] - q[j])", "[p[j] == q[j] + x]"):
@@ -204,6 +211,15 @@ def test_the_form_of_a_query():
     wide = add(*(term("p[1]")._replace(args=(number(j),)) for j in range(450)))
     with pytest.raises(LimitError, match="too large"):
         quantity(Node("mul", (wide, wide)))
+
+
+def test_a_model_evaluates_terms_in_the_context_of_its_query():
+    context = z3.Context()
+    query = Query([statement("n == 2")], context=context)
+    model = query.solve(1000)[1].model()
+    assert model.ctx is context
+    for text, expected in ("n + 1", 3), ("0", 0):
+        assert model.eval(query.formula(quantity(term(text)))).as_long() == expected
 
 
 def test_the_weaker_modes_forget_what_they_should():
