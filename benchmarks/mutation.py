@@ -150,9 +150,10 @@ def main(suite: str, patterns: list[str]) -> int:
             alive += [mutant.name for mutant in group if lives(mutant)]
         known = {name for name in explained if name.startswith(f"{path.stem}.")}
         found = [f"survived: {name}" for name in alive if name not in known]
-        stale = sorted(known - by_clock - {*alive})
+        stale = sorted(known - {*alive} - (by_clock & {mutant.name for mutant in made}))
         found += [f"explained, but no survivor: {name}" for name in stale]
-        print(*found, sep="\n", flush=True)
+        for fault in found:
+            print(fault, flush=True)
         faults += found
         rows.append([path.name, len(made), len(made) - len(alive), len(known & {*alive})])
     total = ["all", *(sum(row[column] for row in rows) for column in (1, 2, 3))]

@@ -219,6 +219,7 @@ def test_runs_that_begin_alike_are_no_peek(document):
         twice(ONE, "0 @1/2 0 2, 0 0 2 3", "0 0 0 1, 0 @1/2 1 3", until_time=9),
         twice(ONE, "0 0 0 2", "0 @1/2 0 1, 0 0 1 5/2", until_time=2),
         peek(WAITS, ALONE, until_time=1),
+        lengths("1|pmtn|Cmax", "0 0 0 3, 1 0 4 6, 0 0 8 9", "0 0 0 3, 1 0 5 7, 0 0 8 11"),
         lengths("P2|pmtn|Cmax", "0 @1/2 0 8, 1 0 7 9", "0 @1/2 0 12, 1 0 8 10"),
         peek(mixed(("1/2", APART), ("1/2", TOGETHER)), APART, until_time=1),
         peek(
