@@ -83,7 +83,7 @@ def copies_wrap_around(instance):
         chosen.append([min(first + k, instance.machines - 1) for k in range(copies)])
         for machine in chosen[-1]:
             loads[machine] += instance.times[job][0]
-    return chosen
+    return {"assignment": chosen}
 
 
 def wspt(instance, ratio=Fraction):

@@ -67,7 +67,7 @@ def barred_from_all_but_the_last(instance):
 
 
 def copies_everywhere_twice(instance):
-    chosen = lpt_with_copies(instance)
+    chosen = lpt_with_copies(instance)["assignment"]
     everywhere = [job for job in instance.jobs if instance.copies[job] == instance.machines]
     if len({instance.times[job] for job in everywhere}) < len(everywhere):
         chosen[everywhere[0]].pop()

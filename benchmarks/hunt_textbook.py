@@ -48,7 +48,7 @@ def lpt_with_copies(instance):
         ]
         for machine in chosen[job]:
             loads[machine] += instance.times[job][0]
-    return chosen
+    return {"assignment": chosen}
 
 
 def fastest_machine(instance):
