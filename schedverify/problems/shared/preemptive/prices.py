@@ -29,6 +29,7 @@ _STEPS, _FEWEST_STEPS, _VISITS_A_ROUND = 1300, 15, 1_000_000
 _TERMS_A_ROUND = 20_000  # in the new rows of each kind
 _MOST_NEW_ROWS = 30  # of one kind in one pool
 _WIDE_GAP = 0.1  # While the bound is so far from the cost, a round may do more.
+_NARROW_GAP = 0.005  # Once it is so near, the further rounds are not worth their time.
 _LEVELS_A_ROW = 6
 _CURVE_POINTS = 200
 _QUARTILES = np.array([1, 3, 5, 7]) / 8
@@ -151,7 +152,7 @@ class _Market:
         if has_dates and any(pool.name for pool in pools):
             self.rounds = min(max(_OPERATIONS_IN_ALL // operations, self.rounds), _MOST_ROUNDS)
         for done in range(self.rounds):
-            if self.bound >= self.upper * (1 - 1e-7):
+            if self.bound >= self.upper * (1 - (1e-7 if done < _FEWEST_ROUNDS else _NARROW_GAP)):
                 break
             effort = 2 if self.bound < (1 - _WIDE_GAP) * self.upper else 1
             count = min(max(effort * _TERMS_A_ROUND // (operations + 1), 4), _MOST_NEW_ROWS)
