@@ -7,9 +7,8 @@ import functools
 import math
 import operator
 import sys
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import redirect_stdout
+from contextlib import redirect_stdout, suppress
 from dataclasses import replace
 from itertools import islice
 from numbers import Real
@@ -36,7 +35,6 @@ _CONVERSIONS = (operator.index, int, float, bool, hash)
 # Watching is slow, so a hypothesis gets it on its first calls, and then on a share of them.
 _FIRST_WATCHED, _ONE_IN, _FOR_GOOD = 50, 20, 10**9
 
-_calls: Counter[int] = Counter()
 _comparisons_in_floats = 0
 
 
@@ -168,10 +166,12 @@ for _name in ("add", "sub", "mul", "truediv", "floordiv", "mod", "pow"):
 
 def _watch_hypothesis(function: Callable[..., Any], given: Given) -> None:
     """Refuse a hypothesis that rounding decides. One that compares floats is always watched."""
-    count, before = _calls[id(function)], _comparisons_in_floats
-    if count < _FIRST_WATCHED or not count % _ONE_IN:
-        _refuse_rounded_truth(function, given)
-    _calls[id(function)] = count + 1 if _comparisons_in_floats == before else -_FOR_GOOD
+    with suppress(TypeError):  # A callable object that has no hash cannot be watched.
+        state, before = vars(_watching(function)), _comparisons_in_floats
+        count = state.get("_calls", 0)
+        if count < _FIRST_WATCHED or not count % _ONE_IN:
+            _refuse_rounded_truth(function, given)
+        state["_calls"] = count + 1 if _comparisons_in_floats == before else -_FOR_GOOD
 
 
 @functools.lru_cache(maxsize=64)

@@ -1,3 +1,4 @@
+import gc
 import itertools
 import json
 import os
@@ -13,8 +14,12 @@ import pytest
 from examples.lpt import lpt
 from schedverify import InputError, LimitError, Problem, Schedule, Space, assert_ratio, hunt, verify
 from schedverify.claims.algorithm import Algorithm, Run
+from schedverify.core import blame
 from schedverify.core.judging import schedule_from_json
+from schedverify.core.layout import Sketch
+from schedverify.functions import binder, statements
 from schedverify.functions.serving import SubjectError
+from schedverify.functions.statements import admits
 from schedverify.functions.subjects import open_subject
 from schedverify.problems.makespan.instance import Makespan
 
@@ -326,3 +331,20 @@ def test_chance_is_seen_in_an_algorithm_object_too():
 
     result = hunt(Algorithm("shuffled", "makespan", "", shuffled), TWO, ratio="4/3", trials=200)
     assert (result.verdict, result.reason.rule) == ("unknown", "chance")
+
+
+def test_each_new_hypothesis_is_watched_from_its_first_call():
+    space = Space.of("P2||Cmax")
+    instance = space.layout().build(Sketch(((1,), (2,))))
+    for _ in range(20):  # Python gives a new function the address of one that has gone.
+        exact = Space.of("P2||Cmax", where=lambda p: True)
+        assert all(admits(exact, instance) for _ in range(61))
+        del exact
+        statements._watching.cache_clear()
+        binder._plans.clear()
+        blame._remembered.cache_clear()
+        gc.collect(0)
+        rounded = Space.of("P2||Cmax", where=lambda p: p[0] / 10 + p[1] / 10 > 3 / 10)
+        with pytest.raises(InputError, match="rounding of floats"):
+            admits(rounded, instance)
+        del rounded
