@@ -124,7 +124,7 @@ def _answers_by_chance(function: Function, given: Given) -> list[Answer]:
 def exact_number(function: Function, value: object) -> Exact:
     """Read a number that a function has returned. A float may have been rounded."""
     value = plain(value)
-    if isinstance(value, Surd):
+    if type(value) is int or isinstance(value, Surd):
         return value
     if isinstance(value, float) and not (value.is_integer() and abs(value) < 2**53):
         raise ParameterError(
