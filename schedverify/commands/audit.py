@@ -21,6 +21,7 @@ from schedverify.errors import InputError, Interrupted
 from schedverify.isolation.pool import cores, share_out
 from schedverify.papers import catalogue
 from schedverify.papers.shared import AUDITING_OURS
+from schedverify.trials.reference import forget_optima
 
 if TYPE_CHECKING:
     from schedverify.lemmas.coq.result import CoqExport
@@ -93,6 +94,7 @@ def audit_claims(
     require_types(audit_claims.__annotations__, locals())
     if jobs is not None and jobs < 1:
         raise InputError(f"jobs: expected a whole number from 1 up, found {jobs}")
+    forget_optima()
     claims = catalogue.find_claims(names) if names else catalogue.claims()
     if coq is not None:
         from schedverify.lemmas.coq.folder import Folder

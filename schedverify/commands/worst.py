@@ -26,6 +26,7 @@ from schedverify.search.sweeps import Over, Point, Sweep, sweep, sweepable
 from schedverify.search.symbolic.models import UntraceableError
 from schedverify.search.symbolic.tracing import Trace
 from schedverify.search.worst_result import Question, SearchProgress, Worst
+from schedverify.trials.reference import forget_optima
 from schedverify.trials.repetition import Observed
 
 DEFAULT_SECONDS = 300.0
@@ -116,6 +117,7 @@ def worst(
     """
     if not seconds > 0:
         raise InputError(f"seconds: expected a positive number, found {seconds}")
+    forget_optima()
     with ExitStack() as stack:
         subject, space = stack.enter_context(_on_space(algorithm, space))
         shared = Settings(

@@ -19,7 +19,11 @@ from schedverify.functions.answers import PlainFunction
 from schedverify.functions.binder import Given
 from schedverify.functions.serving import SubjectError
 from schedverify.solvers.optimum import improve, optimum
-from schedverify.solvers.optimum.exact import presumed_optimum, require_solvable
+from schedverify.solvers.optimum.exact import (
+    forget_presumed_optima,
+    presumed_optimum,
+    require_solvable,
+)
 
 _IMPROVING_STEPS = 200
 _EXACT_SECONDS = 120
@@ -76,6 +80,12 @@ def quick_optimum(run: AnyRun, cutoff: Number | None, seconds: float | None) -> 
 def exact_optimum(run: AnyRun, *_: object) -> Reference:
     """Return the optimum, for a search whose silence is a verdict. Raises `LimitError` if slow."""
     return _exact_optimum(run.instance, problem_of(run.instance))
+
+
+def forget_optima() -> None:
+    """Start afresh: between two commands, a user may change a variable that their cost reads."""
+    forget_presumed_optima()
+    _exact_optimum.cache_clear()
 
 
 @lru_cache(maxsize=8192)

@@ -14,10 +14,12 @@ from schedverify import (
     Algorithm,
     InputError,
     InvalidCertificateError,
+    Paper,
     Problem,
     Run,
     Space,
     assert_conforms,
+    audit_claims,
     check,
     hunt,
     instance_from_json,
@@ -357,3 +359,22 @@ def test_a_hunt_forgets_the_optima_of_a_cost_that_has_changed_since():
     for amount, verdict in (0, "tested"), (1, "refuted"):
         discount[0] = amount
         assert hunt(algorithm, space, ratio=1, trials=300, jobs=1).verdict == verdict
+
+
+def test_an_audit_forgets_the_optima_of_a_cost_that_has_changed_since():
+    is_reversed = [False]
+
+    def cost(instance, order):
+        total = sum((len(order) - place) * instance.p[job] for place, job in enumerate(order))
+        return 1000 - total if is_reversed[0] else total
+
+    def shortest_first(p):
+        return sorted(range(len(p)), key=p.__getitem__)
+
+    problem = Problem("changing", jobs=["p"], solution="order", cost=cost)
+    space = Space.of(problem, tasks=3, max_time=2)
+    for is_reversed[0], verdict in (False, "verified"), (True, "refuted"):
+        assert worst(shortest_first, space, ratio=1).verdict == verdict
+        paper = Paper("p")
+        paper.guarantee("t", shortest_first, 1, space, trials=100, control=as_listed)
+        assert audit_claims(paper, jobs=1).claims[0].verdict == verdict

@@ -24,9 +24,9 @@ from schedverify.search.guided.crosshair_engine import rare_branch_sketches, tra
 from schedverify.search.guided.hunt_result import HuntResult, result_of
 from schedverify.search.guided.saving import Saved, kept_in, read_saved, write_saved
 from schedverify.search.guided.workers import Turn, advance, calls_functions, open_pool, run_walks
-from schedverify.solvers.optimum.exact import forget_optima
 from schedverify.trials.aims import Aim
 from schedverify.trials.online import NO_PAIR
+from schedverify.trials.reference import forget_optima
 
 DEFAULT_SECONDS = 10
 ENGINES = ("guided", "crosshair")

@@ -103,8 +103,8 @@ def _known(*_: object) -> _Known:
     return _Known()
 
 
-def forget_optima() -> None:
-    """Start afresh: between two searches, a user may change a variable that their cost reads."""
+def forget_presumed_optima() -> None:
+    """Forget what `presumed_optimum` has learnt."""
     _known.cache_clear()
 
 
