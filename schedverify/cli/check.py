@@ -59,7 +59,12 @@ def run(args: argparse.Namespace) -> int:
         elif args.schedule:
             speed = read_formula(args.speed or 1, args.settings, "the speed")
             subject, names, notices = read_schedule_file(
-                args.schedule, instance, names, speed=speed, **named(args, *OF_ANY_FILE)
+                args.schedule,
+                instance,
+                names,
+                reading.unit,
+                speed=speed,
+                **named(args, *OF_ANY_FILE),
             )
             notice(*notices)
         if args.against:

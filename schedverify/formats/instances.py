@@ -23,7 +23,7 @@ from schedverify.formats.words import plain
 class Reading:
     """An instance, and what was dropped, merged or assumed on the way to it.
 
-    `machine_names` are the file's own, if it has any.
+    `machine_names` and the `unit` of time are the file's own, if it has any.
     """
 
     instance: Instance
@@ -31,6 +31,7 @@ class Reading:
     summary: str
     notices: tuple[str, ...]
     machine_names: tuple[str, ...] = ()
+    unit: str = ""
 
     def to_json(self) -> dict[str, object]:
         """Return the reading as a JSON document."""
@@ -137,7 +138,7 @@ def _read(source: Source, format: str) -> Reading:
     which = f", instance {source.index or 1} of {source.instances}" if source.instances > 1 else ""
     summary = f"read {source.name} as {format}{which}: {describe(instance)}"
     names = () if isinstance(found, dict) else tuple(found.machine_names)
-    return Reading(instance, format, summary, tuple(source.notices), names)
+    return Reading(instance, format, summary, tuple(source.notices), names, source.unit)
 
 
 def _name_columns(source: Source, columns: Mapping[str, str]) -> None:

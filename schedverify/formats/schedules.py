@@ -35,6 +35,7 @@ def read_schedule_file(
     path: FilePath,
     instance: Instance,
     machine_names: Sequence[str] = (),
+    unit: str = "",
     *,
     numbers: Sequence[str] = (),
     round: int | None = None,
@@ -43,11 +44,11 @@ def read_schedule_file(
 ) -> ScheduleReading:
     """Read pieces, a shorthand, a result, a certificate or a table. It may be infeasible.
 
-    `machine_names` are those of the instance's `Reading`. A schedule that states no speed runs at
-    `speed`. The other keywords are as for `read_instance`.
+    `machine_names` and `unit` are those of the instance's `Reading`. A schedule that states no
+    speed runs at `speed`. The other keywords are as for `read_instance`.
     """
     source = Source(str(path), read_bytes(path), numbers=numbers, round=round, is_schedule=True)
-    source.encoding = encoding
+    source.encoding, source.unit = encoding, unit
     outline = Outline(instance.problem, instance.to_json(), machine_names)
     value = parse_json(source.text, source.name) if source.is_json else None
     if rows := _named_rows(value) if source.is_json else _bare_list(source, outline):

@@ -76,6 +76,7 @@ class Source:
     skipped_keys: set[str] = field(default_factory=set)
     notices: list[str] = field(default_factory=list)
     instances: int = 1
+    unit: str = ""  # of the times, where the file or a schedule's instance states it
 
     @cached_property
     def text(self) -> str:

@@ -20,7 +20,8 @@ def read_list(source: Source) -> Jobs:
         return _pytest_durations(source)
     for line, text in enumerate(source.text.split("\n"), 1):
         if text.lstrip().startswith("#"):
-            source.remark(text.strip(), line, "")
+            may_be_a_job = text.lstrip()[1:2].isdigit()
+            source.remark(text.strip(), line, "as a comment" * may_be_a_job)
     rows = source.rows
     if has_names(rows):
         source.note("there is no header: each line was read as a name and a time")
@@ -60,6 +61,7 @@ def _time(source: Source, word: str, line: int) -> Number:
     if word.isdigit() or not is_duration(word):
         return source.amount(word, line, "a time")
     source.note("durations were converted to seconds")
+    source.unit = "seconds"
     clock = next((style for style in source.numbers if ":" in style), "")
     return read_duration(word, clock, source.at(line))
 

@@ -29,7 +29,7 @@ _CONSTRAINT = re.compile(
 # Too common in prose to stop at, but telling as the title of a column.
 _CONSTRAINING_TITLE = re.compile(
     "after|before|needs|block.*|waits?|follows|upstream|downstream|allowed|forbidden|pinned|runs|must|"
-    "affinity|machines?|windows?|earliest|latest|arrivals?|priority"
+    "affinity|machines?|windows?|earliest|latest|arrivals?|priority|availab.*|until"
 )
 _DESCRIPTIVE = re.compile(
     "seed|version|date|year|month|week|day|page|instance|id|name|title|run|generated|created|"

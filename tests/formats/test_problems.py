@@ -305,3 +305,52 @@ def test_one_comma_beside_decimal_commas_is_ambiguous(tmp_path, line):
         read_instance(tmp_path / "i.csv")
     (tmp_path / "i.csv").write_text(f"{line}\njob,time\na,4.5\n")
     assert read_instance(tmp_path / "i.csv").instance.machines == 2
+
+
+TWO_MACHINES = [["job", "lathe", "mill"], ["a", 1, 2], ["b", 3, 4]]
+LATE_MACHINES = [["machine", "ready (h)"], ["x", 1], ["y", 2]]
+TASK_GRAPH = {"problem": "P2|prec|Cmax"}
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "message"),
+    [
+        ("size,number\n4,3\n5,2\n2,7\n", {"capacity": 10}, "'number=count'"),
+        ("item,size,number of items\na,4,3\nb,5,2\n", {"capacity": 10}, "may count equal jobs"),
+        ("type,time,jobs\na,4,3\nb,5,2\n", {"machines": 2}, "'jobs=count'"),
+        ("job,time,unit\na,4,h\nb,5,min\n", {"machines": 2}, "'unit' has no meaning"),
+        ("job,time,available from\na,4,2024-01-03\n", {"machines": 2}, "has no meaning"),
+        ("job,time (min),due (months)\na,4,3\n", {"machines": 2}, "different units"),
+        ("item,size (GB),capacity (TB)\na,1,3\n", {}, "different units"),
+        ({"jobs": [["job", "time (min)"], ["a", 1]], "machines": LATE_MACHINES}, {}, "units"),
+        (
+            {"times": TWO_MACHINES, "weights": [["job", "mill", "lathe"], *TWO_MACHINES[1:]]},
+            {},
+            "the weights are for 'mill', 'lathe'",
+        ),
+        ("job,op,machine,time,release\na,1,M1,1,\na,2,M2,3,5\n", {}, "a later operation"),
+        ("digraph { a [wcet=3]; b [wcet=5]; a -> b }", TASK_GRAPH, "--ignore-column wcet"),
+        ("digraph { a -> b [data=4] }", TASK_GRAPH, "delays"),
+        ("digraph { a -> b [dir=back] }", TASK_GRAPH, "dir=back"),
+        ("graph { a -- b [label=3]; b -- c [label=4] }", {}, "call it 'length'"),
+        ("a b {'transfer time': 3}\nb c {'transfer time': 4}\n", {}, "call it 'length'"),
+        ("graph { a [w=3]; a -- b }", {}, "--ignore-column w"),
+    ],
+)
+def test_numbers_that_may_change_the_instance_are_not_dropped(refusal, content, options, message):
+    assert message in refusal(content, **options)
+
+
+def test_what_only_names_or_draws_is_no_number_of_the_instance(read):
+    drawn = read("digraph { 1 [label=1, width=2]; 1 -> 2 [penwidth=3] }", **TASK_GRAPH)
+    assert column(drawn, "time") == [1, 1]
+    assert column(read("number,size\n7,4\n3,5\n", capacity=9), "id") == ["7", "3"]
+    assert column(read("size,number\n4,2\n", capacity=9, columns={"number": "count"}), "time") == [
+        4,
+        4,
+    ]
+
+
+def test_a_task_has_its_length_beside_its_weight_and_its_tail(read):
+    reading = read("digraph { a [length=3, weight=2, tail=1] }", problem="1|q,prec|sum wC")
+    assert [column(reading, key) for key in ("time", "weight", "tail")] == [[3], [2], [1]]

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from schedverify.core.catalogue import instance_from_json
-from schedverify.core.judging import cost
+from schedverify.core.judging import cost, infeasibilities
 from schedverify.errors import InputError
 from schedverify.formats.schedules import read_schedule_file
 
@@ -85,6 +85,14 @@ def test_speed_and_notices(save):
         ("job,machine\na,0\nc,1\n", "no job has the id 'c'"),
         ("job,machine,start,end,time\na,0,0,3,4\n", "not the end minus the start"),
         ("job,time\na,3\nb,2\n", "looks like an instance"),
+        ("job,seconds\na,3\nb,2\n", "looks like an instance"),
+        ("job,machine,start,finished at\na,M1,0,1\nb,M1,3,5\n", "title it 'end'"),
+        ("job,machine,start,C\na,M1,0,1\nb,M1,3,5\n", "title it 'end'"),
+        ("job,machine,planned start\na,M1,1\nb,M1,0\n", "title it 'start'"),
+        ("job,machine,start date\na,M1,2024-01-03\nb,M1,2024-01-01\n", "title it 'start'"),
+        ("job,machine,queue position\na,M1,2\nb,M1,1\n", "or 'position'"),
+        ("job,cpu id\na,0\nb,0\n", "'machine'"),
+        ("job,machine,start (h),end (min)\na,M1,0,3\n", "different units"),
         (json.dumps(PARALLEL.to_json()), "this is an instance"),
         (json.dumps({"instance": TASKS.to_json(), "schedule": [0, 1]}), "another instance"),
     ],
@@ -101,6 +109,7 @@ def test_refusals_name_the_cause(save, text, message):
         ("M0,M1,M2", ("1", "2"), [1, 2]),
         ("M2,M5,M7", ("Machine 7", "m2"), [2, 0]),
         ("1,2,3", ("1", "2"), [0, 1]),
+        ("M2,M3,M4", ("2", "3"), [0, 1]),
         ("lathe,mill,saw", ("Saw", "lathe"), [2, 0]),
         ("lathe,mill,saw", ("M2", "M1"), [1, 0]),
         ("M0,M1,M2", ("M1", "M3"), None),
@@ -131,6 +140,9 @@ def test_identical_machines_have_any_names_but_not_too_many(save):
         ("job\na\nb\n", 8),
         ("job,machine\na,M1\nb,M1\n", 8),
         ("job,machine,position\nb,M1,2\na,M1,1\n", 8),
+        ("job,machine,step\nb,M1,2\na,M1,1\n", 8),
+        ("job,machine,start,flow time\nb,M1,3,5\na,M1,0,3\n", 8),
+        ("job,machine,start,tardiness\nb,M1,3,1\na,M1,0,0\n", 8),
         ("machine,jobs\nM1,a b\n", 8),
         ("job,machine\nb,M1\na,M1\n", 7),
         ("job,assigned to\na,M1\nb,M1\n", 7),
@@ -139,3 +151,43 @@ def test_identical_machines_have_any_names_but_not_too_many(save):
 def test_jobs_run_in_the_order_listed(save, text, expected):
     instance = instance_from_json({"problem": "weighted-completion", "machines": 1, "jobs": JOBS})
     assert cost(instance, read_schedule(save(text), instance)) == expected
+
+
+@pytest.mark.parametrize(
+    ("times", "starts", "is_read"),
+    [
+        ("time (h)\na,2", "start (hours)\na,0", True),
+        ("time\na,2h", "start\na,0:30:00", True),
+        ("time (h)\na,2", "start (min)\na,30", False),
+        ("time (h)\na,2", "start\na,0:30:00", False),
+        ("time\na,2h", "start (h)\na,2", False),
+    ],
+)
+def test_a_schedule_has_the_unit_of_its_instance(read, save, times, starts, is_read):
+    reading, path = read(f"job,{times}\n", machines=1), save(f"job,{starts}\n", "schedule.csv")
+    if is_read:
+        assert read_schedule(path, reading.instance, (), reading.unit).pieces
+    else:
+        with pytest.raises(InputError, match="different units: the instance is in"):
+            read_schedule(path, reading.instance, (), reading.unit)
+
+
+def test_pieces_with_rates(save):
+    instance = instance_from_json({"problem": "P2|pmtn|sum C", "jobs": JOBS})
+    schedule = read_schedule(save("job,start,end,rate\na,0,6,0.5\nb,0,8,1/4\n"), instance)
+    assert (infeasibilities(instance, schedule), cost(instance, schedule)) == ([], 14)
+    with pytest.raises(InputError, match="shares all machines"):
+        read_schedule(save("job,machine,start,end,rate\na,0,0,4,3/4\nb,0,0,4,1/2\n"), instance)
+
+
+@pytest.mark.parametrize(
+    ("first", "text"),
+    [
+        ({"length": 3}, "from,to,start,end\nx,y,0,1\nx,y,1,4\n"),
+        ({"release": 1}, "from,to,start\nx,y,0\nx,y,1\n"),
+    ],
+)
+def test_parallel_edges_are_told_by_their_lengths_and_releases(save, first, text):
+    edges = [{"ends": ["x", "y"], **first}, {"ends": ["x", "y"]}]
+    instance = instance_from_json({"problem": "migration", "edges": edges})
+    assert infeasibilities(instance, read_schedule(save(text), instance)) == []

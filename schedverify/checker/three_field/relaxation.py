@@ -95,7 +95,9 @@ def read_weights(instance: Shop, witness: dict[str, Any]) -> list[Number]:
     if instance.environment in SHOPS:
         machine = index(witness.get("machine"), instance.machines, "the machine")
         return [int(i == machine) for i in range(instance.machines)]
-    written = items(witness.get("weights", instance.speeds), "weights", instance.machines)
+    if "weights" not in witness:
+        return instance.speeds
+    written = items(witness["weights"], "weights", instance.machines)
     weights = [amount(y, "a weight") for y in written]
     require(any(weights), "every weight is 0")
     return weights

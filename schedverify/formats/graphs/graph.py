@@ -1,5 +1,6 @@
 """From the edges that a file lists to an instance: loops, repeats and what a weight means."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -7,7 +8,7 @@ from typing import Literal, NamedTuple
 
 from schedverify.exact.numbers import Number, brief
 from schedverify.formats.jobs import Jobs, drop_delays, task_graph
-from schedverify.formats.source import Document, Source, counted, listed, named_problems
+from schedverify.formats.source import Document, Purpose, Source, counted, listed, named_problems
 from schedverify.formats.tables.columns import role_of
 from schedverify.formats.tables.numerals import is_number
 
@@ -23,10 +24,16 @@ _EDGE_FIELDS = {
 Nodes = dict[str, tuple[dict[str, str], int]]
 Arc = tuple[str, str, dict[str, str], int]
 _TIME_KEYS = ("time", "duration", "runtime")
-_TASK_FIELDS = ("release", "due", "deadline", "weight")
-_BINDING = ("release", "due", "deadline", "machine", "copies")
-_AMOUNT_KEYS = (*_TIME_KEYS, "weight", "size", "cost")  # a node's time is the first that it has
-_DELAY_KEYS = (*_AMOUNT_KEYS, "delay", "lag", "latency", "comm", "communication", "length")
+_TASK_FIELDS = ("release", "due", "deadline", "weight", "tail")
+_BINDING = ("release", "due", "deadline", "weight", "machine", "copies")
+# A node's time is the first of these that it has. Drawings use the later ones for other things.
+_AMOUNT_KEYS = (*_TIME_KEYS, "p", "length", "processing_time", "weight", "size", "cost")
+_DELAY_KEYS = (*_AMOUNT_KEYS, "delay", "lag", "latency", "comm", "communication")
+# Numbers under these keys only name an element, or say how to draw it.
+_DRAWING = re.compile(
+    "id|key|[xyzgb]|pos|len|minlen|width|height|penwidth|.*(?:font|arrow)size|.*color|alpha|margin|"
+    "peripheries|sides|group|level|rank|label(?:angle|distance)|(?:head|tail)port"
+)
 
 
 class Edge(NamedTuple):
@@ -44,7 +51,8 @@ class Graph:
     source: Source
     vertices: dict[str, Number | None] = field(default_factory=dict)
     edges: list[Edge] = field(default_factory=list)
-    ignored: dict[str, None] = field(default_factory=dict)
+    # The attributes that were not read, each with whether it may be an edge's length.
+    ignored: dict[str, bool] = field(default_factory=dict)
     # Whether the format itself says that a missing weight or length is 1.
     has_defaults: bool = False
 
@@ -64,7 +72,8 @@ class Graph:
                 "weight" in meanings.values() or [*meanings.values()].count("length") > 1
             )
             if meaning is None or outranked:
-                self.ignored[key] = None
+                is_amount = "length" in fields and _is_amount(key, word)
+                self.ignored[key] = self.ignored.get(key) or is_amount
             elif meaning in values:
                 raise self.source.error(f"two attributes give the {meaning}", line)
             else:
@@ -89,8 +98,8 @@ class Graph:
             source.note(f"merged {counted(merged, 'edge')} listed {how}")
         if not edges:
             raise source.error("the graph has no edges")
-        if self.ignored:
-            _skip_attributes(source, list(self.ignored))
+        is_bare = all(edge.weight is edge.length is None for edge in edges)
+        _skip_attributes(source, self.ignored, "length" * is_bare)
         pairs = {(u, v) if u < v else (v, u) for u, v, *_ in edges}
         if parallel := len(edges) - len(pairs):
             source.note(f"kept {counted(parallel, 'parallel edge')}")
@@ -150,12 +159,23 @@ class Graph:
                 raise self.source.error(f"others have a {key}, but not {name}; give it one")
 
 
-def _skip_attributes(source: Source, keys: list[str]) -> None:
-    """Pass over labels, colours and the like, but not over what bears on a schedule."""
-    for key in keys:
+def _skip_attributes(source: Source, keys: dict[str, bool], lacking: str) -> None:
+    """Pass over labels, colours and the like, but not over what bears on a schedule.
+
+    `keys` says which attributes hold amounts. Any of those may be the field that the file lacks.
+    """
+    for key, is_amount in keys.items():
         if role_of(key).name in _BINDING or "setup" in key:
             source.leave_out(key, f"the attribute {brief(key)} has no place in the problem")
-    source.note(f"ignored the attributes {listed(keys)}")
+        elif is_amount and lacking:
+            cause = f"if the attribute {brief(key)} is the {lacking}, call it {lacking!r}"
+            source.leave_out(key, cause, Purpose.SOLVE)
+    if keys:
+        source.note(f"ignored the attributes {listed(list(keys))}")
+
+
+def _is_amount(key: str, value: str) -> bool:
+    return is_number(value.strip()) and not _DRAWING.fullmatch(key.lower())
 
 
 def _name(tail: str, head: str) -> str:
@@ -199,7 +219,10 @@ def of_attributes(
 
 def _as_tasks(source: Source, nodes: Nodes, edges: list[Arc]) -> Jobs:
     """Read the nodes as tasks, and the edges as precedences."""
-    keys = {key: None for attributes, _ in nodes.values() for key in attributes}
+    keys: dict[str, bool] = {}
+    for name, (attributes, _) in nodes.items():
+        for title, text in attributes.items():
+            keys[title] = keys.get(title) or (text != name and _is_amount(title, text))
     key = next((key for key in _AMOUNT_KEYS if key in keys), None)
     pairs, times = [edge[:2] for edge in edges], {}
     for name, (attributes, line) in nodes.items():
@@ -208,9 +231,13 @@ def _as_tasks(source: Source, nodes: Nodes, edges: list[Arc]) -> Jobs:
         time = source.amount(attributes[key], line, f"the {key} of {brief(name)}") if key else 1
         times[name] = time
     source.note(f"a node's {key} is its time" if key else "no node has a Weight: each time is 1")
-    fields = {o: role for o in keys if (role := role_of(o).name) in _TASK_FIELDS and o != key}
-    if others := [other for other in keys if other != key and other not in fields]:
-        _skip_attributes(source, others)
+    roles = {other: other if other == "tail" else role_of(other).name for other in keys}
+    fields = {other: role for other, role in roles.items() if role in _TASK_FIELDS and other != key}
+    others = {other: keys[other] for other in keys if other != key and other not in fields}
+    is_bare = key is None and not source.fields.unit_times
+    _skip_attributes(source, others, "time" * is_bare)
+    if any(edge[2].get("dir") == "back" for edge in edges):
+        source.leave_out("dir", "an edge with dir=back is drawn against its direction")
     if repeats := len(edges) - len(set(pairs)):
         source.note(f"merged {counted(repeats, 'repeated edge')}")
     if any(_is_delay(*attribute) for edge in edges for attribute in edge[2].items()):
@@ -227,5 +254,4 @@ def _as_tasks(source: Source, nodes: Nodes, edges: list[Arc]) -> Jobs:
 
 def _is_delay(key: str, value: str) -> bool:
     """A drawing shows an edge's delay as its label."""
-    named = key.lower() in _DELAY_KEYS or (key.lower() == "label" and is_number(value))
-    return named and bool(value.strip("0."))
+    return (key.lower() in _DELAY_KEYS or _is_amount(key, value)) and bool(value.strip("0."))

@@ -10,7 +10,7 @@ from schedverify.formats.source import Document, Row, Source, counted, is_whole
 from schedverify.formats.tables.columns import role_of
 
 _SNAP_COUNTS = re.compile(r"^# *Nodes: *\d+ +Edges: *(\d{1,18})\b", re.M | re.I)
-_ATTRIBUTE = re.compile(r"""['"](\w+)['"]: *([^,}]+)""")
+_ATTRIBUTE = re.compile(r"""['"]([\w -]+)['"]: *([^,}]+)""")
 _BANNER = re.compile(
     r"\s*%*matrixmarket\s+\S+\s+(coordinate|array)\s+(pattern|(?:unsigned-)?integer|real|double|"
     r"complex)\s+(general|(?:skew-)?symmetric|hermitian)[^\S\n]*$",

@@ -16,11 +16,11 @@ from schedverify.formats.source import (
     named_problems,
 )
 from schedverify.formats.tables.columns import Role, role_of
-from schedverify.formats.tables.jobs import FIELDS, id_column, read_jobs
+from schedverify.formats.tables.jobs import FIELDS, id_column, machine_columns, read_jobs
 from schedverify.formats.tables.layout import read_tables, skip_sheet, titles_in
 from schedverify.formats.tables.meanings import repeat_jobs, settle_counts, settle_times
-from schedverify.formats.tables.table import PER_JOB, Column, Table
-from schedverify.formats.words import twins
+from schedverify.formats.tables.table import PER_JOB, Column, Table, settle_unit
+from schedverify.formats.words import plain, twins
 
 _OF_MACHINES = {"speed": "speeds", "release": "ready", "slots": "slots", "capacity": "capacity"}
 _OF_EDGES = ("from", "to", "time", "weight", "release", "from weight", "to weight")
@@ -46,7 +46,7 @@ def read_table(source: Source) -> Document | Jobs:
     if main.sheet.name and len(mains + others + fleets + arcs) > 1:
         names = [str(table.sheet.name) for table in (main, *others, *fleets, *arcs)]
         source.note(f"read the sheet{'s' * (len(names) > 1)} {listed(names)}")
-    _require_one_unit(source, [main, *others])
+    settle_unit(source, [main, *others, *fleets])
     if main.roles & {"from", "to"}:
         if fleets or source.settings or (source.problem and not source.wants("graph")):
             raise main.error("a table of edges is a graph, which has no jobs or machines")
@@ -95,16 +95,6 @@ def _is_main(table: Table) -> bool:
     return any(r in ("time", "time on", "from", "to") or r.startswith(OWN) for r in table.roles)
 
 
-def _require_one_unit(source: Source, tables: Sequence[Table]) -> None:
-    if any(table.in_seconds for table in tables):
-        for table in tables:
-            table.in_seconds = True
-        return
-    units = {c.role.unit: c.title for table in tables for c in table.columns if c.role.unit}
-    if len(units) > 1:
-        raise source.error(f"the columns {listed(list(units.values()))} are in different units")
-
-
 def _join(jobs: Jobs, table: Table) -> None:
     """Add the columns of another sheet, which must list the same jobs."""
     extra = read_jobs(table)
@@ -113,13 +103,22 @@ def _join(jobs: Jobs, table: Table) -> None:
     if odd := sorted(set(jobs.ids) ^ set(extra.ids)):
         cause = "are not in both this sheet and that of the times"
         raise table.error(f"the jobs {listed(odd)} {cause}")
+    for role in {*extra.values, *extra.shared} & {*jobs.values, *jobs.shared}:
+        raise table.error(f"the column {brief(extra.title(role))} is in another sheet too")
+    titles = [column.title for column in machine_columns(table, "weight")]
+    if titles and jobs.machine_names and _machines(titles) != _machines(jobs.machine_names):
+        found = f"the weights are for {listed(titles)}"
+        raise table.error(f"{found}, but the times for {listed(jobs.machine_names)}")
     position = {name: at for at, name in enumerate(extra.ids)}
     for role, values in extra.values.items():
-        if role in jobs.values:
-            raise table.error(f"the column {brief(extra.title(role))} is in another sheet too")
         jobs.values[role] = [values[position[name]] for name in jobs.ids]
         jobs.titles[role] = extra.title(role)
-    jobs.shared = extra.shared | jobs.shared
+    jobs.shared |= extra.shared
+
+
+def _machines(titles: Sequence[str]) -> list[str]:
+    """Spell alike the titles of one machine, such as M2, W2 and 2."""
+    return [str(role_of(t).number) if role_of(t).name else plain(t) for t in titles]
 
 
 def _read_precedences(jobs: Jobs, table: Table) -> None:

@@ -51,7 +51,7 @@ def read_jobs(table: Table) -> Jobs:
             table.source.note(f"the column {column} is empty")
         jobs.titles[role] = column.title
         jobs.values[role] = [_agreed(table, records, column, groups) for records in groups.values()]
-    if columns := _machine_columns(table, "weight"):
+    if columns := machine_columns(table, "weight"):
         _read_matrix(table, jobs, "weight", columns)
     for role in _CONSTANTS:
         if column := table.one(role):
@@ -87,9 +87,9 @@ def _read_times(table: Table, jobs: Jobs, groups: dict[str, list[Row]], long: bo
     if long and "time on" not in table.roles:
         read_operations(table, jobs, groups)
     elif long:
-        read_choices_by_column(table, jobs, groups, _machine_columns(table, "time"))
+        read_choices_by_column(table, jobs, groups, machine_columns(table, "time"))
     elif not read_numbered_steps(table, jobs):
-        if columns := _machine_columns(table, "time"):
+        if columns := machine_columns(table, "time"):
             _read_matrix(table, jobs, "time", columns)
         if "route" in table.roles:
             read_route_column(table, jobs)
@@ -145,7 +145,8 @@ def id_column(table: Table) -> Column | None:
     return columns[0] if columns else None
 
 
-def _machine_columns(table: Table, role: str) -> list[Column]:
+def machine_columns(table: Table, role: str) -> list[Column]:
+    """Return the columns that give a time or a weight on each machine, in the machines' order."""
     columns = sorted(table.all(f"{role} on"), key=lambda column: column.role.number)
     numbers = [column.role.number for column in columns]
     titles = listed([column.title for column in columns])
@@ -173,11 +174,14 @@ def _read_matrix(table: Table, jobs: Jobs, role: str, columns: list[Column]) -> 
 
 def _agreed(table: Table, records: list[Row], column: Column, names: dict[str, Any]) -> Any:
     """Return the value that a job's rows give, or None if they leave it blank."""
-    agreed = None
+    agreed, role = None, column.role.name
     for record in records:
         value = _value(table, record, column, names)
         if value is not None and agreed not in (None, value):
             raise table.error(f"{table.subject(record)} has another value above", record, column)
+        if value and record is not records[0] and agreed is None and role in ("release", "after"):
+            cause = "only a whole job can wait, not a later operation; put this in its first row"
+            raise table.error(cause, record, column)
         agreed = agreed if value is None else value
     return agreed
 

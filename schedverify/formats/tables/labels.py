@@ -167,9 +167,9 @@ def find_machines(table: Table, outline: Outline, from_zero: bool) -> list[int]:
 
 def _by_name(labels: Sequence[str], names: Sequence[str]) -> dict[str, int] | None:
     """Match every label with a name: exactly, or but for case, or as "Machine 2" with "M2"."""
-    from_zero = bool(names) and _number(names[0]) == "0"
-    spellings = (str, plain, lambda text: _number(text) if from_zero or not is_whole(text) else "")
-    for spell in spellings:
+    # Beside M1, M2, ... bare numbers may as well count from 0.
+    from_one = all(_number(name) == str(number) for number, name in enumerate(names, 1))
+    for spell in (str, plain, lambda text: "" if from_one and is_whole(text) else _number(text)):
         place = {spell(name): at for at, name in enumerate(names)}
         if len(place) == len(names) and {*map(spell, labels)} <= place.keys() - {""}:
             return {label: place[spell(label)] for label in labels}

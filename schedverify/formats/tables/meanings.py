@@ -23,6 +23,7 @@ _MACHINE = re.compile(
     r"station|line|robot|printer|oven|lathe|mill|saw|drill|press|grinder|cnc)(?:ing)?(?![a-z])"
 )
 _COUNT = re.compile("quantity|quantities|qty|counts?|multiplicity|pieces|pcs|frequency|demands?")
+_NUMBER_OF = re.compile("(?:(?:number|num|no)of)?(?:items|jobs|tasks)|number")
 _DEMAND = re.compile(r".*(demand|usage|requirement)s?|(r|res|resource)\d+")
 _SIZE = re.compile("sizes?|lengths?|widths?|weights?|volumes?")
 
@@ -124,6 +125,15 @@ def settle_counts(table: Table, packed: bool) -> None:
     sizes = [c for c in table.columns if _SIZE.fullmatch("".join(words_of(c.title)[:1]))]
     if packed and sizes and not table.roles & {"time", "time on"}:
         sizes[0].role = Role("time")
+    # After the first column, "jobs" or "number" may say how many a row stands for.
+    for column in () if table.roles & {"machine", "position", "after", "from"} else table.all("id"):
+        title, cells = plain(column.title), table.cells(column)
+        is_open = column.title.casefold() not in table.source.meanings and not counts_up(cells)
+        counts = _NUMBER_OF.fullmatch(title) and (column is not table.columns[0] or "of" in title)
+        if counts and is_open and all(map(is_whole, cells)):
+            flags = (f"--column {brief(f'{column.title}={word}')}" for word in ("count", "id"))
+            cause = f"the column {column} may count equal jobs, or name them"
+            raise table.error(f"{cause}; pass {' or '.join(flags)}")
     are_items = packed and "after" not in table.roles
     for column in table.all("") + table.all("unsupported") + table.all("copies") * packed:
         title = plain(column.title)

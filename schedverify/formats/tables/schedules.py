@@ -1,6 +1,8 @@
 """Schedules from tables: pieces, each machine's jobs, or a list of the jobs."""
 
+import re
 from collections import Counter, defaultdict
+from functools import partial
 from itertools import accumulate
 from typing import Any
 
@@ -10,13 +12,21 @@ from schedverify.formats.tables.columns import Role, is_measure
 from schedverify.formats.tables.jobs import id_column
 from schedverify.formats.tables.labels import Outline, find_machines, find_tasks, spread_lists
 from schedverify.formats.tables.routes import step_of
-from schedverify.formats.tables.table import Table
-from schedverify.formats.words import plain
+from schedverify.formats.tables.table import Column, Table, settle_unit
+from schedverify.formats.words import plain, words_of
 
-_ROLES = ("id", "from", "to", "machine", "start", "end", "time", "speed", "position")
+_ROLES = ("id", "from", "to", "machine", "start", "end", "time", "speed", "rate", "position")
 _OF_THE_INSTANCE = (
     *("weight", "release", "due", "deadline", "tail", "cost", "after", "copies", "route"),
     *("capacity", "maybe time"),
+)
+# A title with one of these words may say when, where or in which order a job runs.
+_PLACING = re.compile(
+    "start.*|begin.*|end.*|finish.*|complet.*|date|pos.*|seq.*|rank|order|"
+    "n|num|number|no|id|machine|cpu"
+)
+_RESULT = re.compile(
+    "flow|tardiness|lateness|earliness|late|tardy|slack|wait.*|turnaround|response|idle|tat"
 )
 _STEP_TITLES = ("op", "step", "stage")
 
@@ -30,13 +40,13 @@ def read_schedule_table(tables: list[Table], outline: Outline, speed: Number) ->
         raise tables[0].source.error(f"each of the sheets {names} may hold the schedule; keep one")
     table = tables[0]
     _settle_columns(table, outline)
+    settle_unit(table.source, tables)
     stated = _speed(table, outline)
     speed, document = stated or speed, {"speed": stated} if stated else {}
     if outline.is_graph:
-        tasks = _edges(table, outline)
-        return document | {"pieces": _pieces(table, outline, tasks, [], speed)}
+        return document | {"pieces": _pieces_of_edges(table, outline, speed)}
     key = id_column(table) or table.required("id")
-    timed = bool(table.roles & {"start", "end"})
+    timed = bool(table.roles & {"start", "end", "rate"})
     if not timed:
         spread_lists(table, key, outline.ids)
     tasks, from_zero = find_tasks(table, key, outline.ids, len(outline.ids))
@@ -45,7 +55,9 @@ def read_schedule_table(tables: list[Table], outline: Outline, speed: Number) ->
     machines = []
     if timed and outline.fields.environment in ("F", "J") and "machine" not in table.roles:
         machines = _machines_of_steps(table, outline, tasks)
-    elif timed or "machine" in table.roles or "copies" in outline.fields.keys:
+    elif "machine" in table.roles or (
+        "rate" not in table.roles and (timed or "copies" in outline.fields.keys)
+    ):
         machines = find_machines(table, outline, from_zero)
     if timed:
         return document | {"pieces": _pieces(table, outline, tasks, machines, speed)}
@@ -61,25 +73,40 @@ def _settle_columns(table: Table, outline: Outline) -> None:
             column.role = Role("start" if role == "from" else "end")
         elif title in ("group", "node", "host", "batch", "box") and "machine" not in table.roles:
             column.role = Role("machine")
-    if table.roles & {"time", "time on"} and not table.roles & {"start", "end", "machine"}:
-        raise table.error("this looks like an instance: a schedule has a column 'start'")
-    for column in table.all(""):
-        # A cost or a load beside the schedule cannot change it, but a start or a rank would.
-        if table.holds_numbers(column):
-            if "start" not in table.roles and not is_measure(column.title):
-                advice = "remove it, or title it 'start', 'machine' or 'position'"
-                raise table.error(f"the column {column} has no meaning in a schedule; {advice}")
-            table.drop(column)
-        elif "machine" not in table.roles and _has_a_choice(outline) and any(table.cells(column)):
-            advice = "title it 'machine', or remove it"
-            raise table.error(f"the column {column} may say where each job goes; {advice}")
+        elif role == "maybe time" and any(map(_RESULT.fullmatch, words_of(column.title))):
+            column.role = Role("")
+        elif title == "rate" and outline.fields.preemptive:
+            column.role = Role("rate")
     for role in _OF_THE_INSTANCE:
         for column in table.all(role):
             if role == "maybe time" and not table.roles & {"end", "time"}:
                 column.role = column.role._replace(name="time")
             else:
                 table.drop(column, ", which belongs to the instance")
+    if table.roles & {"time", "time on"} and not table.roles & {"start", "end", "machine"}:
+        raise table.error("this looks like an instance: a schedule has a column 'start'")
+    for column in table.all(""):
+        _pass_over(table, outline, column)
     table.keep_only(_ROLES, "a schedule")
+
+
+def _pass_over(table: Table, outline: Outline, column: Column) -> None:
+    """A cost or a load beside a schedule cannot change it, but a start, an end or a rank would."""
+    words, has_numbers = words_of(column.title), table.holds_numbers(column)
+    is_result = is_measure(column.title) or any(map(_RESULT.fullmatch, words))
+    may_place = any(map(_PLACING.fullmatch, words)) or (has_numbers and not is_result)
+    if "start" not in table.roles:
+        lacking = "'start', 'machine' or 'position'"
+    else:
+        lacking = "" if table.roles & {"end", "time"} or not has_numbers else "'end'"
+    if may_place and lacking and any(table.cells(column)):
+        advice = f"remove it, or title it {lacking}"
+        raise table.error(f"the column {column} has no meaning in a schedule; {advice}")
+    if has_numbers:
+        table.drop(column)
+    elif "machine" not in table.roles and _has_a_choice(outline) and any(table.cells(column)):
+        advice = "title it 'machine', or remove it"
+        raise table.error(f"the column {column} may say where each job goes; {advice}")
 
 
 def _has_a_choice(outline: Outline) -> bool:
@@ -104,7 +131,9 @@ def _speed(table: Table, outline: Outline) -> Number | None:
 
 def _untimed(table: Table, outline: Outline, tasks: list[int], machines: list[int]) -> Document:
     """Read a table without start times. Its order is kept: nothing may improve an answer."""
-    source, rows = table.source, _in_order(table, machines, not outline.operations)
+    # In a shop, a step is an operation's place in its job, and not on its machine.
+    has_steps = outline.operations or (machines and outline.fields.times in ("route", "every"))
+    source, rows = table.source, _in_order(table, machines, not has_steps)
     if not machines and outline.own_solution == "subset":
         return {"subset": tasks}
     if outline.own_solution == "assignment" and machines:
@@ -147,7 +176,7 @@ def _in_order(table: Table, machines: list[int], by_steps: bool) -> list[int]:
     """Return the rows' places, sorted by a column of positions if there is one."""
     rows = list(range(len(table.records)))
     ranking = [c for c in table.all("position") if not plain(c.title).startswith(_STEP_TITLES)]
-    if not machines and by_steps:
+    if by_steps and not ranking:
         ranking = table.all("position")
     if len(ranking) > 1:
         table.one("position")
@@ -192,6 +221,8 @@ def _pieces(
     table: Table, outline: Outline, tasks: list[int], machines: list[int], speed: Number
 ) -> list[Document]:
     start, end, duration = table.required("start"), table.one("end"), table.one("time")
+    if (rate := table.one("rate")) and not duration:
+        end = table.required("end")
     if not end and not duration:
         table.source.note("there are no end times: each row runs to completion")
     begins = [table.number(record, start, signed=True) for record in table.records]
@@ -213,30 +244,44 @@ def _pieces(
             finish = begin + divide(outline.length(task, machine, visits[task, machine]), speed)
             visits[task, machine] += 1
         piece = {"task": task, "start": begin, "end": finish}
+        piece |= {"rate": table.number(record, rate)} if rate else {}
         pieces[at] = piece | {"machine": machine} if machines else piece
     return pieces
 
 
-def _edges(table: Table, outline: Outline) -> list[int]:
-    """Find edges by their ends, or by position. Parallel edges are taken in their order."""
+def _pieces_of_edges(table: Table, outline: Outline, speed: Number) -> list[Document]:
+    """Find edges by their ends, or by position."""
     if table.roles & {"from", "to"}:
         ends = table.required("from"), table.required("to")
     elif "machine" in table.roles and any(table.cells(table.required("machine"))):
         ends = table.required("id"), table.required("machine")
     else:
-        return find_tasks(table, table.required("id"), (), len(outline.ids))[0]
+        tasks = find_tasks(table, table.required("id"), (), len(outline.ids))[0]
+        return _pieces(table, outline, tasks, [], speed)
     pairs = [[str(end) for end in edge["ends"]] for edge in outline.tasks]
-    unused: defaultdict[frozenset[str], list[int]] = defaultdict(list)
-    for edge, pair in reversed(list(enumerate(pairs))):
-        unused[frozenset(pair)].append(edge)
+    joining: defaultdict[frozenset[str], list[int]] = defaultdict(list)
+    for edge, pair in enumerate(pairs):
+        joining[frozenset(pair)].append(edge)
+    rows_of: defaultdict[frozenset[str], list[int]] = defaultdict(list)
     tasks = []
-    for record in table.records:
+    for row, record in enumerate(table.records):
         pair = [table.text(record, end) for end in ends]
-        edges = unused[frozenset(pair)]
-        if not edges:
+        if not (edges := joining.get(key := frozenset(pair))):
             names = list(dict.fromkeys(end for pair in pairs for end in pair))
             cause = f"no edge joins {listed(pair)}; the vertices are {listed(names)}"
             raise table.error(cause, record)
         # A row too many repeats the last edge, for the feasibility check to name.
-        tasks.append(edges.pop() if len(edges) > 1 else edges[0])
-    return tasks
+        tasks.append(edges[min(len(rows_of[key]), len(edges) - 1)])
+        rows_of[key].append(row)
+    pieces = _pieces(table, outline, tasks, [], speed)
+    # Parallel edges are taken in their order, unless their lengths or releases tell them apart.
+    for rows in rows_of.values() if "length" in outline.fields.keys else ():
+        edges = sorted((tasks[row] for row in rows), key=partial(_length_and_release, outline))
+        rows.sort(key=lambda at: (pieces[at]["end"] - pieces[at]["start"], pieces[at]["start"]))
+        for row, edge in zip(rows, edges, strict=True):
+            pieces[row]["task"] = edge
+    return pieces
+
+
+def _length_and_release(outline: Outline, edge: int) -> tuple[Number, Number]:
+    return outline.length(edge, 0), read_amount(outline.tasks[edge].get("release", 0), "release")

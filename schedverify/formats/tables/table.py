@@ -1,7 +1,7 @@
 """Records under named columns, with errors that name the cell."""
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -11,6 +11,7 @@ from schedverify.formats.source import Row, Source, is_whole, listed, plain_deci
 from schedverify.formats.tables.columns import Role, counts_up, nearest
 from schedverify.formats.tables.numerals import (
     SECONDS,
+    UNIT_NAMES,
     decimal_mark,
     is_date,
     is_duration,
@@ -30,7 +31,11 @@ MISSING = {"", "-", "--", "\u2013", "\u2014", "none", "n/a", "na", "null", "nan"
 INFINITY = {"inf", "infinity", "\u221e"}
 _MOMENTS = ("release", "due", "deadline")
 PER_JOB = ("time", "time on", "weight", "weight on", *_MOMENTS, "tail", "copies", "after")
-_TIMED = ("time", "time on", *_MOMENTS, "tail", "start", "end")
+_TIMED = ("time", "time on", *_MOMENTS, "tail", "start", "end", "capacity")
+# These are never converted, but must agree as the others do.
+_OTHER_UNITS = re.compile(
+    r"\b(week|month|year|shift|[kmgt]i?b|byte|k?g|lb|[cmk]?m|inch)(?:e?s)?\b[^(\[]*[)\]]\s*$", re.I
+)
 _CLOCKS = {"h:mm": re.compile(r"h:mm(?!:)"), "m:ss": re.compile(r"(?<![:m])m+:ss")}
 
 
@@ -243,6 +248,7 @@ class Table:
                 or nearest(column.title) in PER_JOB
                 or is_constraining_title(column.title)
                 or (column.title.lower().startswith("instance") and len({*filled}) > 1)
+                or len({UNIT_NAMES.get(cell.lower()) for cell in filled} - {None}) > 1
                 or any(names.issuperset(re.split(r"[,;| ]+", cell)) for cell in filled)
             ):
                 refused.append(column)
@@ -252,9 +258,9 @@ class Table:
             first = refused[0]
             close = None if first.role.name else nearest(first.title)
             advice = f"did you mean {close!r}? Rename" if close else "rename"
+            drop = "remove it" if self.source.is_schedule else f"pass {ignoring(refused)}"
             raise self.error(
-                f"the column {first} has no meaning in {purpose}; {advice} it, "
-                f"or pass {ignoring(refused)}"
+                f"the column {first} has no meaning in {purpose}; {advice} it, or {drop}"
             )
 
     @cached_property
@@ -264,6 +270,25 @@ class Table:
                 return mark
         numeric = [column for column in self.columns if column.role.name not in TEXT_ROLES]
         return decimal_mark(cell for column in numeric for cell in self.cells(column))
+
+
+def settle_unit(source: Source, tables: Sequence[Table]) -> None:
+    """Record the one unit of the tables' times. A schedule's must be that of its instance."""
+    units = {source.unit: "the instance"}
+    if any(table.in_seconds for table in tables):
+        units["seconds"] = "each duration such as 1:30:00"
+        for table in tables:
+            table.in_seconds = True
+    else:
+        for column in (c for table in tables for c in table.columns if c.role.name in _TIMED):
+            other = _OTHER_UNITS.search(column.title)
+            unit = column.role.unit or (other[1].lower() if other else "")
+            units[UNIT_NAMES.get(unit, unit)] = f"the column {column}"
+    units.pop("", None)
+    if len(units) > 1:
+        found = ", and ".join(f"{owner} is in {unit}" for unit, owner in units.items())
+        raise source.error(f"the times are in different units: {found}")
+    source.unit = next(iter(units), "")
 
 
 def ignoring(columns: Iterable[Column]) -> str:

@@ -160,3 +160,10 @@ def test_a_job_without_a_piece_is_not_put_on_a_barred_machine():
     model = ScaledInstance(instance)
     for placed in default._first_schedules(model, start):
         assert checked_cost(instance, placed.schedule(model)) == placed.score[1]
+
+
+@pytest.mark.parametrize(("problem", "bound"), [("Q|r|sum C", 3), ("Q||Cmin", Fraction(3, 2))])
+def test_speeds_that_are_fractions_have_bounds(problem, bound):
+    document = {"problem": problem, "speeds": ["2/3", "2/3"], "jobs": [{"time": 1}, {"time": 1}]}
+    result = schedverify.check(document)
+    assert result.cost == (result.lower_bound or result.upper_bound) == bound

@@ -1,8 +1,10 @@
 import random
+from fractions import Fraction
 
 import pytest
 
 from benchmarks import optimum as families
+from schedverify import check
 from schedverify.core.catalogue import PROBLEMS
 from schedverify.core.judging import (
     cost,
@@ -62,3 +64,10 @@ def test_copies_without_a_piece_are_kept():
     found = improve(instance, given, steps=10)
     assert not infeasibilities(instance, found)
     assert cost(instance, found) == 2
+
+
+@pytest.mark.parametrize("problem", ["concurrent-shop", "precedence"])
+def test_times_too_fine_for_the_papers_algorithms_still_get_a_schedule(problem):
+    tiny = Fraction(1, 10**30)
+    jobs = [{"time": tiny}, {"time": 2}]
+    assert check({"problem": problem, "machines": 1, "jobs": jobs}).cost == 2 + 2 * tiny

@@ -21,11 +21,6 @@ _GAP_A_JOB = Fraction(1, 10_000)
 _SCALE = 10**40
 
 
-def critical_paths(run: AnyRun) -> Document:
-    """Let each job wait only for its ancestors."""
-    return {"kind": "priced-ends", "heads": raise_heads(WholeDag(run.instance))[1]}
-
-
 def order_and_prices(instance: ConcurrentShop) -> tuple[list[int], list[tuple[int, int, float]]]:
     """An order of the jobs and prices that bound it, for linear costs and no releases.
 

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from schedverify.core.schedule import Piece, Schedule
-from schedverify.errors import InputError
+from schedverify.errors import NotApplicableError
 from schedverify.exact.numbers import Number, divide
 from schedverify.problems.concurrent_shop.instance import ConcurrentShop
 from schedverify.problems.precedence.instance import Precedence
@@ -50,7 +50,7 @@ class _InSteps:
         if horizon > 10**HORIZON_DIGITS:
             fine = self.instance.time_scale > 1
             advice = "round the times to fewer digits" if fine else "use a coarser unit of time"
-            raise InputError(
+            raise NotApplicableError(
                 f"the horizon is past the limit of 10^{HORIZON_DIGITS} steps, where a step is the "
                 f"fraction that makes every time and release whole; {advice}"
             )
