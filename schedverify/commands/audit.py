@@ -19,6 +19,7 @@ from schedverify.core.blame import describe_error, users_line
 from schedverify.core.validation import Document
 from schedverify.errors import InputError, Interrupted
 from schedverify.isolation.pool import cores, share_out
+from schedverify.lemmas.clock import one_child
 from schedverify.papers import catalogue
 from schedverify.papers.shared import AUDITING_OURS
 from schedverify.trials.reference import forget_optima
@@ -107,7 +108,7 @@ def audit_claims(
         return AuditResult(audited, effort, [c.id for c in claims if c.id not in done])
 
     try:
-        with closing(_gathered(claims, effort, jobs or cores())) as gathered:
+        with one_child(), closing(_gathered(claims, effort, jobs or cores())) as gathered:
             for claim, evidence in gathered:
                 done[claim.id] = evidence
                 progress(f"audited {len(done)} of {len(claims)} claims: {claim.id}")

@@ -3,7 +3,9 @@
 import binascii
 import contextlib
 import ctypes
+import functools
 import gc
+import io
 import math
 import os
 import pickle
@@ -16,12 +18,13 @@ import threading
 import time
 import warnings
 from collections.abc import Callable, Container, Sequence
-from typing import Any, BinaryIO, NamedTuple, TypeVar
+from typing import Any, BinaryIO, NamedTuple, TypeVar, cast
 
 from schedverify.errors import InputError, LimitError
 from schedverify.isolation.alarms import forget_limits, limits_put_off
 
 Result = TypeVar("Result")
+_Request = tuple[Callable[..., object], tuple[object, ...], float]
 
 MAX_LINE = 1 << 28
 
@@ -31,6 +34,7 @@ _LONGEST_ALARM = 10**8
 _prctl = getattr(ctypes.CDLL(None), "prctl", None)
 
 _children: set["LineProcess"] = set()
+_answers: list[BinaryIO] = []  # in a `Callee`, the way to its parent
 _threads_left_behind = False
 
 
@@ -273,6 +277,97 @@ class LineProcess:
         return hasattr(os, "waitid") and os.waitid(os.P_PID, self.pid, flags) is not None
 
 
+class OutOfTimeError(LimitError):
+    """A call in a child was stopped at a limit of time."""
+
+
+class Callee:
+    """A child that calls one function after another, which saves a fork for each.
+
+    The first function and its arguments are inherited, and later ones are pickled. Each object is
+    sent only once, so none may change between calls. `last_note` is what the latest call gave to
+    `note`, even if it was stopped afterwards.
+    """
+
+    def __init__(self) -> None:
+        self._child: LineProcess | None = None
+        self.last_note: Any = None
+
+    def call(self, function: Callable[..., Result], *args: object, seconds: float) -> Result:
+        """Do as `run_in_child` does, but keep the child if the function returns."""
+        self.last_note, deadline = None, time.monotonic() + seconds
+        if not seconds > 0:
+            raise LimitError("no time was left")
+        try:
+            child = self._begin((function, args, seconds))
+            while (message := decode(child.receive(deadline - time.monotonic())))[0] == "note":
+                self.last_note = message[1]
+            if message[0] == "error":
+                raise message[1]
+        except (TimeoutError, EOFError):
+            if self.close() == -signal.SIGPROF or time.monotonic() >= deadline:
+                raise OutOfTimeError(f"no answer within {seconds:.3g} s") from None
+            raise LimitError("the solver crashed") from None
+        except BaseException:
+            self.close()
+            raise
+        return cast(Result, message[1])
+
+    def _begin(self, request: _Request) -> LineProcess:
+        if self._child and self._child.is_usable:
+            with contextlib.suppress(RecursionError):  # What is too deep to pickle is inherited.
+                self._pickler.dump(request)
+                self._child.begin(encode(self._pickled.getvalue()))
+                self._pickled.truncate(self._pickled.seek(0))
+                return self._child
+        self.close()
+        self._pickled: io.BytesIO = io.BytesIO()
+        self._pickler: pickle.Pickler = pickle.Pickler(self._pickled)
+        # Ctrl-C is held back until the child is sure to be stopped.
+        mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+        try:
+            self._child = LineProcess(functools.partial(_serve_calls, request))
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+        return self._child
+
+    def close(self) -> int:
+        """End the child, and return its status. The next call starts another."""
+        child, self._child = self._child, None
+        return child.stop() if child and child.is_ours else 0
+
+
+def _serve_calls(request: _Request, requests: BinaryIO, answers: BinaryIO) -> None:
+    _answers[:] = [answers]
+    unpickler = pickle.Unpickler(pickled := io.BytesIO())
+    for limit in (signal.SIGALRM, signal.SIGPROF):
+        signal.signal(limit, signal.SIG_DFL)
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGALRM})
+    while True:
+        function, args, seconds = request
+        # The alarm ends the child even when the parent is killed first.
+        signal.alarm(math.ceil(min(seconds, _LONGEST_ALARM)) + 1)
+        try:
+            _tell("result", function(*args))
+        except (InputError, LimitError) as error:
+            _tell("error", error)
+        except Exception as error:
+            _tell("error", LimitError(f"the solver failed with {type(error).__name__}: {error}"))
+        signal.alarm(0)
+        pickled.seek(-pickled.write(decode(requests.readline())), os.SEEK_CUR)
+        request = unpickler.load()
+
+
+def _tell(kind: str, value: object) -> None:
+    _answers[0].write(encode((kind, value)) + b"\n")
+    _answers[0].flush()
+
+
+def note(value: object) -> None:
+    """In a `Callee`, tell the parent how far the work has come."""
+    _tell("note", value)
+
+
 def run_in_child(function: Callable[..., Result], *args: object, seconds: float) -> Result:
     """Return `function(*args)`, computed in a child process within `seconds` of wall time.
 
@@ -281,38 +376,5 @@ def run_in_child(function: Callable[..., Result], *args: object, seconds: float)
     `LimitError` is raised again here. A time-out, a crash or any other exception raises
     `LimitError`. The child is gone when this returns or raises, also on Ctrl-C.
     """
-    if not seconds > 0:
-        raise LimitError("no time was left")
-
-    def serve(_: BinaryIO, answers: BinaryIO) -> None:
-        # The alarm ends the child even when the parent is killed first.
-        signal.signal(signal.SIGALRM, signal.SIG_DFL)
-        signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGALRM})
-        signal.alarm(math.ceil(min(seconds, _LONGEST_ALARM)) + 1)
-        try:
-            message = encode((function(*args), None))
-        except (InputError, LimitError) as error:
-            message = encode((None, error))
-        except Exception as error:
-            cause = f"the solver failed with {type(error).__name__}: {error}"
-            message = encode((None, LimitError(cause)))
-        answers.write(message + b"\n")
-
-    result: Result
-    with contextlib.ExitStack() as stack:
-        # Ctrl-C is held back until the child is sure to be stopped.
-        mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-        try:
-            stack.callback((child := LineProcess(serve)).stop)
-        finally:
-            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
-        deadline = time.monotonic() + seconds
-        try:
-            result, failure = decode(child.receive(seconds))
-        except (TimeoutError, EOFError):
-            if time.monotonic() < deadline:
-                raise LimitError("the solver crashed") from None
-            raise LimitError(f"no answer within {seconds:.3g} s") from None
-    if failure is not None:
-        raise failure
-    return result
+    with contextlib.closing(Callee()) as callee:
+        return callee.call(function, *args, seconds=seconds)

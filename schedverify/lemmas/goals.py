@@ -8,8 +8,6 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
-import z3
-
 from schedverify.errors import LimitError
 from schedverify.exact.numbers import Number
 from schedverify.formulas.language.tree import BINDERS, COMPARISONS, ENTRIES, Node, multiply
@@ -18,7 +16,6 @@ from schedverify.lemmas.clock import Clock
 from schedverify.lemmas.files.lemma import Lemma
 from schedverify.lemmas.kernel.definedness import defined
 from schedverify.lemmas.kernel.logic import both, negation
-from schedverify.lemmas.kernel.terms import forget_terms
 from schedverify.lemmas.on_runs import Table, Values
 from schedverify.lemmas.prover import decide
 from schedverify.lemmas.scalars.witnesses import Question
@@ -114,15 +111,8 @@ def _follows(premise: Node, conditions: tuple[Node, ...], statement: Node) -> bo
     atoms: dict[Node, Node] = {}
     known = [_opaque(part, atoms) for part in (*premise.conjuncts(), *conditions)]
     denied = negation(_opaque(statement, atoms))
-    # Z3's search depends on the terms that were made before, and children inherit ours.
-    answers = (small_sizes.ask(x, context=_own_context())[0] for x in ([*known, denied], known))
-    try:
-        return next(answers) == "unsat" != next(answers)
-    finally:
-        forget_terms()
-
-
-_own_context = functools.cache(z3.Context)
+    answers = (small_sizes.ask(statements)[0] for statements in ([*known, denied], known))
+    return next(answers) == "unsat" != next(answers)
 
 
 def _opaque(node: Node, atoms: dict[Node, Node]) -> Node:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from schedverify.errors import InputError
 from schedverify.formats.files import FilePath
-from schedverify.lemmas.clock import Clock
+from schedverify.lemmas.clock import Clock, one_child
 from schedverify.lemmas.files.lemma import Lemma
 from schedverify.lemmas.verdict import Proof
 
@@ -50,7 +50,8 @@ def decide(lemma: Lemma, seconds: float, polish: bool = False) -> Proof:
 
     if lemma.clash:
         return Proof(lemma.id, "ill-defined", None, lemma.clash, ())
-    return deciding.decide(lemma, Clock(seconds), polish)
+    with one_child():
+        return deciding.decide(lemma, Clock(seconds), polish)
 
 
 def to_smtlib(lemma: Lemma) -> str:

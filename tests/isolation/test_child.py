@@ -1,3 +1,5 @@
+import contextlib
+import functools
 import multiprocessing
 import os
 import signal
@@ -6,7 +8,7 @@ import time
 import pytest
 
 from schedverify.errors import InputError, LimitError
-from schedverify.isolation.processes import run_in_child
+from schedverify.isolation.processes import Callee, OutOfTimeError, note, run_in_child
 
 
 def fail(error):
@@ -67,3 +69,29 @@ def test_ctrl_c_leaves_no_process(tmp_path):
 def test_it_works_inside_a_pool_worker():
     with multiprocessing.get_context("fork").Pool(1) as pool:
         assert pool.map(power_in_child, [10]) == [1024]
+
+
+def noting_until_stopped():
+    note(1)
+    note(2)
+    time.sleep(600)
+
+
+def test_one_child_serves_until_a_call_fails():
+    with contextlib.closing(Callee()) as callee:
+        first, shared = callee.call(os.getpid, seconds=60), tuple(range(1000))
+        assert [callee.call(sum, shared, k, seconds=60) for k in (0, 1, 2)] == [
+            499500,
+            499501,
+            499502,
+        ]
+        assert callee.call(os.getpid, seconds=60) == first
+        with pytest.raises(OutOfTimeError):
+            callee.call(noting_until_stopped, seconds=0.5)
+        assert is_gone(first)
+        assert callee.last_note == 2
+        second = callee.call(os.getpid, seconds=60)
+        assert callee.last_note is None
+        deep = functools.reduce(lambda inner, _: (inner,), range(20_000), ())
+        assert callee.call(len, deep, seconds=60) == 1
+    assert is_gone(second)

@@ -8,14 +8,13 @@ import functools
 from fractions import Fraction
 
 import pytest
-import z3
 
 from schedverify.errors import LimitError
 from schedverify.formulas.language.substitution import Formula, substitute
 from schedverify.formulas.language.tree import STATEMENTS, Node, add, number
 from schedverify.formulas.values.evaluation import UndefinedError, holds, value
 from schedverify.lemmas.kernel.logic import FALSE, TRUE, both, negation
-from schedverify.lemmas.kernel.queries import Query
+from schedverify.lemmas.kernel.queries import Query, context, start_afresh
 from schedverify.lemmas.kernel.rules import Theory
 from schedverify.lemmas.kernel.terms import quantity
 from tests.lemmas.kernel_formulas import (
@@ -213,11 +212,25 @@ def test_the_form_of_a_query():
         quantity(Node("mul", (wide, wide)))
 
 
-def test_a_model_evaluates_terms_in_the_context_of_its_query():
-    context = z3.Context()
-    query = Query([statement("n == 2")], context=context)
+def test_a_fresh_start_leaves_nothing_of_earlier_queries():
+    before = Query([statement("n == 2")], "linear"), context()
+    assert before[0].answer(1000) == "sat"
+    start_afresh()
+    query = Query([statement("n == 2")], "linear")
+    assert query.answer(1000) == "sat"
+    assert query.terms != before[0].terms
+    assert query.solve(1000)[1].ctx is context() is not before[1]
+
+
+def test_a_linear_query_leaves_no_statement_for_the_next():
+    texts = ["n > 2", "n < 2", "n < n + x and x < 0", "n == 2"]
+    answers = [Query([statement(text)], "linear").answer(1000) for text in texts]
+    assert answers == ["sat", "sat", "unsat", "sat"]
+
+
+def test_a_model_evaluates_terms():
+    query = Query([statement("n == 2")])
     model = query.solve(1000)[1].model()
-    assert model.ctx is context
     for text, expected in ("n + 1", 3), ("0", 0):
         assert model.eval(query.formula(quantity(term(text)))).as_long() == expected
 

@@ -9,8 +9,9 @@ import pytest
 import z3
 
 from schedverify.errors import InputError
+from schedverify.isolation.processes import OutOfTimeError
 from schedverify.lemmas import parse_lemma, prove, read_lemma, to_smtlib
-from schedverify.lemmas.clock import Clock, OutOfTimeError
+from schedverify.lemmas.clock import Clock
 from schedverify.lemmas.kernel.queries import Query
 from schedverify.lemmas.sequences import deciding, doubts, examples, steps
 

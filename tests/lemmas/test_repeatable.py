@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from schedverify.lemmas import goals, prove, shipped_lemma
-from schedverify.lemmas.kernel import terms
+from schedverify.lemmas.clock import one_child
 
 NAMES = ["classics/graham-list-theorem", "library/cauchy-schwarz", "library/product-exp"]
 
@@ -17,6 +17,7 @@ def test_a_counterexample_is_the_same_after_other_work():
     first = witnesses(NAMES)
     for lemma in map(shipped_lemma, NAMES):  # This is all that asks Z3 outside a child.
         goals.is_restated(lemma, next(goals.places(lemma.goal)))
-        assert terms.truth.cache_info().currsize == 0
     assert all(first.values())
     assert witnesses(NAMES[::-1]) == first
+    with one_child():
+        assert witnesses(NAMES[::-1]) == first

@@ -18,6 +18,7 @@ from schedverify.lemmas.coq.statement import RANGES, Statement, chained, decimal
 from schedverify.lemmas.coq.terms import Definitions, listed
 from schedverify.lemmas.files.lemma import Lemma, needs_rules
 from schedverify.lemmas.kernel.definedness import defined
+from schedverify.lemmas.kernel.queries import start_afresh
 from schedverify.lemmas.kernel.rules import Theory, obligations
 from schedverify.lemmas.sequences.checking import checked
 from schedverify.lemmas.sequences.known_laws import needs_laws
@@ -90,6 +91,7 @@ def module_of(lemma: Lemma, modules: Mapping[Lemma, str], seconds: float) -> Mod
     `modules` names the lemma's module and those of the lemmas that it rests on.
     """
     sys.setrecursionlimit(50_000)
+    start_afresh()
     deadline = time.process_time() + seconds
     if needs_rules(lemma):
         return _module(lemma, modules, functools.partial(follow, lemma), deadline)

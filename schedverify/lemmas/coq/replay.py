@@ -18,7 +18,7 @@ from schedverify.lemmas.coq.statement import symbols
 from schedverify.lemmas.coq.terms import TRUE, Definitions, Table, listed
 from schedverify.lemmas.files.lemma import Lemma
 from schedverify.lemmas.kernel import logic
-from schedverify.lemmas.kernel.queries import Effort, Query
+from schedverify.lemmas.kernel.queries import Effort, Query, context
 from schedverify.lemmas.kernel.rules import Reason, Theory
 from schedverify.lemmas.kernel.terms import truth
 
@@ -157,7 +157,8 @@ def _needed(claim: Node, facts: list[Node], effort: Effort) -> list[Node]:
         return facts
     flags = [Node("<=", (number(0), Node("real", name=f"fact'{k}"))) for k in range(len(facts))]
     query = Query([logic.negation(claim), *map(logic.implies, flags, facts)], effort.mode)
-    solver, assumed = query.given_to(z3.SimpleSolver()), [query.formula(truth(x)) for x in flags]
+    solver = query.given_to(z3.SimpleSolver(context()))
+    assumed = [query.formula(truth(x)) for x in flags]
     solver.set("rlimit", 4 * effort.work, "timeout", 20_000, "core.minimize", not query.nonlinear)
     if solver.check(assumed) != z3.unsat:
         return facts

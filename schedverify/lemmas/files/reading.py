@@ -65,11 +65,6 @@ def shipped_lemma(id: str) -> Lemma:
     return _shipped[id]
 
 
-def shipped_name(lemma: Lemma) -> str | None:
-    """Return the name under which `shipped_lemma` gives this very lemma, if it does."""
-    return lemma.id if _shipped.get(lemma.id) is lemma else None
-
-
 @functools.cache
 def shipped_ids() -> list[str]:
     """Return the id, `paper/name`, of each lemma that ships with schedverify."""

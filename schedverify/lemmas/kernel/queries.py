@@ -11,11 +11,11 @@ import z3
 
 from schedverify.exact.numbers import Number
 from schedverify.formulas.language.tree import Node
-from schedverify.lemmas.kernel.terms import Term, truth
-
-z3.main_ctx()  # Made once here, and not again in every child.
+from schedverify.lemmas.kernel.terms import Term, forget_terms, truth
 
 _WORK_A_SECOND = 100_000  # far below Z3's speed, so that its count of work ends a query first
+_QUICK_WORK = 100_000
+_SHORT = 60  # characters of a term that is quicker to read again than to define
 _NOTHING = frozenset[Term]()
 
 Mode = Literal["exact", "linear", "separate", "relaxed"]
@@ -34,27 +34,41 @@ class Effort(NamedTuple):
     mode: Mode = "exact"
 
 
+@functools.cache
+def context() -> z3.Context:
+    return z3.Context()
+
+
+def start_afresh() -> None:
+    """Forget all earlier work, as Z3's search depends on every term that its context has seen."""
+    for cached in (_running_solver, _script_for, context):
+        cached.cache_clear()
+    forget_terms()
+
+
+@functools.cache
+def _running_solver() -> Any:
+    """Return a solver for many easy queries. To set one up costs more than most of those do."""
+    solver = z3.SimpleSolver(context())
+    solver.set(rlimit=_QUICK_WORK, timeout=1000 * _QUICK_WORK // _WORK_A_SECOND)
+    return solver
+
+
 class Query:
-    """The question whether some statements can hold together.
+    """The question whether some statements can hold together."""
 
-    Z3's search depends on all that its `context` has seen. So only children use the main one, and
-    each finds it as it was made.
-    """
-
-    def __init__(
-        self, statements: Iterable[Node], mode: Mode = "exact", context: z3.Context | None = None
-    ) -> None:
-        self._script = script = _Script(mode, context or z3.main_ctx())
+    def __init__(self, statements: Iterable[Node], mode: Mode = "exact") -> None:
+        self._script = script = _script_for(mode)
         self.terms = list(dict.fromkeys(map(truth, statements)))
         names = list(map(script.name, self.terms))
         special = {part for term in self.terms for part in script.special[term]}
         self.nonlinear = any(part.op in ("product", "inverse", "root") for part in special)
         laws = [law for x in sorted(special, key=lambda x: x.serial) for law in script.laws[x]]
-        self._formula = script.read(_applied("and", [*names, *laws], "true"))
+        self._statement = _applied("and", [*names, *laws], "true")
 
     @property
     def text(self) -> str:
-        return str(self.given_to(z3.Solver(ctx=self._script.context)).sexpr())
+        return str(self.given_to(z3.Solver(ctx=context())).sexpr())
 
     def formula(self, term: Term) -> Any:
         """Return a term as an object of Z3's, such as a model can evaluate."""
@@ -63,23 +77,35 @@ class Query:
 
     def given_to(self, solver: Any) -> Any:
         """Assert the statements, and return the solver."""
-        solver.add(self._formula)
+        solver.add(self._script.read(self._statement))
         return solver
 
+    def answer(self, work: int) -> str:
+        """Return `unsat`, `sat` or `unknown`."""
+        if self._script.mode == "linear":
+            solver = _running_solver()
+            solver.pop(solver.num_scopes())
+            solver.push()
+            if (answer := self._checked_by(solver)) != "unknown":
+                return answer
+            _running_solver.cache_clear()  # One that was cut short is not used again.
+        return self.solve(work)[0]
+
+    def _checked_by(self, solver: Any) -> str:
+        try:
+            return str(self.given_to(solver).check())
+        except z3.Z3Exception:  # At a limit, Z3 may raise `canceled`.
+            return "unknown"
+
     def solve(self, work: int) -> tuple[str, Any]:
-        """Return `unsat`, `sat` or `unknown`, and the solver."""
+        """Return the answer of a new solver, and that solver."""
         allowed = patience = work / _WORK_A_SECOND
-        context, relaxed = self._script.context, self._script.mode == "relaxed"
+        ctx, relaxed = context(), self._script.mode == "relaxed"
         while True:
-            solver = (
-                z3.Tactic("qfnra-nlsat", context).solver() if relaxed else z3.SimpleSolver(context)
-            )
+            solver = z3.Tactic("qfnra-nlsat", ctx).solver() if relaxed else z3.SimpleSolver(ctx)
             solver.set(rlimit=work, timeout=min(math.ceil(1000 * patience), 2**31))
             started, used = time.monotonic(), time.process_time()
-            try:
-                answer = str(self.given_to(solver).check())
-            except z3.Z3Exception:  # At a limit, Z3 may raise `canceled`.
-                answer = "unknown"
+            answer = self._checked_by(solver)
             # Z3's own clock tells wall time. If others had the processor, the query starts again.
             late = answer == "unknown" and time.monotonic() - started >= patience
             if not late or time.process_time() - used >= allowed / 2:
@@ -87,21 +113,20 @@ class Query:
             patience *= 4
 
 
-@functools.cache
 class _Script:
-    """The definitions of terms in one context and one mode. Z3 reads each of them only once.
+    """The definitions of terms in one mode. Z3 reads each of them only once.
 
     `special` gives the parts of each term that are not linear, or that have `laws`.
     """
 
-    def __init__(self, mode: Mode, context: z3.Context) -> None:
-        self.mode, self.context, self._separate = mode, context, mode in ("separate", "relaxed")
+    def __init__(self, mode: Mode) -> None:
+        self.mode, self._separate = mode, mode in ("separate", "relaxed")
         self.special: dict[Term, frozenset[Term]] = {}
         self.laws: dict[Term, list[str]] = {}
         self._names: dict[Term, str] = {}
         self._functions: dict[tuple[str, str, str], str] = {}
         self._unread: list[str] = []
-        self._parser = z3.ParserContext(context)
+        self._parser = z3.ParserContext(context())
 
     def read(self, statement: str) -> Any:
         text, self._unread = "".join([*self._unread, f"(assert {statement})"]), []
@@ -111,8 +136,9 @@ class _Script:
     def name(self, term: Term) -> str:
         if term not in self._names:
             body = self._body(term)
-            name = self._names[term] = f"t{len(self._names)}"
-            self._unread.append(f"(define-fun {name} () {self._sort(term)} {body})")
+            name = self._names[term] = body if len(body) < _SHORT else f"t{len(self._names)}"
+            if name != body:
+                self._unread.append(f"(define-fun {name} () {self._sort(term)} {body})")
             laws = self._laws(term, name)
             hidden = self._separate and term.op == "apply" and laws is None
             special = _NOTHING.union(*[self.special.get(x, ()) for x in term.args if not hidden])
@@ -129,6 +155,12 @@ class _Script:
         name = self.name(term)
         return f"(to_real {name})" if (self._sort(term), sort) == ("Int", "Real") else name
 
+    def _scaled(self, sort: str, weight: Number, product: Term) -> str:
+        if not product.args:
+            return _number(weight, sort)
+        text = self._as(sort, product)
+        return text if weight == 1 else f"(* {_number(weight, sort)} {text})"
+
     def _body(self, term: Term) -> str:
         sort = self._sort(term)
         match term.op:
@@ -141,10 +173,7 @@ class _Script:
                 side = term.args[0]
                 return f"({term.op} {self.name(side)} {_number(0, self._sort(side))})"
             case "polynomial":
-                parts = [
-                    f"(* {_number(w, sort)} {self._as(sort, x)})" if x.args else _number(w, sort)
-                    for w, x in zip(term.weights, term.args, strict=True)
-                ]
+                parts = [self._scaled(sort, *x) for x in zip(term.weights, term.args, strict=True)]
                 return _applied("+", parts, _number(0, sort))
             case "indicator":
                 return f"(ite {self.name(term.args[0])} {_number(1, sort)} {_number(0, sort)})"
@@ -194,6 +223,9 @@ class _Script:
             return [f"(or (= {x} 0.0) (= (* {x} {y}) 1.0))"]
         raised = " ".join([y] * int(term.name))
         return [f"(or (< {x} 0.0) (and (>= {y} 0.0) (= (* {raised}) {x})))"]
+
+
+_script_for = functools.cache(_Script)
 
 
 def _applied(op: str, parts: list[str], empty: str) -> str:

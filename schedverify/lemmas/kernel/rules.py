@@ -59,8 +59,7 @@ class Theory:
         facts = list(facts)
         _require(all(map(self.knows, facts)), "a statement that is not proved is cited")
         query = Query([*facts, negation(claim)], effort.mode)
-        answer, _ = query.solve(effort.work)
-        if answer == "unsat":
+        if (answer := query.answer(effort.work)) == "unsat":
             self._add(claim, "arithmetic", facts, effort)
             self.queries.append(query)
         return answer

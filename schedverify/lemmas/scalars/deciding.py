@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 from schedverify.errors import LimitError
 from schedverify.formulas.analysis.closed_forms import close
-from schedverify.lemmas.clock import Checkpoint, Clock, OutOfTimeError, allow
+from schedverify.isolation.processes import OutOfTimeError, note
+from schedverify.lemmas.clock import Clock, allow
 from schedverify.lemmas.files.lemma import BEYOND_SCALARS, Lemma
 from schedverify.lemmas.scalars import queries
 from schedverify.lemmas.scalars.witnesses import Question, Witness, enumerate_box, sample
@@ -16,7 +17,7 @@ from schedverify.lemmas.verdict import Proof, Verdict
 _HELPERS = {"sum": "sympy", "limit": "series"}
 _FIRST_SLICE = 0.25  # seconds of processor time
 
-Rules = Callable[[Lemma, Clock], bool]
+Rules = Callable[[Lemma], bool]
 
 
 def decide(lemma: Lemma, clock: Clock, by_rules: Rules | None = None, hasty: bool = False) -> Proof:
@@ -34,15 +35,14 @@ def decide(lemma: Lemma, clock: Clock, by_rules: Rules | None = None, hasty: boo
         _Task("enumerate", clock.left() / 3),
         *(_Task("ask", _FIRST_SLICE, attempt, 0) for attempt in queries.attempts(lemma)),
         _Task("sample", 3, (True,)),
-        *[_Task("try_rules", 4 * _FIRST_SLICE, (by_rules, lemma, clock), 0)] * bool(by_rules),
+        *[_Task("try_rules", 4 * _FIRST_SLICE, (by_rules, lemma), 0)] * bool(by_rules),
     ]
     search = _Search(bare, tasks, hasty)
     while search.tasks and search.open() and clock.left() > 0:
-        checkpoint = Checkpoint(search)
         try:
-            search = clock.run(search.work, checkpoint)
+            search = clock.run(search.work)
         except LimitError as error:
-            search = checkpoint.load()
+            search = clock.last_note or search
             search.give_up(error)
     helpers = [engine for op, engine in _HELPERS.items() if op in lemma.statement.ops]
     proof = search.conclusion(helpers, with_example=bool(lemma.assumptions))
@@ -105,11 +105,11 @@ class _Search:
             questions = list(Question)
         return [q for q in questions if q not in self.found and q not in self.impossible]
 
-    def work(self, checkpoint: Checkpoint["_Search"]) -> "_Search":
-        """Do the tasks in turn. If one ends this child, the next goes on from the checkpoint."""
+    def work(self) -> "_Search":
+        """Do the tasks in turn. If one ends this child, the next goes on from the last note."""
         while self.tasks and self.open():
-            task = checkpoint.save(self).tasks[0]
-            allow(task.seconds)
+            note(self)
+            allow((task := self.tasks[0]).seconds)
             try:
                 getattr(self, task.method)(*task.arguments)
             except LimitError as error:
@@ -152,9 +152,9 @@ class _Search:
             else:
                 self.impossible.add(question)
 
-    def try_rules(self, by_rules: Rules, lemma: Lemma, clock: Clock) -> None:
+    def try_rules(self, by_rules: Rules, lemma: Lemma) -> None:
         faults = {Question.FALSE, Question.UNDEFINED}
-        if faults & {*self.open()} and faults.isdisjoint(self.found) and by_rules(lemma, clock):
+        if faults & {*self.open()} and faults.isdisjoint(self.found) and by_rules(lemma):
             self.impossible |= faults
             self.engines = ("rules", *self.engines)
             self.grounds = "the rules for sums and Z3 establish it, for all sizes"

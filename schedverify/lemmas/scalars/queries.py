@@ -17,7 +17,7 @@ from schedverify.formulas.language.tree import Node, number
 from schedverify.lemmas.clock import allow
 from schedverify.lemmas.files.lemma import Lemma
 from schedverify.lemmas.kernel.logic import both, either, implies, negation
-from schedverify.lemmas.kernel.queries import Mode, Query
+from schedverify.lemmas.kernel.queries import Mode, Query, context
 from schedverify.lemmas.kernel.terms import quantity, truth
 from schedverify.lemmas.scalars import laws
 from schedverify.lemmas.scalars.encoding import Encoding, as_fraction, has_value, is_true, prepared
@@ -45,13 +45,15 @@ class Strategy(NamedTuple):
     lean: bool = False
 
     def solver(self, seed: int) -> Any:
+        ctx = context()
         if self.engine == "default":
-            return z3.Solver()
+            return z3.Solver(ctx=ctx)
         if self.engine == "smt":
-            return z3.Then(z3.With("simplify", som=True), z3.With("smt", random_seed=seed)).solver()
+            simplify = z3.With("simplify", som=True, ctx=ctx)
+            return z3.Then(simplify, z3.With("smt", random_seed=seed, ctx=ctx), ctx=ctx).solver()
         if self.engine == "nlsat":
-            return z3.Tactic("qfnra-nlsat").solver()
-        return z3.With("qfnra-nlsat", shuffle_vars=True, reorder=False, seed=seed).solver()
+            return z3.Tactic("qfnra-nlsat", ctx).solver()
+        return z3.With("qfnra-nlsat", shuffle_vars=True, reorder=False, seed=seed, ctx=ctx).solver()
 
 
 STRATEGIES = (
@@ -176,7 +178,7 @@ class _Refiner:
 
 
 def _brief_solver() -> z3.Solver:
-    solver = z3.Solver()
+    solver = z3.Solver(ctx=context())
     solver.set(rlimit=_BRIEF_WORK, timeout=20_000)  # The work is nearly always what ends it.
     return solver
 
@@ -198,7 +200,7 @@ def box_ranges(lemma: Lemma) -> dict[str, range] | None:
 
     def is_at_most(side: Node, bound: int) -> bool:
         query = encoding.query(both(allowed, Node("<", (number(bound), side))), "linear")
-        return query.solve(_BOX_WORK)[0] == "unsat"
+        return query.answer(_BOX_WORK) == "unsat"
 
     def largest(side: Node) -> int:
         reach = next((r for r in _REACHES[:-1] if is_at_most(side, r)), _REACHES[-1])

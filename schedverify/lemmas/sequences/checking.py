@@ -2,13 +2,15 @@
 
 import contextlib
 import functools
+import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 from schedverify.errors import LimitError
 from schedverify.formulas.language.substitution import RuleError
-from schedverify.lemmas.clock import Checkpoint, Clock
+from schedverify.isolation.processes import note
+from schedverify.lemmas.clock import Clock
 from schedverify.lemmas.files.lemma import Lemma, ProofStep, needs_rules
-from schedverify.lemmas.files.reading import shipped_lemma, shipped_name
 from schedverify.lemmas.kernel import rules
 from schedverify.lemmas.scalars import deciding as scalars
 from schedverify.lemmas.sequences import doubts
@@ -69,16 +71,17 @@ def establish(lemma: Lemma, clock: Clock, share: float = 1) -> Failure | None:
     for step in lemma.proof:
         if step.use and (cause := _doubt(step.use.lemma, checking)):
             return Failure(step.name, f"step {step.name} uses {step.use.lemma.id}, where {cause}")
-    reached = Checkpoint(next((step.name for step in lemma.proof), "show"))
+    known, inner = [lemma, *checked], Clock(checking.left(), checking.processor)
     try:
-        outcome = checking.run(_check, lemma, checking, reached)
+        outcome = checking.run(_check_in_child, known, dict(checked), inner)
     except LimitError as error:
         if not lemma.proof:
             return Failure(None, f"no routine proof was found: {error}")
-        outcome = StepError(ProofStep(reached.load()), f"it was not checked, as {error}")
+        reached = ProofStep(checking.last_note or lemma.proof[0].name)
+        outcome = StepError(reached, f"it was not checked, as {error}")
     if isinstance(outcome, list):
         for row in outcome:
-            user, *used = (shipped_lemma(x) if isinstance(x, str) else x for x in row)
+            user, *used = (known[x] if isinstance(x, int) else x for x in row)
             checked[user] = used
         return None
     if isinstance(outcome, str):
@@ -110,25 +113,39 @@ def decide_scalar(lemma: Lemma, clock: Clock, hasty: bool = False) -> Proof:
     return proof
 
 
-def _by_rules(lemma: Lemma, clock: Clock) -> bool:
+def _by_rules(lemma: Lemma) -> bool:
     """Say whether the rules find a routine proof of a lemma about scalars. Use a child."""
-    return isinstance(_check(lemma, Clock(clock.left(), _SCALAR_STEP / 5), Checkpoint("")), list)
+    return not _check(lemma, Clock(math.inf, _SCALAR_STEP / 5), lambda step: None)
 
 
-def _check(
-    lemma: Lemma, clock: Clock, reached: Checkpoint[str]
-) -> list[list[Lemma | str]] | StepError | str:
-    """Return each newly checked lemma with those it uses, or the step that fails, or why not."""
+def _check_in_child(
+    known: list[Lemma], so_far: dict[Lemma, list[Lemma]], clock: Clock
+) -> list[list[Lemma | int]] | StepError | str:
+    """Check the first of the `known` lemmas, and return each newly checked one with those it uses.
+
+    A known lemma is given by its place, which is quicker to send.
+    """
+    checked.clear()
+    checked.update(so_far)
+    if failure := _check(known[0], clock, note):
+        return failure
+    places = {lemma: k for k, lemma in enumerate(known)}
+    rows = ((user, *used) for user, used in checked.items() if user not in so_far)
+    return [[places.get(x, x) for x in row] for row in rows]
+
+
+def _check(lemma: Lemma, clock: Clock, on_step: Callable[[str], None]) -> StepError | str | None:
+    """Add the lemma to those `checked`, or else return the step that fails, or another cause."""
 
     def watch(step: ProofStep, hard: bool) -> None:
         if step.name == "show" or step in lemma.proof:
-            reached.save(step.name)
+            on_step(step.name)
         with contextlib.suppress(LimitError):  # Before long work, see that it is not in vain.
             if hard and clock.run(doubts.is_false, lemma, step, processor=doubts.LONGEST):
                 raise StepError(step, "it is false", [])
 
     _underway.add(lemma)
-    known, provable = set(checked), _Provable(clock)
+    provable = _Provable(clock)
     try:
         rules.check(lemma, provable, functools.partial(follow, lemma, watch=watch))
     except RuleError as error:
@@ -140,6 +157,7 @@ def _check(
             return error
         missing = "no routine proof was found, and the file has none"
         return str(error) if error.doubt is None else missing
+    finally:
+        _underway.remove(lemma)
     checked[lemma] = [used for used, proved in provable.answers.items() if proved]
-    rows = ((user, *used) for user, used in checked.items() if user not in known)
-    return [[shipped_name(x) or x for x in row] for row in rows]  # A name is quicker to send.
+    return None

@@ -231,7 +231,6 @@ class Instances:
                 self.look(each, False)
 
 
-@functools.cache
 def _written_out(binder: Node) -> list[Node]:
     """Return the positions of a short range of a fixed length."""
     first, last = binder.args[2:]

@@ -223,16 +223,16 @@ def solve(
     return answer, _read(query, solver.model(), more or {}) if answer == "sat" else {}
 
 
-def ask(statements: list[Node], quick: bool = False, context: Any = None) -> tuple[str, Any, Any]:
+def ask(statements: list[Node], quick: bool = False) -> tuple[str, Any, Any]:
     """Return Z3's answer, with the query and the solver that gave it."""
     if FALSE in map(truth, statements):
         return "unsat", None, None
-    query = Query(statements, context=context)
+    query = Query(statements)
     answer, solver = query.solve(_WORK // 10 if query.nonlinear or quick else _WORK)
     modes: tuple[Mode, ...] = ("relaxed", "exact")
     for mode in modes if query.nonlinear and not quick else ():
         if answer == "unknown":
-            query = Query(statements, mode, context)
+            query = Query(statements, mode)
             answer, solver = query.solve(_WORK)
     return answer, query, solver
 
