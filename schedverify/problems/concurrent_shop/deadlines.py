@@ -1,5 +1,6 @@
 """Deadlines in a concurrent open shop: the excess test of Lemma 2.2, and EDF."""
 
+from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 
 from schedverify.core.schedule import Piece
@@ -24,40 +25,55 @@ def uncovered_intervals(
                     yield machine, t1, t2
 
 
-def _run_period(period: Period, priorities: Sequence[int]) -> list[Piece]:
-    """Always run the released job whose priority is the least number."""
-    work = zip(period.jobs, period.releases, period.times, strict=True)
-    return run_one_machine(period.machine, sorted(work, key=lambda item: priorities[item[0]]))
+def _ends_in_period(period: Period, priorities: Sequence[int]) -> Iterator[tuple[int, int]]:
+    """Yield each job and its end, if the released job of the least priority number always runs.
+
+    So each job in turn fills the idle time from its release on, and joins the busy spells it meets.
+    """
+    _, jobs, releases, times = period
+    starts: list[int] = []
+    stops: list[int] = []
+    for at in sorted(range(len(jobs)), key=[priorities[job] for job in jobs].__getitem__):
+        start = releases[at]
+        first = last = bisect_left(stops, start)
+        if first < len(starts) and starts[first] < start:
+            start = starts[first]
+        end = start + times[at]
+        while last < len(starts) and starts[last] < end:
+            end += stops[last] - starts[last]
+            last += 1
+        starts[first:last], stops[first:last] = (start,), (end,)
+        yield jobs[at], end
 
 
 def edf_succeeds(periods: Iterable[Period], deadlines: Sequence[int]) -> bool:
     """Whether running the earliest deadline first meets every deadline in these periods."""
-    return all(p.end <= deadlines[p.task] for one in periods for p in _run_period(one, deadlines))
+    ends = (pair for period in periods for pair in _ends_in_period(period, deadlines))
+    return all(end <= deadlines[job] for job, end in ends)
 
 
 def run_in_order(shop: WholeShop, order: Sequence[int]) -> list[Piece]:
     """Run a priority list on every machine. In order of deadline, this is EDF."""
-    ranks = _ranks(order)
-    return [piece for period in shop.periods for piece in _run_period(period, ranks)]
+    pieces = []
+    for machine in range(shop.instance.machines):
+        work = [(job, shop.releases[job], shop.times[job][machine]) for job in order]
+        pieces += run_one_machine(machine, work)
+    return pieces
 
 
 def ends_in_order(shop: WholeShop, order: Sequence[int]) -> list[int]:
     """Return when each job ends under a priority list."""
-    ends, ranks = list(shop.releases), _ranks(order)
+    ends, ranks = list(shop.releases), sorted(range(len(order)), key=order.__getitem__)
     for period in shop.periods:
         if (now := period.releases[0]) == period.releases[-1]:  # Then no job is preempted.
             ranked = sorted(zip(map(ranks.__getitem__, period.jobs), period.times, strict=True))
-            own = [(order[rank], now := now + time) for rank, time in ranked]
+            own: Iterable[tuple[int, int]] = [(order[k], now := now + time) for k, time in ranked]
         else:
-            own = [(job, int(end)) for job, _, end, _ in _run_period(period, ranks)]
+            own = _ends_in_period(period, ranks)
         for job, end in own:
             if end > ends[job]:
                 ends[job] = end
     return ends
-
-
-def _ranks(order: Sequence[int]) -> list[int]:
-    return sorted(range(len(order)), key=order.__getitem__)
 
 
 def by_deadline(deadlines: Sequence[int]) -> list[int]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import product
+from operator import call
 from random import Random
 
 from schedverify.core.family import Family
@@ -9,6 +10,7 @@ from schedverify.core.layout import Field, Layout, Sketch
 from schedverify.core.problem import DELAY_COSTS, Fields, Problem
 from schedverify.core.schedule import Schedule
 from schedverify.problems.concurrent_shop import optimum
+from schedverify.problems.concurrent_shop.deadlines import ends_in_order
 from schedverify.problems.concurrent_shop.instance import ConcurrentShop, ShopSchedules
 from schedverify.problems.shared.enumerations import Job, JobEnumeration
 from schedverify.problems.shared.preemptive.bounds import OF_SHOPS, order_and_prices
@@ -20,7 +22,9 @@ from schedverify.problems.shared.preemptive.delay_costs import (
     releases_of,
 )
 from schedverify.problems.shared.preemptive.encoding import shop_schedule
-from schedverify.problems.shared.preemptive.optimum import first_orders, search_job_orders
+from schedverify.problems.shared.preemptive.optimum import WholeCosts, first_orders
+from schedverify.problems.shared.preemptive.steps import WholeShop
+from schedverify.problems.shared.priorities import best_order
 
 # With no more than this, the local search soon does as well as the primal-dual order.
 _FEW_JOBS = 15
@@ -66,7 +70,13 @@ def _improve(instance: ConcurrentShop, given: Schedule | None, steps: int, rng: 
     orders = first_orders(instance, [max(row) for row in instance.times], given)
     if instance.tasks > _FEW_JOBS and (order := order_and_prices(instance)[0]):
         orders.append(order)
-    return search_job_orders(instance, orders, instance.tasks * instance.machines, steps, rng)
+    shop, costs = WholeShop(instance), WholeCosts(instance, None).costs
+
+    def cost_of(order: list[int]) -> int:
+        return sum(map(call, costs, ends_in_order(shop, order)))
+
+    operations = instance.tasks * instance.machines
+    return instance.by_priority(best_order(orders, cost_of, operations, steps, rng))
 
 
 PROBLEM = Problem(

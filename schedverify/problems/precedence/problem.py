@@ -10,6 +10,7 @@ from schedverify.core.instance import Instance
 from schedverify.core.layout import FLAG, Field, Layout, Sketch
 from schedverify.core.problem import DELAY_COSTS, Fields, Problem
 from schedverify.core.schedule import Schedule
+from schedverify.exact.numbers import Number
 from schedverify.problems.precedence import optimum
 from schedverify.problems.precedence.instance import Precedence, PrecedenceSchedules
 from schedverify.problems.shared import enumerations
@@ -22,7 +23,8 @@ from schedverify.problems.shared.preemptive.delay_costs import (
     releases_of,
 )
 from schedverify.problems.shared.preemptive.encoding import precedence_schedule
-from schedverify.problems.shared.preemptive.optimum import first_orders, search_job_orders
+from schedverify.problems.shared.preemptive.optimum import first_orders
+from schedverify.problems.shared.priorities import best_order
 
 _MAX_RANKS = 64
 
@@ -77,8 +79,12 @@ def _improve(instance: Precedence, given: Schedule | None, steps: int, rng: Rand
     rates = smith_rates(instance)[0]
     orders.append(sorted(instance.jobs, key=lambda job: -rates.get(job, math.inf)))
     orders += [_with_inherited_priority(instance, order) for order in orders]
-    operations = instance.tasks + sum(map(len, instance.after))
-    return search_job_orders(instance, orders, operations, steps, rng)
+
+    def cost_of(order: list[int]) -> Number:
+        return instance.total_delay_cost(instance.by_priority(order))
+
+    operations = 2 * (instance.tasks + sum(map(len, instance.after)))
+    return instance.by_priority(best_order(orders, cost_of, operations, steps, rng))
 
 
 def _with_inherited_priority(instance: Precedence, order: list[int]) -> list[int]:

@@ -2,13 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache
-from random import Random
 
 from schedverify.core.schedule import Schedule
 from schedverify.exact.numbers import Number, scaled, unscaled, whole_limit
 from schedverify.problems.shared.preemptive.delay_costs import DelayCost
 from schedverify.problems.shared.preemptive.jobs import Preemptive
-from schedverify.problems.shared.priorities import best_order, per_weight
+from schedverify.problems.shared.priorities import per_weight
 
 _REMEMBERED_ENDS = 10_000
 
@@ -24,6 +23,10 @@ class WholeCosts:
         grid, scale = instance.time_scale, instance.cost_scale
 
         def whole(cost: DelayCost, release: Number) -> Callable[[int], int]:
+            if cost.kind != "steps" and cost.power == 1:
+                onset = {"flow": release, "tardiness": cost.due}.get(cost.kind, 0)
+                slope, spared = cost.weight * scale // grid, int(cost.weight * scale * onset)
+                return lambda end: paid if (paid := slope * end - spared) > 0 else 0
             return lru_cache(_REMEMBERED_ENDS)(
                 lambda end: int(scale * cost.at(unscaled(end, grid), release))
             )
@@ -51,14 +54,3 @@ def first_orders(
     if given is not None:
         orders.append(sorted(jobs, key=instance.completion_times(given).__getitem__))
     return orders
-
-
-def search_job_orders(
-    instance: Preemptive, orders: list[list[int]], operations: int, steps: int, rng: Random
-) -> Schedule:
-    """Search from these lists. Running one takes time in proportion to `operations`."""
-
-    def cost_of(order: list[int]) -> Number:
-        return instance.total_delay_cost(instance.by_priority(order))
-
-    return instance.by_priority(best_order(orders, cost_of, 2 * operations, steps, rng))

@@ -22,14 +22,12 @@ from schedverify.problems.shared.preemptive.steps import WholeDag, WholeShop, ra
 
 Array: TypeAlias = Any
 _EXACT_IN_FLOATS = 2**52
-# Due dates in a shop can need long chains of covers, so few operations get many short rounds.
-_FEWEST_ROUNDS, _MOST_ROUNDS, _OPERATIONS_IN_ALL = 14, 70, 3000
-# The rounds share so many steps, but have fewer where they would visit too many ends.
-_STEPS, _FEWEST_STEPS, _VISITS_A_ROUND = 1300, 15, 1_000_000
-_TERMS_A_ROUND = 20_000  # in the new rows of each kind
-_MOST_NEW_ROWS = 30  # of one kind in one pool
+_ROUNDS = 20
+# A round has so many steps, but fewer where they would visit too many ends.
+_MOST_STEPS, _FEWEST_STEPS, _VISITS_A_ROUND = 65, 11, 700_000
+_TERMS_A_ROUND = 14_000  # in the new rows of each kind
+_MOST_NEW_ROWS = 12  # of one kind in one pool
 _WIDE_GAP = 0.1  # While the bound is so far from the cost, a round may do more.
-_NARROW_GAP = 0.005  # Once it is so near, the further rounds are not worth their time.
 _LEVELS_A_ROW = 6
 _CURVE_POINTS = 200
 _QUARTILES = np.array([1, 3, 5, 7]) / 8
@@ -124,7 +122,6 @@ class _Market:
         # What a step of delay costs a job, in the mean. That is about the size of a price.
         rise = self._costs(given[:, None] + delay).sum() - self.upper + 0.1 * self.gap
         self.slope = rise / (2 * delay * len(given))
-        self.rounds = _FEWEST_ROUNDS
         self.best: dict[tuple[Any, ...], float] = {}
 
     def _costs(self, ends: Sequence[Array]) -> Array:
@@ -148,11 +145,8 @@ class _Market:
         operations = sum(len(pool.jobs) for pool in pools)
         ends = np.floor(0.2 * self.earliest + 0.8 * self.given)[:, None]
         priced: dict[tuple[Any, ...], tuple[Row, float]] = {}
-        has_dates = any(cost.kind in ("tardiness", "steps") for cost in self.instance.costs)
-        if has_dates and any(pool.name for pool in pools):
-            self.rounds = min(max(_OPERATIONS_IN_ALL // operations, self.rounds), _MOST_ROUNDS)
-        for done in range(self.rounds):
-            if self.bound >= self.upper * (1 - (1e-7 if done < _FEWEST_ROUNDS else _NARROW_GAP)):
+        for done in range(_ROUNDS):
+            if self.bound >= self.upper * (1 - 1e-7):
                 break
             effort = 2 if self.bound < (1 - _WIDE_GAP) * self.upper else 1
             count = min(max(effort * _TERMS_A_ROUND // (operations + 1), 4), _MOST_NEW_ROWS)
@@ -189,9 +183,9 @@ class _Market:
         widths = np.diff(ends) * (np.diff(owners) == 0)
         costs, ascent, used = self._costs(np.split(ends, firsts[1:])), Ascent(), prices < 0
         best = None
-        steps = min(max(effort * _VISITS_A_ROUND // size, _FEWEST_STEPS), _STEPS // self.rounds)
+        steps = min(max(effort * _VISITS_A_ROUND // size, _FEWEST_STEPS), _MOST_STEPS)
         for step in range(steps):
-            progress = (done + step / steps) / self.rounds
+            progress = (done + step / steps) / _ROUNDS
             rises = heights * prices[row]
             slopes = np.cumsum(np.bincount(begins, rises, size) - np.bincount(stops, rises, size))
             rewards = np.append(0, np.cumsum(slopes[:-1] * widths))
