@@ -125,7 +125,9 @@ def varied_instances(effort: str) -> tuple[Migration, ...]:
         releases = [chance.randint(0, latest) for _ in edges]
         weights = {vertex: chance.choice([0, 1, 1, 5, 100]) for vertex in range(order)}
         instances.append(Migration.build(edges, lengths, releases, weights))
-    return tuple(instances)
+    late = [graph for graph in instances[3:] if any(graph.releases)][:8]
+    few_edges = (Migration.build(g.edges[:6], g.lengths[:6], g.releases[:6]) for g in late)
+    return (*instances, *few_edges)  # Of the last ones, the optimum can be found.
 
 
 def family_ratio(blockers: int, parameters: Parameters) -> Number:

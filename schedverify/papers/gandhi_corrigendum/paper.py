@@ -53,9 +53,11 @@ ON_RUNS.each_run(
     rules.lp_relaxation,
     statement="The optimum of LP (1)-(4) is at most the cost of the best schedule.",
     latex=r"\sum_v w_v C^*_v \leq \mathrm{OPT}",
-    control=tightened("the bound cut by a third", Fraction(2, 3)),
+    also_each_run=rules.lp_is_feasible,
+    also_each_instance=rules.lp_against_optimum,
+    control=rules.FALSE_CONSTRAINT,
 )
-prove("lp-relaxation", "lp-relaxation")
+prove("lp-relaxation", "lp-relaxation", beside=[rules.lp_is_feasible, rules.lp_against_optimum])
 FORMULAS.lemma(
     "lemma-2.1",
     "lemma-2.1",

@@ -1,21 +1,37 @@
 """The paper's lemmas as comparisons on one run, transcribed as printed, and their controls."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from itertools import accumulate
+from operator import mul
 from typing import NamedTuple, TypeAlias
 from weakref import WeakKeyDictionary
 
-from schedverify import Comparison, Migration, Rule, Run, instead, tightened, weakened
+from schedverify import (
+    Comparison,
+    Migration,
+    Property,
+    Rule,
+    Run,
+    instead,
+    none_of,
+    optimum,
+    tightened,
+    weakened,
+)
 from schedverify.exact.numbers import Number, divide
 from schedverify.exact.surds import sqrt
 from schedverify.papers.gandhi_corrigendum.algorithm import LP_WAIT, PRINTED, Waiting, profiles
+from schedverify.papers.gandhi_corrigendum.relaxation import solve_relaxation
 from schedverify.papers.gandhi_corrigendum.simulator import simulate
 from schedverify.problems.migration.instance import vertex_completion_times
 from schedverify.problems.shared.graphs.schedules import from_starts
 
 WaitRun: TypeAlias = Run[Migration, Waiting]
 Comparisons = Iterator[Comparison]
+
+_MOST_SOLVED_EDGES = 8
 
 
 class LastEdge(NamedTuple):
@@ -87,6 +103,32 @@ def lp_relaxation(run: WaitRun) -> Comparisons:
     instance, relaxation = run.instance, run.details.relaxation
     weighted = zip(instance.weights, relaxation.vertex_values, strict=True)
     yield Comparison("LP value against the cost", sum(w * c for w, c in weighted), run.cost)
+
+
+def lp_against_optimum(instance: Migration, value: Number | None = None) -> Comparisons:
+    """On a small instance, the LP's value is at most the optimum. Another `value` is a control."""
+    if instance.tasks <= _MOST_SOLVED_EDGES:
+        value = solve_relaxation(instance).value if value is None else value
+        yield Comparison("LP value against the optimum", value, optimum(instance).cost)
+
+
+def lp_is_feasible(run: WaitRun) -> Comparison:
+    """The other lemmas, and a refutation of the theorem, speak only of a solution of (1)-(4)."""
+    return none_of("constraints that the LP solution breaks", _broken_constraints(run))
+
+
+def _broken_constraints(run: WaitRun) -> Iterator[str]:
+    instance, relaxation = run.instance, run.details.relaxation
+    for edge, value in enumerate(relaxation.edge_values):
+        if value < instance.releases[edge] + instance.lengths[edge]:
+            yield f"(1) at {instance.task_name(edge)}"
+    for vertex, at in enumerate(profiles(instance, relaxation)):
+        if relaxation.vertex_values[vertex] < max([at.loads[-1], *at.values]):
+            yield f"(2) or (3) at {instance.vertex_name(vertex)}"
+        # If any set breaks (4), then so does a prefix in the order of LP values.
+        rows = zip(at.edges, at.values, at.loads[1:], strict=True)
+        if min(accumulate((instance.lengths[e] * (c - end) for e, c, end in rows), initial=0)) < 0:
+            yield f"(4) at {instance.vertex_name(vertex)}"
 
 
 def lemma_2_1(run: WaitRun) -> Comparisons:
@@ -184,6 +226,14 @@ def _short_waits(run: WaitRun) -> WaitRun:
     return replace(run, schedule=from_starts(instance, starts))
 
 
+def _from_the_last_release(graph: Migration, _: object) -> Comparisons:
+    def end(edges: Sequence[int]) -> Number:
+        last = max((graph.releases[edge] for edge in edges), default=0)
+        return last + sum(graph.lengths[edge] for edge in edges)
+
+    return lp_against_optimum(graph, sum(map(mul, graph.weights, map(end, graph.incident))))
+
+
 def _without_lambda(run: WaitRun) -> Iterator[Comparison]:
     for u in last_edges(run):
         yield Comparison(u.name, u.wait, sum(run.details.parameters) * u.lp_value)
@@ -194,6 +244,9 @@ def _without_overtaking(run: WaitRun) -> Iterator[Comparison]:
         yield Comparison(u.name, u.end, u.wait + u.lp_value + u.lam * u.lp_value)
 
 
+FALSE_CONSTRAINT = instead(
+    "an LP that counts each load from the vertex's last release", Property(_from_the_last_release)
+)
 SHORT_WAITS = weakened("waits cut by a quarter", _short_waits)
 WITHOUT_B = instead("X_v without the edges of B", Rule((LP_WAIT,), _without_overtaking))
 WITHOUT_LAMBDA = instead("1 in place of max(1, lambda)", Rule((LP_WAIT,), _without_lambda))

@@ -63,8 +63,8 @@ def run_in_order(shop: WholeShop, order: Sequence[int]) -> list[Piece]:
 
 def ends_in_order(shop: WholeShop, order: Sequence[int]) -> list[int]:
     """Return when each job ends under a priority list."""
-    ends, ranks = list(shop.releases), sorted(range(len(order)), key=order.__getitem__)
-    for period in shop.periods:
+    ends, ranks = list(shop.earliest_ends), sorted(range(len(order)), key=order.__getitem__)
+    for period in shop.contested:
         if (now := period.releases[0]) == period.releases[-1]:  # Then no job is preempted.
             ranked = sorted(zip(map(ranks.__getitem__, period.jobs), period.times, strict=True))
             own: Iterable[tuple[int, int]] = [(order[k], now := now + time) for k, time in ranked]

@@ -60,6 +60,9 @@ def blockers_skip_waiting(instance, waits, order):
     ("claim", "instance", "fault"),
     [
         ("lp-relaxation", STAR, lp_values(9)),
+        ("lp-relaxation", STAR, lp_values(Fraction(9, 10))),
+        ("lp-relaxation", STAR, lp_values(Fraction(9, 10), slice(0, None))),
+        ("lp-relaxation", FAMILY, lp_values(Fraction(11, 10), slice(1, 2))),
         ("lemma-2.1-on-runs", STAR, lp_values(Fraction(1, 3))),
         ("release-times", FAMILY, waits(Fraction(1, 2))),
         ("lemma-4.1", STAR, ("simulate", oversleeps)),

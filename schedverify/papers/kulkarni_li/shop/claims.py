@@ -1,14 +1,17 @@
 """The claims of section 2. Every formula is rebuilt from the paper's prose."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from functools import partial
-from typing import Any
+from itertools import starmap
+from typing import Any, TypeAlias
 
 from schedverify import Comparison, Paper, Samples, Space, tightened
 from schedverify.papers.kulkarni_li.shop import families, rules, theorems
 from schedverify.papers.kulkarni_li.shop.geometric_cover import GEOMETRIC_COVER
 from schedverify.papers.kulkarni_li.shop.heavy_light import Rounding
+
+_Statement: TypeAlias = Callable[[Rounding], Iterable[Comparison]]
 
 _SPACE = Space("concurrent-shop", "general", machines=2, tasks=5, max_time=8)
 _SMALL = Space("concurrent-shop", "general", machines=2, tasks=4, max_time=4)
@@ -24,19 +27,7 @@ def _thin_covers() -> object:
     return strategies.tuples(strategies.integers(1, 2), strategies.integers(0, 10**6))
 
 
-def _about_rounding(
-    paper: Paper,
-    name: str,
-    compare: Callable[[Rounding], Iterable[Comparison]],
-    fault: rules.Fault,
-    describe: Callable[..., Any] | None = None,
-    **about: Any,
-) -> None:
-    """Declare a statement about the rounding, of real solutions and of made-up ones.
-
-    With `describe`, the file of its name proves it.
-    """
-
+def _on_made_up_covers(compare: _Statement, fault: rules.Fault) -> Samples:
     def on_made_up_covers(drawn: tuple[int, int]) -> Iterable[Comparison]:
         return compare(families.thin_rounding(*drawn)[1])
 
@@ -44,23 +35,43 @@ def _about_rounding(
         return compare(fault.spoil(families.thin_rounding(*drawn)[1]))
 
     spoiled.__doc__ = fault.description
+    description = "made-up fractional covers of 80 jobs, by (machines, seed)"
+    return Samples(description, _thin_covers, on_made_up_covers, trials=10, control=spoiled)
+
+
+def _on_runs(compare: _Statement) -> Callable[..., Iterable[Comparison]]:
+    def holds(run: rules.CoverRun) -> Iterable[Comparison]:
+        return compare(run.details.rounding)
+
+    holds.__name__ = compare.__name__
+    return holds
+
+
+def _about_rounding(
+    paper: Paper,
+    name: str,
+    faults: Mapping[_Statement, rules.Fault],
+    describe: Callable[..., Any] | None = None,
+    **about: Any,
+) -> None:
+    """Declare statements about the rounding, of real solutions and made-up ones, and their faults.
+
+    With `describe`, the file of its name proves the first statement.
+    """
+    first, *others = map(_on_runs, faults)
+    samples = list(starmap(_on_made_up_covers, faults.items()))
     paper.each_run(
         name,
         GEOMETRIC_COVER,
-        lambda run: compare(run.details.rounding),
+        first,
+        also_each_run=others,
         given={_SPREAD: families.spread_shops},
-        samples=Samples(
-            "made-up fractional covers of 80 jobs, by (machines, seed)",
-            _thin_covers,
-            on_made_up_covers,
-            trials=10,
-            control=spoiled,
-        ),
-        control=fault.in_runs(),
+        samples=samples,
+        control=[fault.in_runs() for fault in faults.values()],
         **about,
     )
     if describe:
-        beside = [on_made_up_covers]
+        beside = [*others, *(each.holds for each in samples)]
         paper.theorem(
             name, name, describe, instances=families.spread_shops, beside=beside, hunt=_SMALL
         )
@@ -125,8 +136,7 @@ def declare(whole: Paper) -> None:
     _about_rounding(
         paper,
         "heavy-light",
-        rules.heavy_or_light,
-        rules.LESS_SCALING,
+        {rules.heavy_or_light: rules.LESS_SCALING},
         statement="After scaling by 12 and rounding to powers of two, each open point obeys (10), "
         "and then (11) if it is heavy or (12) if it is light.",
         latex=r"\sum_r \min(c'_r, d')\, x'_r \geq 3 d'",
@@ -136,8 +146,7 @@ def declare(whole: Paper) -> None:
     _about_rounding(
         paper,
         "lemma-2.8",
-        rules.heavy_maps_back,
-        rules.LOWER_BOXES,
+        {rules.heavy_maps_back: rules.LOWER_BOXES},
         theorems.heavy_points,
         statement="Covers by hyper-4cuboids are the covers of the heavy points by rectangles of "
         "their own class or above.",
@@ -148,8 +157,8 @@ def declare(whole: Paper) -> None:
     _about_rounding(
         paper,
         "lemma-2.11",
-        rules.light_maps_back,
-        rules.NO_LIGHT,
+        # Its conclusion has room to spare, so its hypothesis is tested too.
+        {rules.light_maps_back: rules.NO_LIGHT, rules.samples_are_covers: rules.HALF_LIGHT},
         theorems.light_points,
         statement="A multi-cover by hyper-cuboids meets the demand of every light point.",
         latex=r"\sum_{2^\ell < d'} 2^\ell \lfloor X_\ell \rfloor \geq d'",
@@ -160,8 +169,7 @@ def declare(whole: Paper) -> None:
     _about_rounding(
         cited,
         "theorem-2.5",
-        rules.samples_are_covers,
-        rules.HALF_LIGHT,
+        {rules.samples_are_covers: rules.HALF_LIGHT},
         statement="If the union of any k objects has complexity k f(k), a fractional multi-cover "
         "can be rounded in polynomial time, at O(log f(k)) times its cost.",
         latex=r"O(\log f(k))\,\mathrm{LP}",
@@ -171,8 +179,7 @@ def declare(whole: Paper) -> None:
     _about_rounding(
         cited,
         "lemma-2.9",
-        rules.heavy_shape,
-        rules.TOUCHING_LEVELS,
+        {rules.heavy_shape: rules.TOUCHING_LEVELS},
         statement="The union of k hyper-4cuboids has complexity O(k m log P).",
         latex=r"O(k\, m \log P)",
         measure=partial(families.union_growth, heavy=True),
@@ -180,8 +187,7 @@ def declare(whole: Paper) -> None:
     _about_rounding(
         cited,
         "lemma-2.10",
-        rules.samples_are_covers,
-        rules.MISSED_SITE,
+        {rules.samples_are_covers: rules.MISSED_SITE},
         statement="The heavy points have a cover within O(log(m log P)) of the program's value.",
         latex=r"O(\log(m \log P))\,\mathrm{LP}",
         cites=_CITED_SAMPLING,
@@ -191,8 +197,7 @@ def declare(whole: Paper) -> None:
     _about_rounding(
         cited,
         "lemma-2.12",
-        rules.light_shape,
-        rules.OFF_THE_AXIS,
+        {rules.light_shape: rules.OFF_THE_AXIS},
         statement="The union of k hyper-cuboids has complexity O(k m).",
         latex=r"O(k\, m)",
         measure=partial(families.union_growth, heavy=False),

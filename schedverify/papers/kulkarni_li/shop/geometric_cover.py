@@ -119,13 +119,14 @@ def _practical_order(covering: Covering, x: Sequence[Number], deadlines: list[in
 
 def improve_order(shop: WholeShop, order: list[int]) -> list[int]:
     """Move single jobs, and then exchange pairs, while that pays and the budget lasts."""
-    budget = _BUDGET // (1 + sum(len(period.jobs) for period in shop.periods))
-    cost = cache(shop.cost)
+    budget = _BUDGET // (1 + sum(len(period.jobs) for period in shop.contested))
+    cost, rivals = cache(shop.cost), {job for period in shop.contested for job in period.jobs}
+    alone, order = [j for j in order if j not in rivals], [j for j in order if j in rivals]
 
     def costs_of(tried: list[int]) -> list[Number]:
         nonlocal budget
         budget -= 1
-        return list(map(cost, shop.instance.jobs, ends_in_order(shop, tried)))
+        return list(map(cost, shop.instance.jobs, ends_in_order(shop, tried + alone)))
 
     def moved(job: int) -> Iterator[list[int]]:
         """A job's end depends only on the set before it, so two runs price all the others."""
@@ -145,7 +146,7 @@ def improve_order(shop: WholeShop, order: list[int]) -> list[int]:
         for a, b in takewhile(lambda _: budget > 0, combinations(range(len(order)), 2)):
             if a + 1 < b and paid[a] < paid[b]:
                 tried = [*order[:a], order[b], *order[a + 1 : b], order[a], *order[b + 1 :]]
-                if sum(costs_of(tried)) < paid[-1]:
+                if sum(costs_of(tried)) < sum(costs):
                     yield tried
 
     costs = costs_of(order)
@@ -158,7 +159,7 @@ def improve_order(shop: WholeShop, order: list[int]) -> list[int]:
             if (order := next(exchanged(), before)) is before:
                 break
             costs = costs_of(order)
-    return order
+    return order + alone
 
 
 def _require_at_most(count: int, limit: int, what: str) -> None:
@@ -201,7 +202,7 @@ def drop_unneeded(covering: Covering, deadlines: Sequence[int]) -> list[int]:
     budget = _BUDGET
     for job in sorted(shop.instance.jobs, key=lambda j: shop.cost(j, kept[j]), reverse=True):
         periods = [shop.periods[index] for index in shop.periods_of[job]]
-        earliest = shop.releases[job] + max(shop.times[job])
+        earliest = shop.earliest_ends[job]
         while kept[job] > earliest and budget > 0:
             before = kept[job]
             kept[job] = covering.rectangles[covering.rectangle_at(job, before - 1)].bottom

@@ -104,6 +104,17 @@ class WholeShop(_InSteps):
         return periods
 
     @cached_property
+    def earliest_ends(self) -> list[int]:
+        """When each job ends if it never waits."""
+        return [r + max(row) for r, row in zip(self.releases, self.times, strict=True)]
+
+    @cached_property
+    def contested(self) -> list[Period]:
+        """The periods in which a job may wait, and of those that are alike only one."""
+        alike = {tuple(map(tuple, one[1:])): one for one in self.periods if len(one.jobs) > 1}
+        return list(alike.values())
+
+    @cached_property
     def periods_of(self) -> list[list[int]]:
         """For each job, the positions of its periods."""
         found: list[list[int]] = [[] for _ in self.instance.jobs]
