@@ -7,14 +7,14 @@ paper's file: bad input, and never a refutation.
 import inspect
 import os
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import cache, partial, update_wrapper
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from schedverify.authoring.keywords import AnyAlgorithm, Function
 from schedverify.claims.algorithm import Algorithm, Run
-from schedverify.claims.checks import Check, Comparison
+from schedverify.claims.checks import Check, Comparison, always
 from schedverify.claims.claim import Effort, LemmaFile
 from schedverify.claims.ties import Ties
 from schedverify.core import arguments as blaming
@@ -23,7 +23,7 @@ from schedverify.core.catalogue import find_problem, instance_from_json
 from schedverify.core.instance import Instance
 from schedverify.core.problem import Problem
 from schedverify.core.space import Space
-from schedverify.errors import InputError
+from schedverify.errors import InputError, ParameterError
 from schedverify.exact.numbers import brief
 from schedverify.functions.answers import PlainFunction, settings_of
 from schedverify.functions.binder import Given
@@ -46,11 +46,11 @@ class Arguments:
     """
 
     def __init__(self, paper_id: str, is_isolated: bool) -> None:
-        self._paper_id, self._is_isolated = paper_id, is_isolated
+        self._paper_id, self.is_isolated = paper_id, is_isolated
         self._subjects: list[_Isolated] = []
         # One function becomes one object, by which a theorem's `beside` finds it again.
         self.statement = cache(partial(self.asking, task=comparisons_of, settings={}))
-        self.example = cache(lambda function: stating(function, self.at_effort(function)))
+        self.example = cache(lambda function: _stating(function, self.at_effort(function)))
         self._latest_problem: Problem | None = None
 
     def qualified(self, name: str) -> str:
@@ -66,16 +66,16 @@ class Arguments:
         read_lemma(path)  # A mistake shows now, with the line that names the file.
         return LemmaFile(str(file), step, path)
 
-    def at_effort(self, function: Function) -> Callable[[Effort], Any]:
+    def at_effort(self, function: Function, returns: object = None) -> Callable[[Effort], Any]:
         """Return a function of the effort, for one that takes the effort or nothing."""
-        called = self.isolated(function, needs_input=False)
+        called = self.isolated(function, needs_input=False, returns=returns)
         return called if parameters_of(function).required else lambda _: called()
 
     def instances(self, given: object) -> Callable[[Effort], Iterable[Instance]]:
         """Read a list of instances now, or those that a function yields when they are needed."""
         read = self.reader(None)
         if callable(given):
-            yielded = self.at_effort(given)
+            yielded = self.at_effort(given, Iterable)
             return lambda effort: map(read, yielded(effort))
         stored = list(map(read, several(given)))
         return lambda _: stored
@@ -131,35 +131,50 @@ class Arguments:
         """
         return partial(_ask, self._subject(function), task, settings_of(function, settings))
 
-    def isolated(self, function: Function, needs_input: bool = True) -> Function:
-        """Return a function that gives the same values, with a list in place of an iterator."""
-        if not self._is_isolated:
-            return function
-        subject = self._subject(function, needs_input)
-        return update_wrapper(partial(subject.apply, _value), function, (), ())
+    def isolated(
+        self, function: Function, needs_input: bool = True, returns: object = None
+    ) -> Function:
+        """Return a function that gives the same values, with a list in place of an iterator.
 
-    def within(self, part: Check) -> Check:
-        """Return a check whose functions are isolated."""
+        A value that is not of the type that it `returns` is refused.
+        """
+        if not self.is_isolated:
+            return function
+        apply = partial(self._subject(function, needs_input).apply, partial(_value, returns))
+        return update_wrapper(apply, function, (), ())
+
+    def stating(self, function: Function) -> Callable[..., list[Comparison]]:
+        """Return the comparisons that a function makes of the values that it takes by position."""
+        return _stating(function, self.isolated(function))
+
+    def within(self, check: Check) -> Check:
+        """Return a check whose functions are isolated, and may answer as any statement does."""
+
+        def hypothesis(function: Function) -> Callable[[Any], bool]:
+            compare = self.stating(function)
+            return lambda run: {each.holds for each in compare(run)} == {True}
+
+        readers = {"compare": self.stating, "applies": hypothesis}
         changes = {
-            name: self.isolated(value)
-            for name, value in vars(part).items()
-            if inspect.isfunction(value) and not value.__module__.startswith("schedverify.")
+            name: readers.get(name, self.isolated)(value)
+            for name, value in vars(check).items()
+            if callable(value) and self.is_isolated and value is not always
         }
-        return cast("Check", part.changed(**changes))
+        return cast("Check", check.changed(**changes))
 
     def _subject(self, function: Function, needs_input: bool = True) -> PlainFunction:
         """Return what calls a function: here if the paper is ours, and else in its own process."""
         if not callable(function):
             raise InputError(f"expected a function, found {brief(function)}")
-        if not self._is_isolated:
+        if not self.is_isolated:
             return PlainFunction(function)
         self._subjects.append(_Isolated(function, CALL_SECONDS, needs_input))
         return self._subjects[-1]
 
 
-def stating(function: Function, called: Function) -> Callable[[Any], list[Comparison]]:
-    """Return the comparisons that a function makes of a value, when it is `called` in this way."""
-    return lambda value: stated(function, called(value))
+def _stating(function: Function, called: Function) -> Callable[..., list[Comparison]]:
+    """It wraps the function, by which a theorem's `beside` finds it again."""
+    return update_wrapper(lambda *values: stated(function, called(*values)), function, (), ())
 
 
 def caller() -> tuple[Path, int]:
@@ -187,7 +202,8 @@ def name_of(given: object) -> str:
 
 
 def several(given: Any) -> list[Any]:
-    return list(given) if isinstance(given, list | tuple | Iterator) else [given]
+    is_many = isinstance(given, Iterable) and not isinstance(given, str | Mapping)
+    return list(given) if is_many else [given]
 
 
 def first_line(function: Function) -> str:
@@ -226,5 +242,11 @@ def _keeping_ties(function: Function, task: Function, given: Given) -> tuple[Any
     return task(function, given), given.ties.picks, given.ties.counts
 
 
-def _value(function: Function, *arguments: object) -> object:
-    return listed(function, function(*arguments))
+def _value(returns: object, function: Function, *arguments: object) -> object:
+    value = listed(function, function(*arguments))
+    try:
+        if returns:
+            blaming.require_type(value, returns, "its result")
+    except InputError as error:
+        raise ParameterError(f"{located(function)}: {error}") from None
+    return value

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import cache, update_wrapper
+from functools import update_wrapper
 from typing import Any
 
-from schedverify.authoring.arguments import Arguments, first_line, name_of, several, stating
+from schedverify.authoring.arguments import Arguments, first_line, name_of, several
 from schedverify.authoring.keywords import DEFAULT_TRIALS, Function, Keywords, Samples
 from schedverify.claims import claim as claims
 from schedverify.claims import controls
@@ -18,11 +18,12 @@ from schedverify.core.instance import Instance
 from schedverify.core.ratio_claim import RatioClaim
 from schedverify.core.space import Space
 from schedverify.errors import InputError
+from schedverify.exact.numbers import read_count
 from schedverify.functions import statements
-from schedverify.functions.binder import call
+from schedverify.functions.binder import OF_THE_RUN, call, takes
 from schedverify.functions.settings import Settings
 from schedverify.functions.statements import admits
-from schedverify.search.sweeps import Point
+from schedverify.search.sweeps import Point, points
 
 _ALGORITHM_NAME = re.compile(r"[a-z]{2}[a-z0-9-]*")
 _ENUMERATED_A_TRIAL = 3
@@ -36,7 +37,8 @@ class Declaration:
     """
 
     def __init__(self, read: Arguments, point: Point, space: object, about: Keywords) -> None:
-        self.read, self.about, self.trials = read, about.copy(), about.get("trials", DEFAULT_TRIALS)
+        self.read, self.about, self._point = read, about.copy(), point
+        self.trials = read_count(about.get("trials", DEFAULT_TRIALS), "trials", 1)
         self.checks: list[Check] = []
         self.evidence: list[Evidence] = []
         given = [several(one) for one in (space, about.get("enumerate", ()), about.get("hunt", ()))]
@@ -45,20 +47,17 @@ class Declaration:
             raise InputError("some of the spaces are online and some are not")
         if point.keys() & about.get("settings", {}).keys():
             raise InputError("settings: expected a dict, with no name that `over` has too")
-        if self.trials < 1:
-            raise InputError(f"trials: expected a whole number from 1 up, found {self.trials}")
         limits = bool(about.get("online")), bool(about.get("non_clairvoyant"))
         values = point.settings(about.get("settings"))
         self.settings = Settings(Conditions(values, about.get("speed"), *limits))
         self._is_online, self._named = True in flags, dict[str, None]()
-
-        @cache
-        def sized(one: Any) -> Any:
-            return self.settings.space(point.space(one)) if isinstance(one, Space) else one
-
-        self._both, self._enumerated, self._hunted = (list(map(sized, some)) for some in given)
+        self._sized: dict[Space, Space] = {}
+        self._both, self._enumerated, self._hunted = (list(map(self.sized, some)) for some in given)
         self.spaces: list[Space] = [*self._both, *self._enumerated, *self._hunted]
-        self._control_on = {sized(key): one for key, one in about.get("control_on", {}).items()}
+
+    def sized(self, space: Space) -> Space:
+        """Return a space at the point's sizes, with the settings that its hypothesis takes."""
+        return self._sized.setdefault(space, self.settings.space(self._point.space(space)))
 
     def statement(self, function: Function) -> Callable[..., list[Comparison]]:
         if self.settings.of_function(function):
@@ -108,6 +107,12 @@ class Declaration:
             claimed.on_space(space)
         return claimed
 
+    def require_all_used(self) -> None:
+        """Refuse a condition that nothing has taken: the statement would name it, untried."""
+        self.settings.require_all_taken()
+        if (sizes := self._point.keys() - self._point.settings().keys()) and not self._sized:
+            raise InputError(f"over: the claim has no Space whose {min(sizes)} could vary")
+
     def conditions_in_words(self) -> tuple[str, ...]:
         """Return those of the algorithms that have been judged, and the settings."""
         asked = self.settings.conditions
@@ -125,7 +130,7 @@ class Declaration:
         words = replace(claimed, values=()).in_words(find_problem(problems[0]).maximise)
         words = words.replace("optimum", rival.name) if rival else words
         self.about.setdefault("statement", f"For {algorithms[0].name}, {words}.")
-        self.add_on_runs(Guarantee(algorithms, claimed.ratio, plus=claimed.plus, against=rival))
+        self._add_on_runs(Guarantee(algorithms, claimed.ratio, plus=claimed.plus, against=rival))
 
     def add_gap(self, bound: Function, ratio: object) -> None:
         """Add the check of a bound's gap, and put it in words."""
@@ -136,7 +141,17 @@ class Declaration:
         self.about.setdefault("statement", words)
         self.checks.append(Guarantee((), claimed.ratio, against=rival))
 
-    def add_on_runs(self, check: Rule | Guarantee) -> None:
+    def add_rule(self, given: object, holds: Function) -> None:
+        """Add the check of a statement about each run."""
+        self.about.setdefault("statement", first_line(holds))
+        self._add_on_runs(Rule(self.algorithms(given), self.statement(holds)))
+
+    def add_property(self, holds: Function) -> None:
+        """Add the check of a statement about each instance."""
+        self.about.setdefault("statement", first_line(holds))
+        self.checks.append(Property(self.statement(holds)))
+
+    def _add_on_runs(self, check: Rule | Guarantee) -> None:
         """Add a check after the further statements about its runs, all under one hypothesis."""
         further = map(self.statement, several(self.about.pop("also_each_run", ())))
         applies = self.hypothesis(self.about.pop("applies", None)) or check.applies
@@ -159,6 +174,11 @@ class Declaration:
             raise InputError(f"{claim_id} has no evidence; give it {needs}")
         if is_searched and not self.checks:
             raise InputError(f"{claim_id} has instances to search, but says nothing of them")
+        solved = {one.problem for one in claims.algorithms_in(self.checks)}
+        if not about.get("given") and (unsearched := solved - {s.problem for s in self.spaces}):
+            raise InputError(
+                f"{claim_id} has an algorithm for {min(unsearched)}, but no such Space"
+            )
         return Claim(
             claim_id,
             about.get("statement", ""),
@@ -190,9 +210,12 @@ class Declaration:
             return Control(
                 f"the bound {name}", lambda c: c.changed(against=bound) if c.claimed else None
             )
-        if not (is_gap or claims.algorithms_in(self.checks)):
-            description = first_line(given) or f"the statement {name}"
-            return controls.instead(description, Property(self.statement(given)))
+        algorithms = tuple(claims.algorithms_in(self.checks))
+        is_of_runs = callable(given) and any(takes(given, word) for word in OF_THE_RUN)
+        if is_of_runs or not (is_gap or algorithms):
+            compare = self.statement(given)
+            false = Rule(algorithms, compare) if algorithms else Property(compare)
+            return controls.instead(first_line(given) or f"the statement {name}", false)
         if callable(given) or isinstance(given, Algorithm) or _ALGORITHM_NAME.fullmatch(name):
             others = list(map(self.judged, self.algorithms(given)))
             return controls.other_algorithm(f"the algorithm {name}", others)
@@ -207,13 +230,13 @@ class Declaration:
         for description, example in about.get("examples", {}).items():
             yield claims.Example(description, read.example(example))
         if stored := list(map(read.reader(None), several(about.get("instances", ())))):
-            _require_within(stored, self.spaces)
+            stored = list(_within(self.spaces, "stored", stored))
             yield claims.OnInstances("the stored instances", lambda _: stored, "X", True)
         yield from self.evidence
         yield from self._searches()
         yield from map(self._sampled, several(about.get("samples", ())))
         if "cites" in about:
-            measure = (given := about.get("measure")) and read.at_effort(given)
+            measure = (given := about.get("measure")) and read.at_effort(given, str)
 
             def cited(effort: claims.Effort) -> claims.Decided:
                 measured = [measure(effort)] if measure else []
@@ -224,13 +247,16 @@ class Declaration:
     def _searches(self) -> Iterator[Evidence]:
         about, given = self.about, self.about.get("given", {})
         one_order, budget = bool(about.get("one_order")), _ENUMERATED_A_TRIAL * self.trials
-        if strays := self._control_on.keys() - {*self.spaces, *given}:
+        control_on = {
+            self._sized.get(key, key): c for key, c in about.get("control_on", {}).items()
+        }
+        if strays := control_on.keys() - {*self.spaces, *given}:
             raise InputError(f"control_on: the claim has no search of {strays.pop()}")
 
         def own(searched: object) -> list[Control]:
-            return list(map(self._control, several(self._control_on.get(searched, ()))))
+            return list(map(self._control, several(control_on.get(searched, ()))))
 
-        def hunts(space: Space, part: int = 0) -> Iterator[Evidence]:
+        def hunts(space: Space, part: int) -> Iterator[Evidence]:
             """Where the space leaves m open, the claim is about other numbers of machines too."""
             starts = tuple(about.get("starts", ()))
             yield claims.Hunted(space, self.trials, starts, controls=own(space), part=part)
@@ -238,36 +264,61 @@ class Declaration:
                 if other.machines != space.machines:
                     yield claims.Hunted(other, self.trials, part=part)
 
+        def part_of(space: Space) -> int:
+            """A further space joins the first of its problem. It says nothing of another."""
+            return [one.problem for one in self.spaces].index(space.problem)
+
         for words, function in given.items():
-            yield claims.OnInstances(words, self.read.instances(function), controls=own(words))
+            yield claims.OnInstances(words, self._given(function), controls=own(words))
         for space in self._enumerated:
             larger = space.resized(**{"machines": space.machines, **about.get("larger", {})})
-            yield claims.Exhaustive(space, larger, None, one_order, controls=own(space))
+            yield claims.Exhaustive(
+                space, larger, None, one_order, controls=own(space), part=part_of(space)
+            )
         for space in self._hunted:
-            yield from hunts(space)
+            yield from hunts(space, part_of(space))
         for part, space in enumerate(self._both):
             yield claims.Exhaustive(space, space, budget, one_order, controls=own(space), part=part)
             yield from hunts(space, part)
 
+    def _given(self, function: Function) -> Callable[[claims.Effort], Iterable[Instance]]:
+        """Our own claims are wider than their spaces, and have all hypotheses in `applies`."""
+        yielded = self.read.instances(function)
+        if self.spaces and self.read.is_isolated:
+            return lambda effort: _within(self.spaces, "given", yielded(effort))
+        return yielded
+
     def _sampled(self, samples: Samples) -> claims.Sampled:
-        isolated, holds, own = self.read.isolated, samples.holds, []
+        own = []
         if samples.control is not None:
-            false = stating(samples.control, isolated(samples.control))
+            false = self.read.stating(samples.control)
             description = first_line(samples.control) or "a false statement"
             own.append(controls.instead(description, Property(lambda value, _: false(value))))
         return claims.Sampled(
             samples.description,
             samples.strategy,
-            update_wrapper(stating(holds, isolated(holds)), holds, (), ()),  # for `beside`
-            samples.trials,
-            samples.decides and isolated(samples.decides),
+            self.read.stating(samples.holds),
+            read_count(samples.trials, "the samples' trials", 1),
+            samples.decides and self.read.isolated(samples.decides),
             controls=own,
         )
 
 
-def joined(points: Sequence[Point], rows: Sequence[Claim]) -> Claim:
-    """Return the claim that each row holds."""
-    claim, over = rows[0], {name: dict.fromkeys(at[name] for at in points) for name in points[0]}
+def declared(
+    read: Arguments,
+    claim_id: str,
+    space: object,
+    about: Keywords,
+    add: Callable[[Declaration], None],
+) -> Claim:
+    """Return the claim that holds at each point of `over`. `add` gives it checks or evidence."""
+    grid, spaces, rows = points(about.get("over", {})), several(space), []
+    for point in grid:
+        add(at_point := Declaration(read, point, spaces, about))
+        claim = at_point.claim(claim_id)
+        at_point.require_all_used()
+        rows.append(replace(claim, conditions=at_point.conditions_in_words()))
+    claim, over = rows[0], {name: dict.fromkeys(at[name] for at in grid) for name in grid[0]}
     words = [one for one in claim.conditions if one.partition(" = ")[0] not in over]
     words += [f"{name} = {', '.join(map(str, values))}" for name, values in over.items()]
     if over:
@@ -277,6 +328,8 @@ def joined(points: Sequence[Point], rows: Sequence[Claim]) -> Claim:
             for piece in row.evidence:
                 if isinstance(piece, claims.OnInstances | claims.Exhaustive | claims.Hunted):
                     evidence.append(replace(piece, row=row, part=number * parts + piece.part))
+                elif isinstance(piece, claims.Computed) and piece.kind == "G":
+                    evidence.append(replace(piece, row=row))
                 elif row is claim or (isinstance(piece, claims.Example) and piece not in evidence):
                     evidence.append(piece)
         checks = tuple(dict.fromkeys(check for row in rows for check in row.checks))
@@ -290,7 +343,9 @@ def with_conditions(claim: Claim, words: Sequence[str]) -> Claim:
     return replace(claim, statement=statement, conditions=tuple(words)) if words else claim
 
 
-def _require_within(instances: Sequence[Instance], spaces: Sequence[Space]) -> None:
+def _within(
+    spaces: Sequence[Space], kind: str, instances: Iterable[Instance]
+) -> Iterator[Instance]:
     """An instance outside a claim's hypotheses must not refute it. It may be of any size."""
 
     def meets(instance: Instance, space: Space) -> bool:
@@ -307,6 +362,7 @@ def _require_within(instances: Sequence[Instance], spaces: Sequence[Space]) -> N
     for number, instance in enumerate(instances, 1):
         if not any(meets(instance, space) for space in spaces):
             raise InputError(
-                f"stored instance {number} has another problem, family or number of machines than "
+                f"{kind} instance {number} has another problem, family or number of machines than "
                 "the claim's spaces, or misses their hypotheses"
             )
+        yield instance

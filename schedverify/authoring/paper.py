@@ -1,10 +1,10 @@
 """A paper: its source, its algorithms, and the claims that are declared on it."""
 
-import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from copy import copy
 from dataclasses import replace
 from functools import partial
+from inspect import cleandoc
 from pathlib import Path
 from typing import Self, Unpack, cast
 
@@ -13,23 +13,21 @@ from schedverify.authoring.arguments import (
     Arguments,
     as_typed,
     caller,
-    first_line,
     name_of,
     read_name,
     several,
 )
-from schedverify.authoring.declaration import Declaration, joined, with_conditions
+from schedverify.authoring.declaration import Declaration, declared
 from schedverify.authoring.keywords import AnyAlgorithm, Function, Instances, Keywords, Spaces
 from schedverify.claims.algorithm import Algorithm, Bound
-from schedverify.claims.checks import Check, Property, Rule
-from schedverify.claims.claim import Claim, Figure, Publication, Source, Theorem, Verdict
-from schedverify.core.arguments import require_types
+from schedverify.claims.checks import Check
+from schedverify.claims.claim import Claim, Figure, Plot, Publication, Source, Theorem, Verdict
+from schedverify.core.arguments import as_meant
 from schedverify.core.instance import Instance
 from schedverify.core.problem import Problem
 from schedverify.core.space import Space
 from schedverify.core.validation import Document, require_among
 from schedverify.errors import InputError
-from schedverify.search.sweeps import points
 
 _PACKAGE = Path(__file__).parents[1]
 
@@ -61,11 +59,13 @@ class Paper(Publication):
         """
         self.id, self.title, self.authors = read_name(id, "a paper's id"), title, authors
         self.sources = tuple(Source(text) for text in several(source) if text)
-        self._is_ours = caller()[0].is_relative_to(_PACKAGE)
-        self.file = None if self._is_ours else as_typed(caller()[0])
-        self._read = Arguments(self.id, is_isolated=not self._is_ours)
+        self.file = None if (file := caller()[0]).is_relative_to(_PACKAGE) else as_typed(file)
+        self._read = Arguments(self.id, is_isolated=self.file is not None)
         self.algorithms, self.bounds = tuple(algorithms), tuple(bounds)
-        self.figures = tuple(replace(f, claim=self._read.qualified(f.claim)) for f in figures)
+        drawn = partial(self._read.isolated, needs_input=False, returns=Plot)
+        self.figures = tuple(
+            Figure(self._read.qualified(one.claim), one.caption, drawn(one.plot)) for one in figures
+        )
         self.claims = []
         self._whole, self._defaults = self, Keywords()
 
@@ -146,16 +146,9 @@ class Paper(Publication):
             **about: See `claim`.
         """
         about = self._completed(about)
-        over = ({} if tasks is None else {"tasks": tasks}) | dict(about.pop("over", {}))
-        if not over:
-            raise InputError("growth needs `tasks` or `over` to say what grows")
-        grid = points(over)
-        over = {key: list(dict.fromkeys(point[key] for point in grid)) for key in over}
-        rows = {str(point): Declaration(self._read, point, space, about) for point in grid}
-        whole = Declaration(self._read, grid[-1], (), about)
-        words = computed.add_growth(algorithm, order, over, rows, whole)
-        self.claims.append(with_conditions(self._claim(name, whole), words))
-        return self.claims[-1]
+        about["over"] = ({} if tasks is None else {"tasks": tasks}) | dict(about.get("over", {}))
+        claim = computed.growth(self._read, self._new_id(name), algorithm, order, space, about)
+        return self._keep(claim)
 
     def each_run(
         self,
@@ -175,12 +168,7 @@ class Paper(Publication):
             space: The instances to enumerate and hunt in, or a list of spaces.
             **about: See `claim`.
         """
-        about.setdefault("statement", first_line(holds))
-
-        def add(to: Declaration) -> None:
-            to.add_on_runs(Rule(to.algorithms(algorithm), to.statement(holds)))
-
-        return self._declare(name, space, about, add)
+        return self._declare(name, space, about, lambda to: to.add_rule(algorithm, holds))
 
     def each_instance(
         self, name: str, holds: Function, space: Spaces = (), **about: Unpack[Keywords]
@@ -194,10 +182,7 @@ class Paper(Publication):
             space: The instances to enumerate and hunt in, or a list of spaces.
             **about: See `claim`.
         """
-        about.setdefault("statement", first_line(holds))
-        return self._declare(
-            name, space, about, lambda to: to.checks.append(Property(to.statement(holds)))
-        )
+        return self._declare(name, space, about, lambda to: to.add_property(holds))
 
     def tight(
         self,
@@ -222,10 +207,7 @@ class Paper(Publication):
             **about: See `claim`.
         """
         member, read = self._read.isolated(family), self._read.reader(problem)
-        members = {
-            f"size {size}": (partial(lambda k: read(member(k)), size), _at_size(ratio, size))
-            for size in sizes
-        }
+        members = computed.members(lambda size: read(member(size)), ratio, sizes)
         add = partial(computed.add_reached_ratio, algorithm, ratio, "the family", members)
         return self._declare(name, (), about, add)
 
@@ -282,22 +264,10 @@ class Paper(Publication):
             capacity: The size of a bin.
             **about: See `claim`.
         """
-        if space.leaves_open("machines") and speeds is None:
-            raise InputError("a lower bound needs one Space, with its number of machines")
-        played = computed.game(
-            space,
-            ratio=ratio,
-            sizes=list(sizes) if isinstance(sizes, Iterator) else sizes,
-            speeds=list(speeds) if isinstance(speeds, Iterator) else speeds,
-            capacity=capacity,
-            adversary=adversary,
-            known_optimum=known_optimum,
-            randomised=randomised,
-        )
-        kind = "randomised" if randomised else "deterministic"
-        where = space.problem + f" with the known optimum {known_optimum}" * bool(known_optimum)
-        about.setdefault("statement", f"No {kind} online algorithm beats {ratio} on {where}.")
-        return self._declare(name, (), about, lambda to: to.evidence.append(played))
+        rules = {"sizes": sizes, "speeds": speeds, "capacity": capacity}
+        rules |= {"known_optimum": known_optimum, "randomised": randomised}
+        add = partial(computed.add_game, space, ratio, adversary, rules)
+        return self._declare(name, (), about, add)
 
     def lemma(self, name: str, *files: str | Path, **about: Unpack[Keywords]) -> Claim:
         """Claim that lemma files hold.
@@ -308,12 +278,11 @@ class Paper(Publication):
                 With none, it is the shipped lemma whose id is the claim's.
             **about: See `claim`.
         """
-        files = files or tuple(several(about.pop("lemmas", name)))
-        about["lemmas"] = [*files, *several(about.get("lemmas", ()))]
-        if files and "statement" not in about:
+        about["lemmas"] = listed = [*files, *several(about.get("lemmas") or ())] or [name]
+        if not about.get("statement"):
             from schedverify.lemmas.declared import read_declared
 
-            about["statement"] = read_declared(self._read.lemma_file(files[0])).says
+            about["statement"] = read_declared(self._read.lemma_file(listed[0])).says
         return self.claim(name, **about)
 
     def theorem(
@@ -354,7 +323,7 @@ class Paper(Publication):
             read.instances(instances),
             [form for each in beside for form in (each, read.statement(each), read.example(each))],
             lemma.path,
-            [name_of(each).strip("_") for each in beside],
+            list(dict.fromkeys(name_of(each).strip("_") for each in beside)),
             several(hypotheses),
             read.spaces(hunt),
         )
@@ -379,48 +348,11 @@ class Paper(Publication):
             checks: What must hold on instances: each a `Guarantee`, a `Rule` or a `Property`.
             space: The instances to enumerate and hunt in, or a list of spaces.
             **about: The keywords below.
-
-        Keyword Args:
-            statement: The claim in words.
-            latex: Its formula, in the subset that Matplotlib's mathtext sets.
-            fidelity: `"printed"`, `"reconstructed"` or `"ours"`: whose statement it is.
-            expect: The verdict that `audit` should find. Without one, any but `refuted` will do.
-            finding: A `Finding`: what a refutation, or a false step, would mean.
-            depends_on: The claims that its proof uses, by name or id.
-            applies: In `guarantee` and `each_run`, a hypothesis on a run, written as a statement.
-            also_each_run: In those two, further statements about the same runs.
-            also_each_instance: Further statements about each instance.
-            lemmas: Lemma files that are part of the claim.
-            steps: Lemma files that are steps of its proof. A false step refutes only the proof.
-            examples: `{description: function}`. Each function yields comparisons that are
-                recomputed. It may take one argument, the effort: `"quick"` or `"full"`.
-            instances: Stored instances, such as a known counterexample, to try first.
-            given: `{description: function}`. Each function yields instances of any size to try the
-                claim on, such as a bad family. It too may take the effort.
-            enumerate: Spaces to enumerate whole, with no budget and no hunt.
-            larger: The sizes of those spaces at full effort, such as `{"tasks": 7}`.
-            one_order: Enumerate one order of the jobs, and so more numbers. For a rule that sorts.
-            hunt: Spaces to hunt in, with no enumeration.
-            trials: The length of each hunt. An enumeration of `space` gets three times as many.
-            starts: Instances that each hunt starts from, each as a `Sketch`.
-            samples: `Samples`, for statements about values that are not instances.
-            cites: The part of the claim that no machine can check, in words. It is then `cited`.
-            measure: Returns a sentence on what can be measured of that part.
-            control: What its searches must refute, in place of the automatic control: a weaker
-                algorithm, a smaller ratio, a false property, a `Control`, or a list of these.
-            control_on: Further controls for one search, by its space or its description.
-            decides: Tells the trials that have something to decide. It is written like `applies`.
-            settings: The values of parameters, by name. Algorithms, bounds, ratios, statements,
-                hypotheses and controls each get those that they name.
-            over: Several values for some, such as `{"k": [0, 2, 4]}`, or for "machines" or "tasks".
-                The claim is searched at each, and is as strong as at the weakest.
-            speed: The speed of the algorithm's machines. The optimum's have speed 1.
-            online: Whether the algorithm may not look at jobs that have not come.
-            non_clairvoyant: Whether it may not look at the length of a job that has not ended.
-            against: Another algorithm, or a function that gives a bound, in place of the optimum.
         """
         listed = list(map(self._read.within, several(checks)))
         return self._declare(name, space, about, lambda to: to.checks.extend(listed))
+
+    claim.__doc__ = f"{cleandoc(claim.__doc__ or '')}\n\n{cleandoc(Keywords.__doc__ or '')}"
 
     def close(self) -> None:
         """Stop the processes that run the paper's functions. They start again when needed."""
@@ -429,35 +361,24 @@ class Paper(Publication):
     def _completed(self, about: Keywords) -> Keywords:
         for keyword in about:
             require_among(keyword, list(Keywords.__annotations__), "a claim's keyword")
-        # An iterator would serve only the first point of `over`, or the first claim of a section.
-        once = {key: list(one) for key, one in about.items() if isinstance(one, Iterator)}
-        about = cast("Keywords", {**about, **once})
-        require_types(Keywords.__annotations__, about)
+        about = cast("Keywords", as_meant(Keywords.__annotations__, {**self._defaults, **about}))
         require_among(about.get("expect") or Verdict.TESTED, list(map(str, Verdict)), "expect")
-        return {**self._defaults, **about}
+        return about
 
     def _declare(
         self, name: str, space: Spaces, about: Keywords, add: Callable[[Declaration], None]
     ) -> Claim:
-        """Declare a claim. `add` gives it its checks or its evidence, at each point of `over`."""
-        about, space = self._completed(about), several(space)
-        grid, rows = points(about.get("over", {})), []
-        for point in grid:
-            add(declared := Declaration(self._read, point, space, about))
-            claim = self._claim(name, declared)
-            declared.settings.require_all_taken()
-            rows.append(replace(claim, conditions=declared.conditions_in_words()))
-        self.claims.append(joined(grid, rows))
-        return self.claims[-1]
+        claim = declared(self._read, self._new_id(name), space, self._completed(about), add)
+        return self._keep(claim)
 
-    def _claim(self, name: str, declared: Declaration) -> Claim:
+    def _new_id(self, name: str) -> str:
         claim_id = f"{self.id}/{read_name(name, 'the name of a claim')}"
         if any(claim.id == claim_id for claim in self.claims):
             raise InputError(f"{claim_id} is declared twice")
+        return claim_id
+
+    def _keep(self, claim: Claim) -> Claim:
         file, line = caller()
-        origin = None if self._is_ours else f"{as_typed(file)}, line {line}"
-        return replace(declared.claim(claim_id), paper=self._whole, origin=origin)
-
-
-def _at_size(ratio: object, size: object) -> object:
-    return re.sub(r"(?<![A-Za-z_])size\b", f"({size})", ratio) if isinstance(ratio, str) else ratio
+        origin = f"{as_typed(file)}, line {line}" if self._read.is_isolated else None
+        self.claims.append(replace(claim, paper=self._whole, origin=origin))
+        return self.claims[-1]

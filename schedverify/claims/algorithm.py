@@ -12,7 +12,7 @@ from schedverify.core.instance import Instance
 from schedverify.core.reduction import at_speed
 from schedverify.core.schedule import Schedule, Violation
 from schedverify.core.validation import Document, suggestion
-from schedverify.errors import InputError
+from schedverify.errors import InputError, ParameterError
 from schedverify.exact.numbers import Number, brief, read_number, simplest
 
 # What a problem calls its own default, which belongs to no paper.
@@ -199,12 +199,14 @@ class Algorithm:
                 f"{self.name} solves {self.problem}, but the instance is of {instance.problem}"
             )
         keywords = self._keywords | self.read_settings(settings) if settings else self._keywords
-        if self.speed != 1 and not self.takes_speed:
-            faster = at_speed(self.problem, self.speed)
-            run = self.function(faster.instance(instance), ties or Ties(), **keywords)
-            run = run.carried(instance, partial(faster.schedule_back, instance))
-            return replace(run, witness=None, facts={})
-        return self.function(instance, ties or Ties(), **keywords)
+        faster = None if self.speed == 1 or self.takes_speed else at_speed(self.problem, self.speed)
+        given = faster.instance(instance) if faster else instance
+        if not isinstance(run := self.function(given, ties or Ties(), **keywords), Run):
+            raise ParameterError(f"{self.name} gave {brief(run)}; an `Algorithm` returns a `Run`")
+        if faster is None:
+            return run
+        run = run.carried(instance, partial(faster.schedule_back, instance))
+        return replace(run, witness=None, facts={})
 
     def takes(self, settings: Mapping[str, object]) -> bool:
         """Whether each setting names a parameter of this algorithm."""

@@ -68,7 +68,8 @@ def tightest(comparisons: Iterable[Comparison]) -> Comparison | None:
     return max(comparisons, key=lambda comparison: comparison.severity, default=None)
 
 
-def _always(_: AnyRun) -> bool:
+def always(_: AnyRun) -> bool:
+    """The hypothesis of a check that has none."""
     return True
 
 
@@ -106,7 +107,7 @@ class Rule(_Check):
 
     algorithms: tuple[Algorithm, ...]
     compare: Callable[[AnyRun], Iterable[Comparison]]
-    applies: Callable[[AnyRun], bool] = _always
+    applies: Callable[[AnyRun], bool] = always
     against: ClassVar[None] = None
 
     def comparisons(self, instance: Any, run: AnyRun | None, ties: Ties) -> Iterable[Comparison]:
@@ -125,7 +126,7 @@ class Guarantee(_Check):
 
     algorithms: tuple[Algorithm, ...]
     ratio: Term
-    applies: Callable[[AnyRun], bool] = _always
+    applies: Callable[[AnyRun], bool] = always
     plus: Term = 0
     values: tuple[tuple[str, Number], ...] = ()
     against: Algorithm | None = None

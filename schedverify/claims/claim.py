@@ -185,11 +185,13 @@ class Sampled(_Search):
 class Computed:
     """Evidence that a method of `Paper` decides in its own way, such as by a game or by citing.
 
-    `kind` is its letter in the result. A `LimitError` in `decide` makes it `unknown`.
+    `kind` is its letter in the result. A `LimitError` in `decide` makes it `unknown`. `row` is
+    as for a search.
     """
 
     kind: str
     decide: Callable[[Effort], Decided]
+    row: "Claim | None" = None
 
 
 Search: TypeAlias = OnInstances | Exhaustive | Hunted | Sampled

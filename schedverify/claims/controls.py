@@ -18,8 +18,8 @@ from schedverify.core.instance import Instance
 from schedverify.core.judging import infeasibilities
 from schedverify.core.ratio_claim import Term
 from schedverify.core.schedule import Schedule
-from schedverify.errors import InputError, LimitError, NotApplicableError
-from schedverify.exact.numbers import Number
+from schedverify.errors import InputError, LimitError, NotApplicableError, ParameterError
+from schedverify.exact.numbers import Number, brief, read_number
 from schedverify.exact.surds import Exact, quotient
 
 # A control that fails on one job or two shows nothing of a search's reach.
@@ -38,12 +38,17 @@ def weakened(
     With `only`, checks of any other kind are left out, so that this kind must do the catching.
     """
 
+    def spoiled(run: AnyRun) -> AnyRun:
+        if not isinstance(other := spoil(run), Run):
+            raise ParameterError(f"the control {description!r} gave {brief(other)}, and no `Run`")
+        return other
+
     def change(check: Check) -> Check | None:
         if isinstance(check, Property) or (only and not isinstance(check, only)):
             return None
         if isinstance(check, Rule):
-            return replace(check, compare=lambda run: check.compare(spoil(run)))
-        return replace(check, algorithms=tuple(_spoiled(one, spoil) for one in check.algorithms))
+            return replace(check, compare=lambda run: check.compare(spoiled(run)))
+        return replace(check, algorithms=tuple(_spoiled(one, spoiled) for one in check.algorithms))
 
     return Control(description, change)
 
@@ -59,17 +64,18 @@ def smaller_ratio(description: str, ratio: Term) -> Control:
     return Control(description, lambda c: c.changed(ratio=ratio) if c.claimed else None)
 
 
-def tightened(description: str, factor: Number, where: str = "") -> Control:
+def tightened(description: str, factor: object, where: str = "") -> Control:
     """The claim's inequalities with the right side times `factor`, under a `description`.
 
     Only those whose place contains `where` are taken.
     """
+    cut = 1 - read_number(factor, "factor")
 
     def tighten(comparisons: Iterable[Comparison]) -> Iterator[Comparison]:
         for comparison in comparisons:
             if comparison.relation != "==" and where in comparison.where:
                 size = max(comparison.right, -comparison.right)
-                yield comparison._replace(right=comparison.right - (1 - factor) * size)
+                yield comparison._replace(right=comparison.right - cut * size)
 
     def change(check: Check) -> Any:
         if isinstance(check, Guarantee):

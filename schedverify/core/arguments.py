@@ -3,6 +3,7 @@
 import functools
 import inspect
 import numbers
+import os
 from collections import abc
 from collections.abc import Callable, Mapping
 from types import NoneType, UnionType
@@ -26,6 +27,7 @@ _KINDS: dict[object, tuple[Any, str]] = {
     **dict.fromkeys((dict, Mapping), (Mapping, "a dict")),
     **dict.fromkeys((tuple, list, abc.Sequence, abc.Iterable), (abc.Iterable, "a list")),
 }
+_TEXT = (str, numbers.Real, os.PathLike)
 # The methods of these classes declare things. Those of the others run in every trial of a search.
 _DECLARING = ("Paper", "LinearProgram")
 
@@ -34,7 +36,7 @@ def public(found: Public) -> Public:
     """Return a function, or a class, that blames an argument of a wrong type for its errors.
 
     Types are compared only after an error, so whatever works goes on working, and as fast. A paper
-    uses its arguments much later, so there they are compared at once.
+    uses its arguments much later, so there they are compared at once, and taken `as_meant`.
     """
     if not isinstance(found, type):
         return cast("Public", _blaming(found))
@@ -59,7 +61,8 @@ def _blaming(function: Callable[..., Any], at_once: bool = False) -> Callable[..
     def blaming(*values: Any, **named: Any) -> Any:
         __tracebackhide__ = True
         if at_once:
-            compare(values, named)
+            compare(values, {})
+            named = as_meant(function.__annotations__, named)
         try:
             return function(*values, **named)
         except Exception as error:
@@ -68,6 +71,25 @@ def _blaming(function: Callable[..., Any], at_once: bool = False) -> Callable[..
             raise
 
     return blaming
+
+
+def as_meant(annotations: Mapping[str, Any], keywords: Mapping[str, Any]) -> dict[str, Any]:
+    """Return keywords in the types that are written for their names, or refuse them.
+
+    None leaves a keyword at its default. NumPy's scalars become Python's, an iterator becomes a
+    list that can be read again, and a number, a path or a list of words will do for text.
+    """
+    meant = {name: v for name, v in keywords.items() if v is not None or name not in annotations}
+    for name, value in meant.items():
+        if getattr(value, "shape", None) == ():
+            meant[name] = value = value.item()
+        if isinstance(value, abc.Iterator):
+            meant[name] = value = list(value)
+        parts = value if isinstance(value, list | tuple) else [value]
+        if annotations.get(name) is str and all(isinstance(part, _TEXT) for part in parts):
+            meant[name] = ", ".join(map(str, parts))
+    require_types(annotations, meant)
+    return meant
 
 
 def require_types(annotations: Mapping[str, Any], values: Mapping[str, object]) -> None:

@@ -8,6 +8,7 @@ from schedverify.checker.games import MAX_JOBS
 from schedverify.core.space import Space
 from schedverify.errors import InputError, Interrupted, LimitError
 from schedverify.exact.numbers import read_count
+from schedverify.exact.surds import quotient
 from schedverify.formulas.ratios import read_ratio
 from schedverify.games.adversary import Follower
 from schedverify.games.minimax import Limits, Question
@@ -84,6 +85,8 @@ def game(
     listed[_MOST_LISTED:-1] = ["..."][: len(listed[_MOST_LISTED:-1])]
     words = f"{f'at most {tasks}' if tasks else 'any number of'} jobs of size {', '.join(listed)}"
     claimed = None if ratio is None else read_ratio(ratio, rules.machines or None)
+    if claimed and claimed < 1 and rules.problem.maximise:  # As anywhere, 3/4 is then 4/3.
+        claimed = quotient(1, claimed)
     result = GameResult(rules, str(getattr(adversary, "__name__", adversary or words)), claimed)
     status = "{:,} positions searched; forced so far: {}".format
     limits = Limits(seconds, memory, lambda n: progress(status(n, result.ratio or "no ratio")))

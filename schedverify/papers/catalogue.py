@@ -54,8 +54,9 @@ def load_paper(paper_id: str) -> Publication:
 def read_papers(file: str) -> list[Publication]:
     """Run a user's file, and return the papers that it declares."""
     values = vars(load_module(file))
-    named = [values["PAPER"]] if isinstance(values.get("PAPER"), Publication) else values.values()
-    found = [paper for paper in named if isinstance(paper, Publication) and paper.claims]
+    found = [paper for paper in values.values() if isinstance(paper, Publication) and paper.claims]
+    if isinstance(own := values.get("PAPER"), Publication):  # Those of other files are imported.
+        found = [paper for paper in found if paper.file == own.file]
     if not found:
         raise InputError(f"{file} declares no paper with a claim; `schedverify new` writes one")
     for paper in found:

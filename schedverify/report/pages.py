@@ -46,6 +46,7 @@ def audit_page(result: AuditResult) -> str:
             if figure.claim in audited:
                 drawn = Markup(plot_svg(figure.plot(), figure.caption))
                 figures[figure.claim].append((drawn, figure.caption))
+        paper.close()
     for claim in result.claims:
         for piece in filter(wording.growth, claim.evidence):
             if plot := _growth_plot(piece):

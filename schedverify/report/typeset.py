@@ -32,24 +32,31 @@ def plot_svg(plot: Plot, salt: str) -> str:
         figure = Figure(figsize=(6.8, 3.9), layout="constrained")
         axes = figure.subplots()
         for index, curve in enumerate(plot.curves):
-            xs, ys = zip(*curve.points, strict=True)
+            xs, ys = ([point[axis] for point in curve.points] for axis in (0, 1))
             marker = "o" if len(xs) <= _MARKED_POINTS else None
             colour = _COLOURS[index % len(_COLOURS)]
-            axes.plot(xs, ys, label=curve.label, color=colour, marker=marker, markersize=3.5)
+            axes.plot(xs, ys, color=colour, marker=marker, markersize=3.5)
             if index == 0 and plot.fails_above is not None:
                 above = [y > plot.fails_above for y in ys]
                 style: dict[str, Any] = {"color": _FAILS, "alpha": 0.2, "linewidth": 0}
                 axes.fill_between(xs, plot.fails_above, ys, above, interpolate=True, **style)
-        for index, (label, level) in enumerate(plot.levels):
+        for index, (_, level) in enumerate(plot.levels):
             colour = _FAILS if level == plot.fails_above else "#444444"
             dashes = ("--", ":", "-.")[index % 3]
-            axes.axhline(level, label=label, color=colour, linestyle=dashes, linewidth=1)
-        axes.set(xlabel=plot.x_label, ylabel=plot.y_label, xscale="log" if plot.log_x else "linear")
-        if not plot.log_x and all(x == int(x) for curve in plot.curves for x, _ in curve.points):
+            axes.axhline(level, color=colour, linestyle=dashes, linewidth=1)
+        axes.set_xscale("log" if plot.log_x else "linear")
+        if not plot.log_x and all(x % 1 == 0 for curve in plot.curves for x, _ in curve.points):
             axes.locator_params(axis="x", integer=True)
         axes.spines[["top", "right"]].set_visible(False)
         axes.grid(alpha=0.2)
-        figure.legend(loc="outside lower center", ncols=2, frameon=False, fontsize=9)
+        labels = [*(curve.label for curve in plot.curves), *(label for label, _ in plot.levels)]
+        blank = [""] * len(labels)  # Matplotlib would leave out a label that starts with "_".
+        legend = figure.legend(
+            axes.lines, blank, loc="outside lower center", ncols=2, frameon=False, fontsize=9
+        )
+        texts = [axes.xaxis.label, axes.yaxis.label, *legend.get_texts()]
+        for drawn, label in zip(texts, [plot.x_label, plot.y_label, *labels], strict=True):
+            drawn.set(text=label, parse_math=False)
         text = io.StringIO()
         metadata = dict.fromkeys(("Creator", "Date", "Format", "Type"))
         figure.savefig(text, format="svg", metadata=metadata)
@@ -72,7 +79,7 @@ class Typesetter:
                 text = f"${latex}$"
                 width, height, depth = text_to_path.get_text_width_height_descent(text, font, True)
                 glyphs, outlines, rules = text_to_path.get_glyphs_mathtext(font, text)
-        except ValueError:
+        except (ValueError, RecursionError):
             return Markup("<code>{}</code>").format(latex)
         self._outlines |= outlines
         parts = [

@@ -11,9 +11,10 @@ from schedverify.core.instance import Instance
 from schedverify.core.ratio_claim import RatioClaim
 from schedverify.core.schedule import Violation
 from schedverify.errors import InputError, LimitError, NotApplicableError
-from schedverify.functions.subjects import Subject
 from schedverify.trials.aims import Aim, GapAim, RatioAim, StatementAim
+from schedverify.trials.confirmation import confirm
 from schedverify.trials.reference import Rival, exact_optimum, quick_optimum
+from schedverify.trials.repetition import is_users
 from schedverify.trials.trial import Trial
 
 _MOST_TIE_BREAKS = 5040
@@ -45,7 +46,7 @@ def require_feasible(algorithm: Algorithm, run: AnyRun) -> None:
 
 def mistake(algorithm: Algorithm, instance: Instance, fault: Violation) -> Exception:
     """Return the error for an infeasible answer in a paper: bad input, or a fault of ours."""
-    kind = InputError if isinstance(algorithm.function, Subject) else RuntimeError
+    kind = InputError if is_users(algorithm) else RuntimeError
     return kind(
         f"{algorithm.name} gave an infeasible answer ({fault.message}) on {instance.to_json()}"
     )
@@ -54,7 +55,7 @@ def mistake(algorithm: Algorithm, instance: Instance, fault: Violation) -> Excep
 def reaching(
     claim: RatioClaim, algorithm: Algorithm, rival: Algorithm | None, instance: Instance, label: str
 ) -> Trial:
-    """Return a trial that meets the ratio exactly; the first one if no tie-break does."""
+    """Return a confirmed trial that looks ahead or meets the ratio exactly; or else the first."""
     aim, first = RatioAim(algorithm, claim, Rival(rival) if rival else exact_optimum), None
 
     def applying(ties: Ties) -> Trial:
@@ -64,17 +65,22 @@ def reaching(
             raise LimitError(f"the algorithm does not apply to {label}: {error}") from None
 
     for count, trial in enumerate(every_tie_break(applying)):
+        if trial.peek:
+            break
         if trial.fault:
             raise mistake(algorithm, instance, trial.fault)
         if not (trial.comparison and trial.reference and trial.reference.value > 0):
             raise LimitError(f"{label} has no ratio, as a cost is not positive")
         if trial.comparison.left == trial.comparison.right:
-            return trial
+            break
         if count == _MOST_TIE_BREAKS:
             raise LimitError(f"on {label}, none of the first {count} tie-breaks gives the ratio")
         first = first or trial
-    assert first is not None
-    return first
+    else:
+        trial = first or trial
+    if doubt := confirm(aim, trial).doubt:
+        raise LimitError(f"on {label}, {doubt.message}")
+    return trial
 
 
 @lru_cache(maxsize=8)

@@ -1,20 +1,34 @@
 """A user's paper: its file, its claims, its mistakes, and packages that install one."""
 
+import random
 import shutil
 import sys
 import textwrap
 from pathlib import Path
 
+import numpy as np
 import pytest
 
-from schedverify import InputError, Paper, Problem, Space, audit_claims, hunt, verify
+from schedverify import (
+    Algorithm,
+    Guarantee,
+    InputError,
+    Paper,
+    Problem,
+    Property,
+    Space,
+    audit_claims,
+    hunt,
+    run,
+    verify,
+)
 from schedverify.core import catalogue as problems
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 TWO = Space.of("P2||Cmax", tasks=5, max_time=6)
 HEAD = """\
 import os
-from schedverify import Paper, Space
+from schedverify import *
 
 PAPER = Paper("mine", title="<b>Mine</b>", authors="Us", source="arXiv:1607.07631")
 TWO = Space.of("P2||Cmax", tasks=5, max_time=6)
@@ -93,6 +107,21 @@ def test_the_report_the_workers_and_the_hunt_take_a_file(cli, write):
         ("each_run('t', in_order, lambda ends: ends[9] > 0, TWO)", "IndexError"),
         ("tight('t', in_order, 2, lambda k: {'job': k}, [1], problem='P2||Cmax')", "job"),
         ("lemma('t', 'absent.toml')", "absent.toml"),
+        ("guarantee('t', Algorithm('a', 'P2||Cmax', '', lambda i, t: [0]), 2, TWO)", "a `Run`"),
+        (
+            "guarantee('t', Algorithm('a', 'P2||Cmax', '', lambda i, t: Run(i, Schedule(()), 0)), "
+            "2, TWO)",
+            "infeasible",
+        ),
+        (
+            "claim('t', Guarantee((Algorithm('a', 'P3||Cmax', '', print),), 1), TWO)",
+            "no such Space",
+        ),
+        ("claim('t', Property(lambda i, t: Comparison('x', 1.5, 2)), TWO)", "float"),
+        ("claim('t', cites='x', measure=lambda: 3)", "expected text"),
+        ("claim('t', examples={'x': lambda: True}, over={'machines': [2, 3]})", "could vary"),
+        ("guarantee('t', in_order, 2, TWO, given={'x': lambda: 5})", "expected a list"),
+        ("guarantee('t', in_order, 2, TWO, trials=9, control=weakened('x', id))", "no `Run`"),
     ],
 )
 def test_a_mistake_is_bad_input_with_its_line(cli, write, declared, cause):
@@ -340,3 +369,108 @@ def test_the_speeds_of_a_lower_bound_may_be_text_as_in_a_game():
     paper = Paper("p")
     paper.lower_bound("a", "3/2", Space.of("Q||Cmax", tasks=3), sizes="1..2", speeds="1,1")
     assert verdicts(paper) == ["proved"]
+
+
+def test_a_given_instance_outside_the_hypotheses_refutes_nothing():
+    paper = Paper("p")
+    equal = Space.of("P2||Cmax", tasks=3, where=lambda p: len(set(p)) == 1)
+    paper.guarantee("t", lpt, 1, equal, given={"five": lambda: [jobs(3, 3, 2, 2, 2)]}, trials=9)
+    with pytest.raises(InputError, match="given instance 1"):
+        verdicts(paper)
+
+
+def test_a_lower_bound_is_played_at_every_point_of_its_sweep():
+    paper, space = Paper("p"), Space.of("P||Cmax", tasks=3)
+    paper.lower_bound("a", "3/2", space, sizes=iter([1, 2]), over={"machines": [2, 1]})
+    for name, lasts in ("b", [2]), ("c", [2, 3]):
+        send = lambda p, last: [1, 1, last, None][len(p)]  # noqa: E731
+        paper.lower_bound(name, "3/2", TWO, adversary=send, over={"last": lasts})
+    assert verdicts(paper) == ["unknown", "proved", "refuted"]
+    assert paper.claims[2].statement.startswith("The adversary")  # The bound itself is true.
+
+
+def test_a_lower_bound_below_1_on_a_maximised_objective_is_its_reciprocal():
+    paper, space = Paper("p"), Space.of("P2||Cmin", tasks=3)
+    for name, ratio in ("a", "1/2"), ("b", "1/100"):
+        paper.lower_bound(name, ratio, space, sizes=[1, 2])
+    assert verdicts(paper) == ["proved", "unknown"]
+
+
+def test_a_witness_is_confirmed_like_any_other_run():
+    def drawn(p):
+        return {"assignment": [random.randrange(2) for _ in p]}
+
+    paper = Paper("p")
+    paper.witness("a", drawn, 2, jobs(1, 1), problem="P2||Cmax")
+    paper.witness("b", lpt, "7/6", jobs(2, 2, 2, 3, 3), problem="P2||Cmax", online=True)
+    assert verdicts(paper) == ["unknown", "refuted"]
+
+
+def test_the_functions_of_a_check_answer_as_statements_do():
+    paper, space = Paper("p"), Space.of("P2||Cmax", tasks=3, max_time=2)
+    listed = Algorithm("listed", "P2||Cmax", "", lambda instance, _: run("given-order", instance))
+    few = Guarantee((listed,), 1, lambda run: (run.instance.tasks, "<=", 2))
+    paper.claim("a", few, space, trials=20)
+    paper.claim("b", Property(lambda instance, _: (2, ">=", instance.tasks)), space, trials=20)
+    assert [verdict == "refuted" for verdict in verdicts(paper)] == [False, True]
+
+
+def test_a_false_statement_about_runs_is_a_control():
+    paper, space = Paper("p"), Space.of("P2||Cmax", tasks=3, max_time=2)
+    for name, factor in ("a", 2), ("b", 1):
+        false = lambda cost, p, factor=factor: (factor * cost, "<=", sum(p))  # noqa: E731
+        paper.each_run(
+            name, lpt, lambda cost, p: (cost, "<=", sum(p)), space, control=false, trials=9
+        )
+    assert verdicts(paper) == ["verified", "unknown"]
+
+
+def test_an_enumeration_of_one_problem_does_not_verify_another():
+    paper, other = Paper("p"), Space.of("Q2||Cmax", tasks=4)
+    paper.guarantee(
+        "a",
+        lpt,
+        2,
+        enumerate=TWO.resized(tasks=3, max_time=2),
+        hunt=other,
+        trials=40,
+        control=1 - 1e-2,
+    )
+    assert verdicts(paper) == ["tested"]
+
+
+def test_every_paper_that_a_file_declares_is_audited(cli, write):
+    write("""\
+        PAPER.claim("true", examples={"x": lambda: (1, "<=", 2)})
+        OTHER = Paper("other")
+        OTHER.claim("false", examples={"x": lambda: (2, "<=", 1)})
+    """)
+    assert cli("audit", "paper.py", "--jobs", 1).code == 1
+
+
+def test_loose_types_that_have_one_meaning_are_taken():
+    paper = Paper("p", title=1984, authors=["A", "B"], source=None)
+    nothing = dict.fromkeys(["latex", "online", "cites", "steps", "instances"])
+    claim = paper.guarantee("t", lpt, 2, TWO, one_order=np.True_, depends_on={"a"}, **nothing)
+    assert (paper.title, paper.authors, claim.latex, claim.depends_on) == (
+        "1984",
+        "A, B",
+        "",
+        ("p/a",),
+    )
+    assert [piece.kind for piece in claim.evidence] == ["E", "H"]
+    assert claim.evidence[0].one_numbering is True
+    with pytest.raises(InputError, match="online: expected True or False"):
+        paper.guarantee("u", lpt, 2, TWO, online="no")
+
+
+def test_the_labels_of_a_figure_stay_text_and_its_mistakes_are_bad_input(cli, write):
+    text = """\
+        PAPER = Paper("mine", figures=[Figure("t", "", lambda: %s)])
+        PAPER.claim("t", examples={"x": lambda: True}, latex="{" * 300 + "}" * 300)
+    """
+    write(text % r"""Plot(r"$\foo$", "y", [Curve("_a $1 $2", [(1, 2)]), Curve("b", [])])""")
+    assert cli("audit", "paper.py", "--html", "report.html").code == 0
+    assert all(label in Path("report.html").read_text() for label in (r"$\foo$", "_a $1 $2"))
+    write(text % "[1, 2]")
+    assert cli("audit", "paper.py", "--html", "report.html").code == 2
