@@ -9,7 +9,7 @@ from schedverify.core.space import Space
 from schedverify.search.drawing import draw_sketch
 from schedverify.search.guided.conclusion import shrink
 from schedverify.search.guided.drafts import TwinDraft, count_groups, draw_twins
-from schedverify.search.guided.moves import MoveContext, neighbour
+from schedverify.search.guided.moves import Neighbours
 from schedverify.solvers.optimum import optimum
 from schedverify.strategies import instances
 
@@ -54,8 +54,8 @@ def test_draws_and_moves_stay_in_the_space(problem, family, sizes, scale):
             assert_in_space(layout.build(sketch), space)
             better = optimum(layout.build(sketch)).schedule if problem == "makespan" else None
             trail.append(sketch)
-            context = MoveContext((), better, trail, random.random() < 0.5)
-            sketch = neighbour(layout, sketch, context, space.tasks, random)
+            around = Neighbours(layout, sketch, (), better)
+            sketch = around.draw(space.tasks, random, trail, random.random() < 0.5)
 
 
 def drawn(space, zeros=False, count=200):

@@ -21,7 +21,7 @@ from schedverify.errors import LimitError, NotApplicableError, TooManyBranchesEr
 from schedverify.functions.statements import admits
 from schedverify.search.drawing import draw_sketch, draw_small
 from schedverify.search.guided.drafts import count_groups, draw_twins
-from schedverify.search.guided.moves import MoveContext, neighbour
+from schedverify.search.guided.moves import Neighbours
 from schedverify.search.guided.path_lp import worst_on_path
 from schedverify.search.guided.planting import Planter
 from schedverify.trials.aims import Aim, RatioAim, Terms
@@ -135,7 +135,7 @@ def plantable(layout: Layout, aim: Aim) -> Places | None:
     return places if several and layout.columns[places.column(0)].high else None
 
 
-@dataclass
+@dataclass(slots=True)
 class Walk:
     """The whole state of one search. It tries the sketches in `waiting` first, from the end.
 
@@ -164,6 +164,7 @@ class Walk:
     declined: int = 0
     pairs: int = 0
     current: Found | None = None
+    neighbours: Neighbours | None = None
     restarts: int = 0
     began: int = 0
     length: int = 0
@@ -276,9 +277,11 @@ class Walk:
                 sketch = draw_sketch(layout, self.random.randint, self.tasks, ties=True)
         else:
             # Drawing the threshold before the trial lets the optimum be cut short.
-            temperature = self.heat * self.cooling ** (self._own_steps - self.began)
-            context = MoveContext(current.counts, current.trial.better, self.trail, self.in_groups)
-            sketch = neighbour(layout, current.sketch, context, self.tasks, self.random)
+            temperature = self.heat * self.cooling ** (self.steps - self.planted_steps - self.began)
+            if (around := self.neighbours) is None or around.sketch is not current.sketch:
+                around = Neighbours(layout, current.sketch, current.counts, current.trial.better)
+                self.neighbours = around
+            sketch = around.draw(self.tasks, self.random, self.trail, self.in_groups)
             if 0 < floor < math.inf:
                 floor *= (1 - self.random.random()) ** temperature
                 if self.in_groups:  # Rows that do nothing would take most of the moves.

@@ -14,7 +14,7 @@ from schedverify.search.drawing import samples
 from schedverify.search.guided.annealing import Found, SearchTask
 from schedverify.search.guided.drafts import Entry, entries, with_values
 from schedverify.search.guided.hunt_result import HuntResult
-from schedverify.search.guided.moves import MoveContext, neighbour
+from schedverify.search.guided.moves import Neighbours
 from schedverify.trials.confirmation import Confirmed, confirm
 from schedverify.trials.repetition import Observed, doubt_about, is_users
 from schedverify.trials.trial import Trial
@@ -80,8 +80,8 @@ def _finite_counterexample(search: SearchTask, found: Found) -> Found | None:
         return None
     tasks = min(search.layout.space.tasks, search.exact_tasks)
     for _ in range(_FINITE_TRIES):
-        start, context = found.sketch._replace(groups=()), MoveContext(found.counts)
-        other = search.attempt(neighbour(search.layout, start, context, tasks, random))
+        around = Neighbours(search.layout, found.sketch._replace(groups=()), found.counts)
+        other = search.attempt(around.draw(tasks, random))
         if other and other.trial.failed and not other.trial.fault:
             if other.trial.ratio is not None:
                 return other

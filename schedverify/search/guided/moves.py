@@ -4,10 +4,10 @@ A worst case leaves its optimum no idle time, and almost every blind change spoi
 moves keep the better schedule's machines or bins full.
 """
 
-from collections.abc import Callable, Sequence
-from functools import cache, lru_cache
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache
 from random import Random
-from typing import NamedTuple, cast
+from typing import Any, cast
 
 from schedverify.core.layout import AMOUNTS, Field, Layout, Places, Row, Sketch
 from schedverify.core.schedule import Schedule
@@ -34,6 +34,7 @@ _MOVES: tuple[Callable[[Draft], None], ...] = (
     Draft.drop,
     Draft.reorder,
 )
+_OF_TWINS = (TwinDraft.recount, TwinDraft.recount, TwinDraft.absorb)
 
 
 @cache
@@ -43,56 +44,107 @@ def _moves(has_ties: bool, has_weights: bool) -> list[Callable[[Draft], None]]:
     return [move for move in _MOVES if move not in idle]
 
 
-class MoveContext(NamedTuple):
-    """What a walk knows where it stands.
+class Neighbours:
+    """The sketches that are a move or two away from one. A walk draws several before it moves on.
 
-    `counts` are the numbers of options at the run's ties, `better` is the optimum's schedule, and
-    `trail` holds earlier sketches. With `in_groups`, twins always move together.
+    `counts` are the numbers of options at the run's ties, and `better` is the optimum's schedule.
     """
 
-    counts: Sequence[int] = ()
-    better: Schedule | None = None
-    trail: Sequence[Sketch] = ()
-    in_groups: bool = False
+    def __init__(
+        self,
+        layout: Layout,
+        sketch: Sketch,
+        counts: Sequence[int] = (),
+        better: Schedule | None = None,
+    ) -> None:
+        self.layout, self.sketch, self.counts, self.better = layout, sketch, counts, better
+        self._filling: tuple[list[list[int]], Number] | None = None
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """It pickles as None: a layout need not pickle, and a walk soon makes this again."""
+        return type(None), ()
 
-def neighbour(
-    layout: Layout, sketch: Sketch, context: MoveContext, tasks: int, random: Random
-) -> Sketch:
-    """Return a sketch a move or two away, growing to at most `tasks` rows."""
-    counts, better, trail, in_groups = context
-    changed = sketch
-    if trail and random.random() < _EXTENDED:
-        changed = _extended(layout, sketch, trail, random)
-    elif better:
-        for move in layout.problem.moves:
-            if random.random() < move.share:
-                changed = move.change(layout, sketch, better, tasks, random)
-                break
-        else:
-            places = layout.places
-            if places and places.speeds and random.random() < _RESPEEDED:
-                changed = _respeed(layout, places, sketch, better, random)
-            elif places and places.are_filled and random.random() < _REPACKED:
-                changed = _repack(layout, places, sketch, better, tasks, random)
-    if changed != sketch:
-        return changed
-    draft: Draft
-    if in_groups or random.random() < _AS_TWINS:
-        draft = TwinDraft(layout, sketch, counts, tasks, random)
-    else:
-        draft = Draft(layout, sketch, counts, tasks, random)
-    moves = _moves(bool(counts), "weight" in layout.kinds)
-    for _ in range(20):
-        if type(draft) is TwinDraft and random.random() < _RECOUNTED:
-            random.choice((draft.recount, draft.recount, draft.absorb))()
-        elif in_groups and random.random() < _SHAKEN:
-            draft.shake()
-        else:
-            random.choice(moves)(draft)
-        if random.random() < 0.7 and (changed := draft.sketch()) != sketch:
+    def draw(
+        self, tasks: int, random: Random, trail: Sequence[Sketch] = (), in_groups: bool = False
+    ) -> Sketch:
+        """Return one of at most `tasks` rows.
+
+        `trail` holds earlier sketches of the walk. With `in_groups`, twins always move together.
+        """
+        layout, better, chance = self.layout, self.better, random.random
+        changed = sketch = self.sketch
+        if trail and chance() < _EXTENDED:
+            changed = _extended(layout, sketch, trail, random)
+        elif better:
+            for move in layout.problem.moves:
+                if chance() < move.share:
+                    changed = move.change(layout, sketch, better, tasks, random)
+                    break
+            else:
+                places = layout.places
+                if places and places.speeds and chance() < _RESPEEDED:
+                    changed = _respeed(layout, places, sketch, better, random)
+                elif places and places.are_filled and chance() < _REPACKED:
+                    changed = self._repacked(places, better, tasks, random)
+        if changed is not sketch and changed != sketch:
             return changed
-    return draft.sketch()
+        kind = TwinDraft if in_groups or chance() < _AS_TWINS else Draft
+        draft: Any = kind(layout, sketch, self.counts, tasks, random)
+        moves = _moves(bool(self.counts), "weight" in layout.kinds)
+        for _ in range(20):
+            if kind is TwinDraft and chance() < _RECOUNTED:
+                random.choice(_OF_TWINS)(draft)
+            elif in_groups and chance() < _SHAKEN:
+                draft.shake()
+            else:
+                random.choice(moves)(draft)
+            if chance() < 0.7 and (changed := draft.sketch()) != sketch:
+                return changed
+        return cast("Sketch", draft.sketch())
+
+    def _repacked(self, places: Places, better: Schedule, tasks: int, random: Random) -> Sketch:
+        """Change the jobs that `better` puts in one place or in all, so that they fill it."""
+        layout, (old, shared, tie_breaks, _) = self.layout, self.sketch
+        groups, end = self._filling = self._filling or _filling(layout, places, self.sketch, better)
+        if not groups:
+            return self.sketch
+        rows: list[Any] = list(old)
+        place, way = random.randrange(len(groups)), random.random()
+        chosen: Iterable[tuple[int, list[int]]] = [(place, groups[place])]
+        if way < 0.3:
+            chosen, end = enumerate(groups), end + random.choice((0, 0, 0, 1, -1))
+            if (at := places.capacity) is not None:
+                end = layout.shared[at].clamp(int(end))
+                shared = (*shared[:at], end, *shared[at + 1 :])
+        elif way > 0.7 and places.are_bins and random.random() < 0.3:  # a further bin
+            rows += [old[job] for job in groups[place][: max(tasks - len(rows), 0)]]
+            chosen = [(place, list(range(len(old), len(rows))))]
+        for place, group in chosen:
+            if not group:
+                continue
+            column, load = places.column(place), places.room(shared, place, end)
+            if way > 0.9 and len(group) > 1:
+                dropped = group[random.randrange(len(group))]
+                group = [job - (job > dropped) for job in group if job != dropped]
+                del rows[dropped]
+            elif way > 0.8 and len(rows) < tasks:
+                rows.append(rows[random.choice(group)])
+                group = [*group, len(rows) - 1]
+            if way > 0.55:  # Give the jobs equal times, or times that other jobs have.
+                equal = random.random() < 0.4
+                times = [
+                    load // len(group) if equal else random.choice(rows)[column] for _ in group
+                ]
+            else:
+                times = [rows[job][column] for job in group]
+                if way > 0.3:
+                    times[random.randrange(len(group))] += random.choice((-1, 1))
+            times[random.randrange(len(group))] += load - sum(times)
+            clamp = layout.columns[column].clamp
+            for job, time in zip(group, times, strict=True):
+                if time != (row := rows[job])[column]:
+                    rows[job] = (*row[:column], clamp(time), *row[column + 1 :])
+        return Sketch(tuple(rows), shared, tie_breaks)
 
 
 def _extended(layout: Layout, sketch: Sketch, trail: Sequence[Sketch], random: Random) -> Sketch:
@@ -119,58 +171,17 @@ def _extended(layout: Layout, sketch: Sketch, trail: Sequence[Sketch], random: R
     return Sketch(tuple(rows), shared, sketch.tie_breaks)
 
 
-def _repack(
-    layout: Layout, places: Places, sketch: Sketch, better: Schedule, tasks: int, random: Random
-) -> Sketch:
-    """Change the jobs that `better` puts in one place or in all, so that they fill it."""
-    filled, end = _filling(layout, sketch, better)
-    if not filled:
-        return sketch
-    groups, rows = list(map(list, filled)), list(map(list, sketch.rows))
-    shared = list(sketch.shared)
-    chosen = [random.randrange(len(groups))]
-    way = random.random()
-    if way < 0.3:
-        chosen = list(range(len(groups)))
-        end += random.choice((0, 0, 0, 1, -1))
-        if places.capacity is not None:
-            end = shared[places.capacity] = layout.shared[places.capacity].clamp(int(end))
-    elif way > 0.7 and places.are_bins and random.random() < 0.3:  # a further bin
-        more = groups[chosen[0]][: max(tasks - len(rows), 0)]
-        groups[chosen[0]] = list(range(len(rows), len(rows) + len(more)))
-        rows += [list(rows[job]) for job in more]
-    dropped: set[int] = set()
-    for place in chosen:
-        group = groups[place]
-        if not group:
-            continue
-        column, load = places.column(place), places.room(shared, place, end)
-        if way > 0.55:
-            if way > 0.9 and len(group) > 1:
-                dropped.add(group.pop(random.randrange(len(group))))
-            elif way > 0.8 and len(rows) < tasks:
-                rows.append(list(rows[random.choice(group)]))
-                group.append(len(rows) - 1)
-            _recut([rows[job] for job in group], column, load, rows, random)
-        elif way > 0.3:
-            rows[random.choice(group)][column] += random.choice((-1, 1))
-        last = rows[random.choice(group)]
-        last[column] += load - sum([rows[job][column] for job in group])
-        for job in group:
-            rows[job][column] = layout.columns[column].clamp(rows[job][column])
-    for job in sorted(dropped, reverse=True):
-        del rows[job]
-    return Sketch(tuple(map(tuple, rows)), tuple(shared), sketch.tie_breaks)
-
-
-@lru_cache(maxsize=1)
-def _filling(layout: Layout, sketch: Sketch, better: Schedule) -> tuple[list[list[int]], Number]:
+def _filling(
+    layout: Layout, places: Places, sketch: Sketch, better: Schedule
+) -> tuple[list[list[int]], Number]:
     """Return each place's jobs, and the time or the size up to which the places are filled."""
-    groups, places = layout.groups_of(better), cast("Places", layout.places)
+    groups, (rows, shared, _, _) = layout.groups_of(better), sketch
     if places.capacity is not None:
-        return groups, sketch.shared[places.capacity]
-    loads = (sum(sketch.rows[j][places.column(k)] for j in jobs) for k, jobs in enumerate(groups))
-    ends = [places.end(sketch.shared, place, load) for place, load in enumerate(loads)]
+        return groups, shared[places.capacity]
+    ends = []
+    for place, jobs in enumerate(groups):
+        column = places.column(place)
+        ends.append(places.end(shared, place, sum([rows[job][column] for job in jobs])))
     return groups, (min if layout.problem.maximise else max)(ends, default=0)
 
 
@@ -204,12 +215,3 @@ def _respeed(
         for row, time in zip(sketch.rows, times, strict=True)
     )
     return Sketch(rows, tuple(shared), sketch.tie_breaks)
-
-
-def _recut(
-    group: list[list[int]], column: int, load: int, rows: list[list[int]], random: Random
-) -> None:
-    """Give the jobs equal times, or times that other jobs have."""
-    equal = random.random() < 0.4
-    for row in group:
-        row[column] = load // len(group) if equal else random.choice(rows)[column]

@@ -3,18 +3,17 @@
 The instance is whatever jobs the patterns hold, so it has a good schedule by construction.
 """
 
+from collections import defaultdict
+from collections.abc import Sequence
 from fractions import Fraction
 from itertools import accumulate, chain, zip_longest
 from operator import itemgetter
 from random import Random
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
-from schedverify.core.layout import TIMES, Layout, Places, Row, Sketch
-from schedverify.exact.numbers import Number
+from schedverify.core.layout import TIMES, Field, Layout, Places, Row, Sketch
 from schedverify.search.drawing import cut
 from schedverify.search.guided.drafts import Draft
-
-Pattern: TypeAlias = list[list[int]]
 
 # How the jobs are listed, which matters to an algorithm that takes them as they come.
 LISTINGS = ("longest first", "shortest first", "in rounds", "place by place")
@@ -49,9 +48,9 @@ class Planting(NamedTuple):
     def sketch(self, column: int) -> Sketch:
         """Return the jobs, with the patterns as their `groups`."""
         rows = self.listed(column)
-        jobs: dict[Row, list[int]] = {}
-        for job in reversed(range(len(rows))):
-            jobs.setdefault(rows[job], []).append(job)
+        jobs = defaultdict(list)
+        for job in range(len(rows) - 1, -1, -1):
+            jobs[rows[job]].append(job)
         groups = [tuple([jobs[row].pop() for row in pattern]) for pattern in self.patterns]
         return Sketch(tuple(rows), self.shared, (), tuple(groups))
 
@@ -62,7 +61,8 @@ class PlantingDraft:
     def __init__(self, layout: Layout, places: Places, planting: Planting, random: Random) -> None:
         self.layout, self.places, self.random = layout, places, random
         self.column = places.column(0)
-        self.patterns = [[*map(list, pattern)] for pattern in planting.patterns]
+        self._time_of = itemgetter(self.column)
+        self.patterns = [*map(list, planting.patterns)]
         self.horizon, self.shared = planting.horizon, list(planting.shared)
         self.listing = planting.listing
         self.place = random.randrange(len(self.patterns))
@@ -72,23 +72,26 @@ class PlantingDraft:
 
     def planting(self, full: bool) -> Planting | None:
         """Return the result, with every place filled if `full`; None if it is outside the space."""
-        layout, column, time_of = self.layout, self.column, itemgetter(self.column)
+        layout, time_of, field = self.layout, self._time_of, self.layout.columns[self.column]
         if (at := self.places.capacity) is not None:
             self.horizon = self.shared[at] = layout.shared[at].clamp(self.horizon)
         if full:
             self._fill()
-        patterns = tuple([tuple(map(tuple, filter(time_of, pattern))) for pattern in self.patterns])
-        times, field = [*map(time_of, chain.from_iterable(patterns))], layout.columns[column]
+        patterns = tuple(map(tuple, self.patterns))
+        times = sorted(map(time_of, chain.from_iterable(patterns)))
+        if 0 in times:
+            patterns = tuple([tuple(filter(time_of, pattern)) for pattern in patterns])
+            times = [*filter(None, times)]
         fits = (
             len(patterns) > 1
             and all(patterns)
             and layout.space.min_tasks <= len(times) <= layout.space.tasks
-            and field.low <= min(times)
-            and max(times) <= min(field.high, layout.largest_time(self.shared))
+            and field.low <= times[0]
+            and times[-1] <= min(field.high, layout.largest_time(self.shared))
         )
         if not fits:
             return None
-        shape = Shape(len(times), 4 * max(times) // max(self.horizon + 1, 1))
+        shape = Shape(len(times), 4 * times[-1] // max(self.horizon + 1, 1))
         return Planting(patterns, self.horizon, tuple(self.shared), self.listing, shape)
 
     def spread(self) -> None:
@@ -97,52 +100,52 @@ class PlantingDraft:
             old = sorted(self._before[self.place])
             for pattern, before in zip(self.patterns, self._before, strict=True):
                 if pattern is not self.pattern and sorted(before) == old:
-                    pattern[:] = map(list, self.pattern)
+                    pattern[:] = self.pattern
 
-    def _room(self, place: int) -> int:
-        places, end = self.places, self.horizon
+    def _rooms(self) -> list[int]:
+        """Return the work that fills each place."""
+        places, every = self.places, range(len(self.patterns))
         if not (places.speeds or places.slownesses or places.ready):
-            return end
-        fastest: Number = max(places.speed(self.shared, k) for k in range(len(self.patterns)))
-        return places.room(self.shared, place, Fraction(end) / fastest)
+            return [self.horizon] * len(every)
+        end = Fraction(self.horizon) / max(places.speed(self.shared, place) for place in every)
+        return [places.room(self.shared, place, end) for place in every]
 
     def _fill(self) -> None:
         """One job of each pattern takes up the slack: equal jobs, so that few sizes stay few."""
-        column, time_of = self.column, itemgetter(self.column)
-        turn: dict[int, float] = {}
-        for place, pattern in enumerate(self.patterns):
-            if slack := self._room(place) - sum(map(time_of, pattern)):
+        time_of = self._time_of
+        turn: dict[int, float] = defaultdict(self.random.random)
+        for place, room in enumerate(self._rooms()):
+            if slack := room - sum(map(time_of, pattern := self.patterns[place])):
                 old = self._before[place] if len(self.patterns) == len(self._before) else ()
-                untouched = [row for row in pattern if tuple(row) in old] or pattern
-                for row in untouched:
-                    turn.setdefault(row[column], self.random.random())
-                max(untouched, key=lambda row: turn[row[column]])[column] += slack
+                untouched = [row for row in pattern if row in old] or pattern
+                taker = max(untouched, key=lambda row: turn[time_of(row)])
+                pattern[pattern.index(taker)] = self._sized(taker, time_of(taker) + slack)
 
-    def _sized(self, row: Row | list[int], time: int) -> list[int]:
-        return [*row[: self.column], time, *row[self.column + 1 :]]
+    def _sized(self, row: Row, time: int) -> Row:
+        return _with(row, self.column, time)
 
     def transfer(self) -> None:
         """Move some time from one job to another: a little, or to match another job's."""
-        random, column = self.random, self.column
-        if len(self.pattern) < 2:
+        random, column, pattern = self.random, self.column, self.pattern
+        if len(pattern) < 2:
             self.recut()
             return
-        giver, taker = random.sample(self.pattern, 2)
+        giver, taker = random.sample(range(len(pattern)), 2)
         way = random.random()
         if way < 0.6:
             amount = random.choice((1, 1, 1, 2, 3))
         elif way < 0.7:
-            amount = round(max(giver[column], 1) ** random.random())
+            amount = round(max(pattern[giver][column], 1) ** random.random())
         else:
-            amount = giver[column] - random.choice(self._rows)[column]
-        giver[column] -= amount
-        taker[column] += amount
+            amount = pattern[giver][column] - random.choice(self._rows)[column]
+        for job, change in (giver, -amount), (taker, amount):
+            pattern[job] = self._sized(pattern[job], pattern[job][column] + change)
 
     def recut(self) -> None:
         """Cut the place's room afresh, into about as many jobs."""
         random = self.random
         count = max(1, len(self.pattern) + random.choice((-1, 0, 0, 1, 1)))
-        times = cut(random.randint, self._room(self.place), count)
+        times = cut(random.randint, self._rooms()[self.place], count)
         self.pattern[:] = [self._sized(random.choice(self.pattern), time) for time in times]
 
     def refill(self) -> None:
@@ -150,27 +153,26 @@ class PlantingDraft:
         random, column, pattern = self.random, self.column, self.pattern
         kept = random.randrange(len(pattern)) if random.random() < 0.5 else 0
         pattern[:] = random.sample(pattern, kept)
-        left = self._room(self.place) - sum(row[column] for row in pattern)
-        least = max(min(row[column] for row in self._rows) - 1, 1)
+        left = self._rooms()[self.place] - sum(map(self._time_of, pattern))
+        least = max(min(map(self._time_of, self._rows)) - 1, 1)
         model = random.choice(self._rows)
         while left - model[column] >= least and len(pattern) < self.layout.space.tasks:
-            pattern.append(list(model))
+            pattern.append(model)
             left -= model[column]
             model = random.choice((model, random.choice(self._rows)))
         pattern.append(self._sized(model, left))
 
     def copy(self) -> None:
         """Replace the pattern by another."""
-        self.pattern[:] = map(list, self.random.choice(self._before))
+        self.pattern[:] = self.random.choice(self._before)
 
     def regroup(self) -> None:
         """Exchange jobs of equal total time with another place. The instance stays the same."""
-        random, column, pattern = self.random, self.column, self.pattern
-        other = random.choice(self.patterns)
-        load = sum(row[column] for row in pattern)
+        random, time_of, pattern = self.random, self._time_of, self.pattern
+        other, load = random.choice(self.patterns), sum(map(time_of, pattern))
         for _ in range(10 * (other is not pattern)):
             rows = random.sample(pattern + other, len(pattern) + len(other))
-            totals = list(accumulate(row[column] for row in rows))
+            totals = list(accumulate(map(time_of, rows)))
             if load in totals:
                 count = totals.index(load) + 1
                 if sorted(rows[:count]) not in (sorted(pattern), sorted(other)):
@@ -179,10 +181,16 @@ class PlantingDraft:
 
     def resize_equals(self) -> None:
         """Lengthen or shorten every job of one size."""
-        old, step = self.random.choice(self._rows)[self.column], self.random.choice((-1, 1))
+        column = self.column
+        old, step = self.random.choice(self._rows)[column], self.random.choice((-1, 1))
+        self._replace(
+            {row: self._sized(row, old + step) for row in self._rows if row[column] == old}
+        )
+
+    def _replace(self, changed: dict[Row, Row]) -> None:
+        """Replace jobs wherever they stand, so that equal jobs stay equal."""
         for pattern in self.patterns:
-            for row in pattern:
-                row[self.column] += step * (row[self.column] == old)
+            pattern[:] = map(changed.get, pattern, pattern[:])
 
     def stretch(self) -> None:
         """Change the horizon a little, or put everything on a finer or a coarser grid."""
@@ -194,12 +202,14 @@ class PlantingDraft:
 
     def regrid(self, factor: float) -> None:
         """Multiply every time by the factor, and round."""
+
+        def scaled(values: Sequence[int], fields: Sequence[Field]) -> Row:
+            cells = zip(values, fields, strict=True)
+            return tuple(f.clamp(round(x * factor)) if f.kind in TIMES else x for x, f in cells)
+
         self.horizon = round(self.horizon * factor)
-        lines = [(row, self.layout.columns) for pattern in self.patterns for row in pattern]
-        for values, fields in [*lines, (self.shared, self.layout.shared)]:
-            for at, field in enumerate(fields):
-                if field.kind in TIMES:
-                    values[at] = field.clamp(round(values[at] * factor))
+        self.shared[:] = scaled(self.shared, self.layout.shared)
+        self._replace({row: scaled(row, self.layout.columns) for row in set(self._rows)})
 
     def recount(self) -> None:
         """Use the patterns more or less often. With bins, their number changes too."""
@@ -209,13 +219,12 @@ class PlantingDraft:
             if way < 0.3 and len(patterns) > 1:
                 del patterns[self.place]
             else:
-                patterns.append(list(map(list, self.pattern)))
+                patterns.append(self.pattern[:])
             return
         count = len(patterns)
         if self.places.are_bins:
             count = random.randint(1, self.layout.space.tasks * count // len(self._rows))
-        chosen = random.choices(self._before, k=count)
-        patterns[:] = [list(map(list, pattern)) for pattern in chosen]
+        patterns[:] = map(list, random.choices(self._before, k=count))
 
     def relist(self) -> None:
         """List the jobs in another order."""
@@ -231,9 +240,8 @@ class PlantingDraft:
         rows = tuple(dict.fromkeys(self._rows))
         draft = Draft(self.layout, Sketch(rows, tuple(self.shared)), (), len(rows), self.random)
         self.random.choice((draft.change_one, draft.change_one, draft.change_equals))()
-        changed, self.shared = dict(zip(rows, draft.rows, strict=True)), draft.shared
-        for pattern in self.patterns:
-            pattern[:] = [list(changed[tuple(row)]) for row in pattern]
+        self.shared = draft.shared
+        self._replace(dict(zip(rows, map(tuple, draft.rows), strict=True)))
 
     def fit_dates(self) -> None:
         """Make a date as tight as the planted schedule allows, for one job or for all.
@@ -248,18 +256,24 @@ class PlantingDraft:
         tight = []
         for place, pattern in enumerate(self.patterns):
             work = 0
-            for row in pattern:
+            for job, row in enumerate(pattern):
                 start = self.places.end(self.shared, place, work)
                 work += row[self.column]
                 end = self.places.end(self.shared, place, work)
                 due = self.horizon - end if as_tail else end
-                tight.append((place, row, int(start if columns[at].kind == "release" else due)))
+                tight.append((place, job, int(start if columns[at].kind == "release" else due)))
         # Jobs that share a few dates compete for the machines.
         marks = {0, *(date for _, _, date in random.choices(tight, k=random.choice((1, 2, 3, 99))))}
         if random.random() < 0.6:
-            _, row, date = random.choice([one for one in tight if one[0] == self.place])
+            _, job, date = random.choice([one for one in tight if one[0] == self.place])
             near = random.choice((date, date, random.choice(self._rows)[at]))
-            row[at] = columns[at].clamp(near)
+            self.pattern[job] = _with(self.pattern[job], at, columns[at].clamp(near))
             return
-        for _, row, date in tight:
-            row[at] = columns[at].clamp(max((mark for mark in marks if mark <= date), default=0))
+        for place, job, date in tight:
+            near = max((mark for mark in marks if mark <= date), default=0)
+            pattern = self.patterns[place]
+            pattern[job] = _with(pattern[job], at, columns[at].clamp(near))
+
+
+def _with(row: Row, column: int, value: int) -> Row:
+    return (*row[:column], value, *row[column + 1 :])

@@ -14,7 +14,7 @@ from schedverify.core.optimum import Budget
 from schedverify.problems.three_field.exact.methods import feasible_schedule
 from schedverify.problems.three_field.instance import ThreeField
 from schedverify.search.drawing import draw_sketch
-from schedverify.search.guided.moves import MoveContext, neighbour
+from schedverify.search.guided.moves import Neighbours
 from schedverify.solvers.optimum import improve
 from tests.problems.three_field.samples import combination
 
@@ -27,7 +27,7 @@ def test_walks_stay_in_the_layout_and_build_feasible_instances(scale):
         layout = Space.of(name, family, tasks=4).layout(zeros=random.random() < 0.3)
         sketch = draw_sketch(layout, random.randint, 4)
         for _ in range(10):
-            sketch = neighbour(layout, sketch, MoveContext(), 4, random)
+            sketch = Neighbours(layout, sketch).draw(4, random)
             assert layout.admits(sketch)
         instance = layout.build(sketch)
         if "pmtn" not in name:
