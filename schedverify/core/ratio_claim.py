@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple, TypeAlias, cast
 
 from schedverify.core.catalogue import problem_of
@@ -78,6 +78,11 @@ class RatioClaim:
     plus: Term = 0
     values: tuple[tuple[str, Number], ...] = ()
 
+    @cached_property
+    def _known(self) -> dict[object, Allowance]:
+        """The claim by sizes. A hunt asks in every trial, and fractions are slow keys."""
+        return {}
+
     @classmethod
     def read(cls, ratio: object, plus: object = None) -> "RatioClaim | None":
         """Return the claim that these arguments state, if any. `plus` alone has a ratio of 1."""
@@ -108,10 +113,14 @@ class RatioClaim:
 
     def on(self, instance: Instance) -> Allowance:
         """Return the claim on an instance, or raise `NotApplicableError` if it has no value."""
-        ratio = self.ratio(instance) if callable(self.ratio) else self.ratio
-        plus = self.plus(instance) if callable(self.plus) else self.plus
-        sizes = getattr(instance, "machines", None), instance.tasks
-        return _allowance(ratio, plus, self.values, *sizes, problem_of(instance).maximise)
+        ratio, plus, known = self.ratio, self.plus, self._known
+        sizes = getattr(instance, "machines", None), instance.tasks, problem_of(instance).maximise
+        if callable(ratio) or callable(plus):
+            terms = [term(instance) if callable(term) else term for term in (ratio, plus)]
+            return _allowance(terms[0], terms[1], self.values, *sizes)
+        return known.get(sizes) or known.setdefault(
+            sizes, _allowance(ratio, plus, self.values, *sizes)
+        )
 
     def on_space(self, space: Space) -> Allowance | None:
         """Return the claim at a space's full size, where that needs no instance."""

@@ -111,7 +111,7 @@ class Choice(Schedule):
 
 def _as_lists(value: Any, number: Callable[[Fraction], object] = simplest) -> Any:
     if isinstance(value, tuple):
-        return [_as_lists(item, number) for item in value]
+        return [item if type(item) is int else _as_lists(item, number) for item in value]
     return number(value) if isinstance(value, Fraction) else value
 
 

@@ -41,8 +41,8 @@ class Solutions(ABC, Generic[InstanceT]):
         """Read the answer of an algorithm whose machines have a speed other than 1."""
         raise InputError(f"{instance.problem} has no times, so a speed means nothing there")
 
-    def cost_of(self, instance: InstanceT, answer: object) -> Number | None:
-        """Return the cost of a short answer that is feasible by its very form, unchecked.
+    def cost_of(self, instance: InstanceT, answer: Any) -> Number | None:
+        """Return the cost of a `short_answer` that is plainly feasible, without laying it out.
 
         None leaves it to `read` and `violations`, which also judge every trial that is reported.
         """

@@ -108,10 +108,30 @@ def is_every_job(value: Any, jobs: int) -> bool:
     return type(value) is list and are_whole(value) and sorted(value) == [*range(jobs)]
 
 
-def has_every_job(groups: Any, jobs: int) -> bool:
-    """Whether a value is a list of such lists, which have each job once between them."""
-    is_nested = type(groups) is list and {list}.issuperset(map(type, groups))
-    return is_nested and is_every_job([*chain.from_iterable(groups)], jobs)
+def short_answer(answer: Any) -> Any:
+    """Return a copy of a short answer, or None for anything else.
+
+    That is a list of plain whole numbers, or a list of such lists: bare, or under one key.
+    """
+    key, value = None, answer
+    if type(answer) is dict and len(answer) == 1:
+        [(key, value)] = answer.items()
+    if type(value) is not list or not (value is answer or type(key) is str):
+        return None
+    if _WHOLE.issuperset(kinds := {*map(type, value)}):
+        value = value[:]
+    elif kinds == {list} and are_whole(chain.from_iterable(value)):
+        value = [*map(list, value)]
+    else:
+        return None
+    return value if key is None else {key: value}
+
+
+def has_every_job(value: list[Any] | None, jobs: int, in_groups: bool) -> bool:
+    """Whether the list of a short answer has each job once, in groups or not as is asked."""
+    if not value or (type(value[0]) is list) != in_groups:
+        return False
+    return sorted(chain.from_iterable(value) if in_groups else value) == [*range(jobs)]
 
 
 def are_whole(values: Iterable[object]) -> bool:
@@ -135,7 +155,7 @@ def read_groups(value: object, where: str, jobs: int, most: int | None = None) -
     groups = read_list(value, where)
     if most is not None and len(groups) > most:
         raise InputError(f"{where}: there are {len(groups)} groups for {most} machines")
-    if has_every_job(groups, jobs):
+    if has_every_job(short_answer(groups), jobs, True):
         return list(groups)
     return [
         [

@@ -16,21 +16,21 @@ from schedverify.core.instance import Instance
 from schedverify.core.judging import schedule_from_json
 from schedverify.core.ratio_claim import read_setting
 from schedverify.core.schedule import Schedule, Violation
+from schedverify.core.validation import short_answer
 from schedverify.errors import InputError, ParameterError
 from schedverify.exact.numbers import Number, divide, read_amount, read_number, simplest
 from schedverify.exact.surds import Exact, Surd
 from schedverify.functions.binder import Given, call, settable, takes
 from schedverify.functions.loading import plain
-from schedverify.functions.serving import Function, listed_answer, read_answer
+from schedverify.functions.serving import Function, SubjectError, listed_answer, read_answer
 
 T = TypeVar("T")
 
 
-# One branch: its probability, and a schedule or else a short answer with the cost of that.
-Answer: TypeAlias = tuple[Number, Any, Number | None]
+# One branch: its probability, with a short answer or else a schedule.
+Answer: TypeAlias = tuple[Number, Any]
 # What a call gives: one answer, one for each branch of its random choices, a whole run or a bound.
 Found: TypeAlias = Answer | list[Answer] | AnyRun | Number
-_ANSWERS = (tuple, list)
 
 
 class _CostedRun(Run[Any, None]):
@@ -43,16 +43,14 @@ class _CostedRun(Run[Any, None]):
     _answers: Answer | list[Answer]
 
     @cached_property
-    def _laid_out(self) -> AnyRun:
-        return _run_of(self.instance, self._answers)
-
-    @cached_property
     def schedule(self) -> Schedule:
-        return self._laid_out.schedule
+        if type(self._answers) is list:
+            return self.draws[0][1]
+        return schedule_from_json(self.instance, self._answers[1])
 
     @cached_property
     def draws(self) -> tuple[tuple[Number, Schedule], ...]:
-        return self._laid_out.draws if type(self._answers) is list else ()
+        return _run_of(self.instance, self._answers).draws if type(self._answers) is list else ()
 
     def violations(self, speed: Number = 1) -> list[Violation]:
         return [] if "_answers" in self.__dict__ else super().violations(speed)
@@ -65,12 +63,14 @@ def answers_of(
     found: Any
     if is_random:
         found = _answers_by_chance(function, given)
-    elif isinstance(returned := call(function, given), Run):
+    elif (short := short_answer(returned := call(function, given))) is not None:
+        found = 1, short
+    elif isinstance(returned, Run):
         found = _as_read(returned, given)
     elif may_be_a_bound and isinstance(returned, AnyNumber):
         found = exact_number(function, returned)
     else:
-        found = _answer(given, 1, listed_answer(given.instance, returned))
+        found = 1, _portable(given, listed_answer(given.instance, returned))
     return found, given.ties.picks, given.ties.counts
 
 
@@ -97,10 +97,9 @@ def _as_read(run: AnyRun, given: Given) -> AnyRun:
     return replace(run, schedule=checked.schedule, draws=checked.draws)
 
 
-def _answer(given: Given, probability: Number, listed: object) -> Answer:
-    instance = given.instance
-    cost = problem_of(instance).solutions.cost_of(instance, listed) if given.speed == 1 else None
-    return probability, read_answer(instance, listed, given.speed) if cost is None else listed, cost
+def _portable(given: Given, listed: object) -> object:
+    """Any answer but a short one is read where it was made, as it may hold the user's objects."""
+    return short_answer(listed) or read_answer(given.instance, listed, given.speed)
 
 
 def _answers_by_chance(function: Function, given: Given) -> list[Answer]:
@@ -108,17 +107,18 @@ def _answers_by_chance(function: Function, given: Given) -> list[Answer]:
 
     def branch(chance: Chance) -> object:
         given.chance = chance
-        returned = listed_answer(given.instance, call(function, given))
-        chance.require_none_in(returned)
+        returned = call(function, given)
+        if (listed := short_answer(returned)) is None:
+            chance.require_none_in(listed := listed_answer(given.instance, returned))
         if ties.counts:
             counts[:] = map(max, zip_longest(counts, ties.counts, fillvalue=0))
             ties.rewind()
-        return returned
+        return listed
 
     # Too many branches are found before the work of costing any.
     branches = list(every_branch(branch))
     ties.record(counts)
-    return [_answer(given, *each) for each in branches]
+    return [(probability, _portable(given, listed)) for probability, listed in branches]
 
 
 def exact_number(function: Function, value: object) -> Exact:
@@ -139,18 +139,22 @@ def exact_number(function: Function, value: object) -> Exact:
 
 def _run_of(instance: Instance, answers: Answer | list[Answer], speed: Number = 1) -> AnyRun:
     draws = [
-        (probability, given if cost is None else schedule_from_json(instance, given))
-        for probability, given, cost in (answers if isinstance(answers, list) else [answers])
+        (odds, given if isinstance(given, Schedule) else read_answer(instance, given, speed))
+        for odds, given in (answers if isinstance(answers, list) else [answers])
     ]
     if isinstance(answers, list):
         return Run.of_draws(instance, draws, speed=speed)
     return Run(instance, draws[0][1], None)
 
 
-def _expectation(answers: list[Answer]) -> Number | None:
+def _cost(instance: Instance, answers: Answer | list[Answer]) -> Number | None:
+    """Return the cost or its expectation, where every answer is short and plainly feasible."""
+    cost_of = problem_of(instance).solutions.cost_of
+    if type(answers) is tuple:
+        return None if isinstance(answers[1], Schedule) else cost_of(instance, answers[1])
     totals: dict[int, Number] = {}  # by denominator, as adding fractions is slow
-    for probability, _, cost in answers:
-        if cost is None:
+    for probability, given in cast("list[Answer]", answers):
+        if isinstance(given, Schedule) or (cost := cost_of(instance, given)) is None:
             return None
         bottom = probability.denominator
         totals[bottom] = totals.get(bottom, 0) + probability.numerator * cost
@@ -175,6 +179,10 @@ class PlainFunction:
         """Return `task(function, *arguments)`."""
         return task(self.function, *arguments)
 
+    def blamed(self, error: SubjectError) -> SubjectError:
+        """Return a fault of the function's as it is reported."""
+        return error
+
     def __call__(self, instance: Instance, ties: Ties, speed: Number = 1, **named: object) -> Any:
         return self.answer(Given(instance, ties, named, speed))
 
@@ -185,11 +193,13 @@ class PlainFunction:
         found, ties.picks, ties.counts = self.apply(
             answers_of, given, self.is_random, may_be_a_bound
         )
-        if not isinstance(found, _ANSWERS):
+        if type(found) is not tuple and type(found) is not list:
             return cast("AnyRun | Number", found)
-        cost = found[2] if isinstance(found, tuple) else _expectation(found)
-        if cost is None:
-            return _run_of(instance, found, given.speed)
+        if given.speed != 1 or (cost := _cost(instance, found)) is None:
+            try:
+                return _run_of(instance, found, given.speed)
+            except SubjectError as error:
+                raise self.blamed(error) from None
         run = object.__new__(_CostedRun)
         run.__dict__.update(instance=instance, details=None, facts={}, cost=cost, _answers=found)
         return run

@@ -112,10 +112,6 @@ def declined(error: BaseException) -> Any:
 
 def listed_answer(instance: Instance, returned: Any) -> Any:
     """Return a copy of a function's answer that is made of plain lists and numbers."""
-    if type(returned) is dict and len(returned) == 1:  # The usual answer is copied the soonest.
-        [(key, value)] = returned.items()
-        if type(value) is list and are_whole(value):
-            return {key: value[:]}
     return plain(returned, max(_MOST_ENTRIES, 100 * instance.tasks))
 
 
@@ -177,7 +173,7 @@ class Pulse:
         finally:
             pulse = None
 
-    def call(self, seconds: float, task: Callable[..., T], *arguments: object) -> T:
+    def call(self, seconds: float, task: Callable[..., T], arguments: tuple[object, ...]) -> T:
         """Return `task(*arguments)`, or end this process if a user's code crashes in it."""
         cells = self._cells
         cells[0], cells[1] = time.monotonic() + seconds, cells[1] + 1

@@ -232,9 +232,9 @@ class FunctionSubject(PlainFunction, Subject):
         """Return `task(function, *arguments)`, computed in the subject's process."""
         if serving.pulse:
             try:
-                return serving.pulse.call(self.seconds, task, self.function, *arguments)
+                return serving.pulse.call(self.seconds, task, (self.function, *arguments))
             except SubjectError as error:
-                raise error.of(self.name) from None
+                raise self.blamed(error) from None
         try:
             request = encode((task, arguments))
         except Exception as error:
@@ -250,6 +250,10 @@ class FunctionSubject(PlainFunction, Subject):
         self._has_answered = True
         result: T = reply.result
         return result
+
+    def blamed(self, error: SubjectError) -> SubjectError:
+        """Return a fault with the function's name."""
+        return error.of(self.name)
 
     def _start(self) -> LineProcess:
         return LineProcess(partial(serving.serve, self.function))

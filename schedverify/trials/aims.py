@@ -202,7 +202,8 @@ class RatioAim(Aim):
         if reference is None:
             if problem.secondary_score and value and self.needs_optimum:
                 bonus = problem.secondary_score(instance, value)
-            least = (min(floor[0], floor[1] - bonus) - offset) * unit
+            record, height = floor[0], floor[1] - bonus
+            least = ((record if record < height else height) - offset) * unit
             cutoff = _cutoff(value, least, claimed, problem.maximise)
             if (reference := self.against(run, cutoff, seconds)) is None:
                 return None
@@ -234,11 +235,13 @@ def _cutoff(
     value: Number, score: float, claimed: Allowance | None, maximise: bool
 ) -> Number | None:
     """Return a value that the optimum beats wherever it gives this score or breaks the claim."""
-    plus = claimed.plus if claimed else 0
+    plus: Number = 0
+    if claimed:
+        plus, score = claimed.plus, min(score, _float(claimed.ratio))
     if not (score > 0 and value > 0 and (maximise or value > plus)):
         return None
     # The margin is far wider than any rounding, so no failure is cut short.
-    grains = int(min(score, _float(claimed.ratio) if claimed else score, _GRAIN) * _GRAIN) - 2
+    grains = int((score if score < _GRAIN else _GRAIN) * _GRAIN) - 2
     if grains <= 0:
         return None
     above, below = (value * grains, _GRAIN) if maximise else ((value - plus) * _GRAIN, grains)

@@ -6,6 +6,7 @@ import pytest
 
 from schedverify import InputError, Space
 from schedverify.core.judging import cost, infeasibilities, schedule_from_json
+from schedverify.core.validation import short_answer
 from schedverify.search.drawing import draw_sketch
 
 PROBLEMS = [
@@ -16,13 +17,30 @@ PROBLEMS = [
 ]
 
 
+@pytest.mark.parametrize(
+    "answer",
+    [[0, True], [0, 1.0], (0, 1), [[0], 1], [[0], (1,)], [[0.0]], [[[0]]], {0: [1]}, {None: [1]}],
+)
+def test_only_plain_lists_of_whole_numbers_are_short(answer):
+    assert short_answer(answer) is None
+    assert short_answer({"groups": answer}) is None
+
+
+def test_a_short_answer_shares_no_list_with_the_function():
+    kept = {"groups": [[0], [1]]}
+    copy = short_answer(kept)
+    kept["groups"][0].append(2)
+    assert copy == {"groups": [[0], [1]]}
+
+
 def answers(random, jobs, places):
     order = random.sample(range(jobs), jobs)
     where = [random.randrange(places) for _ in order]
     groups = [[job for job in order if where[job] == place] for place in range(places)]
     forms = {"order": order, "priority": order, "assignment": where, "groups": groups}
     slips = {"order": [*order[1:], 0], "assignment": [-1, *where[1:]], "groups": groups[1:]}
-    for key, value in [*forms.items(), *slips.items()]:
+    shapes = {"order": groups, "assignment": [[at] for at in where], "groups": order}
+    for key, value in [*forms.items(), *slips.items(), *shapes.items()]:
         yield from ({key: value}, value)
 
 

@@ -43,6 +43,8 @@ class TableLayout(Layout):
 
     def __init__(self, table: Table, key: str, space: Extent, zeros: bool = False) -> None:
         self.table, self.key = table, key
+        ranges = {**table.jobs, **table.shared}
+        self.shifts = {name: min(ends.low or 0, 0) for name, ends in ranges.items()}
         super().__init__(space, zeros)
         times = [at for at, field in enumerate(self.columns) if field.kind == "time"]
         counted = set(MACHINE_COUNT).intersection(table.shared)
@@ -75,14 +77,13 @@ class TableLayout(Layout):
 
     def build(self, sketch: Sketch) -> TableInstance:
         """Return the sketch's instance."""
-        values: dict[str, Any] = {}
-        for (name, ends), column in zip(
-            self.table.jobs.items(), zip(*sketch.rows, strict=True), strict=True
-        ):
-            shift = _shift(ends)
-            values[name] = tuple(value + shift for value in column) if shift else column
-        for (name, ends), value in zip(self.table.shared.items(), sketch.shared, strict=True):
-            values[name] = value + _shift(ends) if _shift(ends) else value
+        columns = (*zip(*sketch.rows, strict=True), *sketch.shared)
+        values: dict[str, Any] = dict(zip(self.shifts, columns, strict=True))
+        for name, shift in self.shifts.items():
+            if shift and name in self.table.shared:
+                values[name] += shift
+            elif shift:
+                values[name] = tuple([value + shift for value in values[name]])
         return self.table.build(values, self.space.machines)
 
     def unchecked(self, sketch: Sketch) -> TableInstance:
@@ -95,22 +96,18 @@ class TableLayout(Layout):
 
     def pinned(self, field: Field, value: int) -> Field:
         """Return a field that holds only this value."""
-        ends = {**self.table.jobs, **self.table.shared}[field.name]
-        return super().pinned(field, value - _shift(ends))
+        return super().pinned(field, value - self.shifts[field.name])
 
     def sketch_of(self, values: Mapping[str, Any]) -> Sketch:
         """Return the sketch nearest to these fields."""
 
-        def stored(fields: list[Field], ranges: Mapping[str, Range], row: Iterable[Any]) -> Row:
-            cells = zip(fields, ranges.values(), row, strict=True)
-            return tuple(field.clamp(round(value) - _shift(ends)) for field, ends, value in cells)
+        def stored(fields: list[Field], row: Iterable[Any]) -> Row:
+            cells = zip(fields, row, strict=True)
+            return tuple(f.clamp(round(value) - self.shifts[f.name]) for f, value in cells)
 
-        jobs, shared = self.table.jobs, self.table.shared
-        rows = zip(*(values[name] for name in jobs), strict=True)
-        return Sketch(
-            tuple(stored(self.columns, jobs, row) for row in rows),
-            stored(self.shared, shared, (values[name] for name in shared)),
-        )
+        rows = zip(*(values[name] for name in self.table.jobs), strict=True)
+        shared = stored(self.shared, (values[name] for name in self.table.shared))
+        return Sketch(tuple(stored(self.columns, row) for row in rows), shared)
 
 
 class TableEnumeration(Enumeration):
@@ -121,17 +118,11 @@ class TableEnumeration(Enumeration):
     def coverage(self) -> str:
         """Give each field's range."""
         layout = cast("TableLayout", self.space.layout())
-        declared = {**layout.table.jobs, **layout.table.shared}
         ranges = [
-            f"{field.name} {field.low + _shift(ends)} to {field.high + _shift(ends)}"
-            for field in (*layout.columns, *layout.shared)
-            for ends in [declared[field.name]]
+            f"{name} {low + layout.shifts[name]} to {high + layout.shifts[name]}"
+            for _, low, high, name in (*layout.columns, *layout.shared)
         ]
         return ", ".join([self.space.problem, self.space.size_in_words(), *ranges])
-
-
-def _shift(ends: Range) -> int:
-    return min(ends.low or 0, 0)
 
 
 def declare_table(

@@ -75,11 +75,10 @@ class Table:
     has_machines: bool
 
     def build(
-        self, values: Mapping[str, Any], machines: int, ids: tuple[Name | None, ...] = ()
+        self, values: dict[str, Any], machines: int, ids: tuple[Name | None, ...] = ()
     ) -> "TableInstance":
         """Return the instance with a tuple for each job field and a number for each shared one."""
-        counts = {"machines": machines} if self.has_machines else {}
-        return TableInstance(self.problem, dict(values), tuple(self.jobs), counts, ids)
+        return TableInstance(self, values, {"machines": machines} if self.has_machines else {}, ids)
 
     def read(self, document: Document) -> "TableInstance":
         """Validate a parsed JSON document."""
@@ -110,22 +109,22 @@ class TableInstance(NamedTasks):
     `n` is the number of jobs and `jobs` their range. `m` and `machines` count any machines.
     """
 
+    tasks: int = 0
+
     def __init__(
         self,
-        problem: str,
+        table: Table,
         values: dict[str, Any],
-        job_fields: tuple[str, ...],
         counts: dict[str, int],
         ids: tuple[Name | None, ...] = (),
     ) -> None:
-        tasks = len(values[job_fields[0]])
-        known = counts | values
-        machines = next((known[name] for name in MACHINE_COUNT if name in known), None)
+        tasks, problem = len(values[next(iter(table.jobs))]), table.problem
+        machines = values.get("m", values.get("machines", counts.get("machines")))
         derived = {} if machines is None else dict.fromkeys(MACHINE_COUNT, machines)
+        own = {"_values": values, "_job_fields": table.jobs, "_counts": counts, "_derived": derived}
         # Plain attributes, because a cost reads them for every solution.
-        vars(self).update({"n": tasks} | derived | values)
-        vars(self).update(problem=problem, jobs=range(tasks), ids=ids, _values=values)
-        vars(self).update(_job_fields=job_fields, _counts=counts, _derived=derived)
+        state = {"problem": problem, "tasks": tasks, "n": tasks, "jobs": range(tasks), "ids": ids}
+        object.__setattr__(self, "__dict__", {**state, **derived, **values, **own})
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):
@@ -157,11 +156,6 @@ class TableInstance(NamedTasks):
             *self._counts.values(),
             self.ids,
         )
-
-    @property
-    def tasks(self) -> int:
-        """The number of jobs."""
-        return len(self.jobs)
 
     def fields(self) -> dict[str, Any]:
         """Return the declared fields, and `m` where there are machines."""

@@ -17,7 +17,7 @@ from schedverify.core.schedule import Choice, Piece, Schedule, Violation
 from schedverify.core.solutions import Solutions, refuse_sizes
 from schedverify.core.table.fields import TableInstance
 from schedverify.core.table.kinds import MAX_SOLUTIONS, Kind, Listed
-from schedverify.core.validation import are_whole, read_object
+from schedverify.core.validation import are_whole, read_object, short_answer
 from schedverify.errors import InputError, LimitError, TooManySolutionsError
 from schedverify.exact.numbers import Number, Unknown, brief, read_number, simplest, to_json
 
@@ -41,7 +41,7 @@ class TableSolutions(Solutions[TableInstance]):
         maximise: bool,
         chart: Callable[[Any, Any], Iterable[Sequence[Any]]] | None = None,
     ) -> None:
-        self.kind = kind
+        self.kind, self._is_listed = kind, isinstance(kind, Listed)
         self.function = function
         self.sign = -1 if maximise else 1
         self.chart = chart
@@ -49,15 +49,26 @@ class TableSolutions(Solutions[TableInstance]):
 
     def read(self, instance: TableInstance, answer: object) -> Choice:
         """Read a bare solution, or one under its key."""
+        return self.choice(self._read(instance, answer))
+
+    def cost_of(self, instance: TableInstance, answer: Any) -> Number | None:
+        """Return the user's cost of a well-formed answer."""
+        if self._is_listed:
+            return None
+        try:
+            given = self._read(instance, short_answer(answer))  # The cost may change this copy.
+        except InputError:
+            return None
+        return self._judged(instance, given)
+
+    def _read(self, instance: TableInstance, answer: object) -> Any:
         if isinstance(answer, Choice):
             answer = answer.to_json()
-        if isinstance(answer, dict) and (
-            list(answer) == [self.kind.key] or not isinstance(self.kind, Listed)
-        ):
+        if isinstance(answer, dict) and (list(answer) == [self.kind.key] or not self._is_listed):
             answer = read_object(answer, "the solution", (self.kind.key,))[self.kind.key]
         if self.kind.key in ("order", "groups"):
             refuse_sizes(instance, self.kind.key, answer)
-        return self.choice(self.kind.read(instance, answer))
+        return self.kind.read(instance, answer)
 
     def choice(self, value: Any) -> Choice:
         """Wrap a bare solution."""
@@ -66,7 +77,7 @@ class TableSolutions(Solutions[TableInstance]):
 
     def violations(self, instance: TableInstance, schedule: Schedule) -> Iterator[Violation]:
         """A solution is infeasible where the cost says so, or where it is not listed."""
-        if isinstance(self.kind, Listed) and not self._as_listed(instance, schedule):
+        if self._is_listed and not self._as_listed(instance, schedule):
             yield Violation(
                 "solution", f"{self._shown(schedule)} is not one of the problem's solutions"
             )
@@ -83,7 +94,9 @@ class TableSolutions(Solutions[TableInstance]):
 
     def value(self, instance: TableInstance, schedule: Schedule) -> Number | None:
         """Return the cost of a solution as it was given, or None."""
-        [given] = self._as_listed(instance, schedule)
+        return self._judged(instance, *self._as_listed(instance, schedule))
+
+    def _judged(self, instance: TableInstance, given: Any) -> Number | None:
         listed = self.kind.listed_as(given)
         others = [] if listed is given or listed == given else [listed]
         with redirect_stdout(sys.stderr):
@@ -139,9 +152,11 @@ class TableSolutions(Solutions[TableInstance]):
                     value: Any = function(instance, solution)
                 except (Exception, SystemExit) as error:
                     raise blamed(error, function, "cost", instance, solution) from None
-                if value is not None and type(value) is not int:
+                if value is None:
+                    continue
+                if type(value) is not int:
                     value = self._exact(instance, solution, value)
-                if value is not None and (least is None or sign * value < least):
+                if least is None or sign * value < least:
                     least, place = sign * value, number
         if place is None:
             return None
@@ -184,19 +199,18 @@ class TableSolutions(Solutions[TableInstance]):
     def require_listable(self, instance: TableInstance) -> None:
         """Refuse an instance whose solutions are too many to try."""
         self._require_few(instance)
-        if isinstance(self.kind, Listed):
+        if self._is_listed:
             with redirect_stdout(sys.stderr):
                 deque(self.kind.every(instance), maxlen=0)
 
     def count(self, instance: TableInstance, most: int) -> int:
         """Return the number of solutions, or any number above `most` if there are more."""
-        count = self.kind.count(instance.tasks, getattr(instance, "m", 1))
+        count = self.kind.count(instance.tasks, vars(instance).get("m", 1))
         with redirect_stdout(sys.stderr):
             return count or sum(1 for _ in islice(self.kind.every(instance), most + 1))
 
     def _require_few(self, instance: TableInstance) -> None:
-        count = self.kind.count(instance.tasks, getattr(instance, "m", 1))
-        if count is not None and count > MAX_SOLUTIONS:
+        if (self.kind.count(instance.tasks, vars(instance).get("m", 1)) or 0) > MAX_SOLUTIONS:
             raise TooManySolutionsError(
                 f"{describe(instance)} has more than {MAX_SOLUTIONS} solutions, too many to "
                 f"enumerate with the cost {located(self.function)}; use fewer jobs (--tasks), or "
@@ -206,7 +220,7 @@ class TableSolutions(Solutions[TableInstance]):
     def _as_listed(self, instance: TableInstance, schedule: Schedule) -> list[Any]:
         """Return the solution as the cost expects it, in a list that is empty if there is none."""
         choice = cast("Choice", schedule)
-        if not isinstance(self.kind, Listed):
+        if not self._is_listed:
             return [choice.bare()]
         with redirect_stdout(sys.stderr):
             equal = (one for one in self.kind.every(instance) if _frozen(one) == choice.value)

@@ -20,6 +20,7 @@ from schedverify.core.validation import (
     read_list,
     read_object,
     require_amounts,
+    short_answer,
 )
 from schedverify.errors import InputError
 from schedverify.exact.numbers import (
@@ -131,8 +132,7 @@ class Packings(Solutions[BinPacking]):
 
     def read(self, instance: BinPacking, answer: object) -> Schedule:
         """Read either key, or its bare list."""
-        groups: Any = answer.get("groups") if type(answer) is dict and len(answer) == 1 else answer
-        if has_every_job(groups, instance.tasks) and groups:
+        if groups := _complete(instance, short_answer(answer)):
             return packing(groups)
         if isinstance(answer, Choice):
             answer = answer.to_json()
@@ -160,12 +160,16 @@ class Packings(Solutions[BinPacking]):
 
     def cost_of(self, instance: BinPacking, answer: Any) -> Number | None:
         """Return the number of bins, where they hold each item once and none is too full."""
-        groups: Any = answer.get("groups") if type(answer) is dict and len(answer) == 1 else answer
-        if not (has_every_job(groups, instance.tasks) and groups):
+        if not (groups := _complete(instance, answer)):
             return None
-        size = instance.p.__getitem__
-        fits = max([sum(map(size, group)) for group in groups]) <= instance.capacity
-        return len(groups) - groups.count([]) if fits else None
+        sizes, capacity = instance.p, instance.capacity
+        for group in groups:
+            load: Number = 0
+            for item in group:
+                load += sizes[item]
+            if load > capacity:
+                return None
+        return len(groups) - groups.count([])
 
     def violations(self, instance: BinPacking, schedule: Schedule) -> Iterator[Violation]:
         """Yield each item that is not in exactly one bin, and each bin that is too full."""
@@ -199,6 +203,12 @@ class Packings(Solutions[BinPacking]):
     def chart_rows(self, instance: BinPacking, pieces: Iterable[Piece]) -> dict[int, str]:
         """Return a row for each bin that is used."""
         return {b: f"bin {b}" for b in sorted({piece.machine or 0 for piece in pieces})}
+
+
+def _complete(instance: BinPacking, short: Any) -> list[list[int]] | None:
+    """Return the bins of a short answer, where it lists them and has each item once."""
+    groups = short.get("groups") if type(short) is dict else short
+    return groups if has_every_job(groups, len(instance.p), True) else None
 
 
 def _listed(group: Any) -> Any:

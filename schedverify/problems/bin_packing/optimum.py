@@ -90,13 +90,18 @@ def _trade(sizes: list[int], capacity: int, bins: Bins, loose: list[int]) -> Non
             offers = sorted(handfuls(loose))
 
 
+def least_bins(instance: BinPacking) -> int:
+    """Return a count that no packing beats. Each item of more than half a bin needs its own."""
+    sizes, capacity = instance.whole
+    by_size = -(-sum(sizes) // capacity)
+    large = len(sizes) - bisect_right(sorted(sizes), capacity // 2)
+    return large if large > by_size else by_size
+
+
 def solve(instance: BinPacking, cutoff: Number | None, budget: Budget) -> Optimum | None:
     """The exact optimum: a greedy packing, a bound, and bin completion for the counts between."""
     sizes, capacity = instance.whole
     limit = len(sizes) + 1 if cutoff is None else ceil(cutoff)
-    # Each item of more than half a bin needs its own.
-    if max(-(-sum(sizes) // capacity), sum([2 * size > capacity for size in sizes])) >= limit:
-        return None
     bins = best_fit(sizes, capacity, range(len(sizes)), [])
     is_full = (len(bins) - 1) * capacity < sum(sizes)
     fewest = len(bins) if is_full else fewest_bins(sizes, capacity, 2)[0]

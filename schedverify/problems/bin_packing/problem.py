@@ -40,10 +40,11 @@ class _Sizes(Layout):
 
     def trimmed(self, sketch: Sketch) -> Sketch:
         (capacity,) = sketch.shared
-        if max(sketch.rows)[0] <= capacity:
-            return sketch
-        rows = tuple([row if row[0] < capacity else (capacity,) for row in sketch.rows])
-        return Sketch(rows, *sketch[1:])
+        for (size,) in sketch.rows:
+            if size > capacity:
+                rows = [row if row[0] < capacity else (capacity,) for row in sketch.rows]
+                return Sketch(tuple(rows), *sketch[1:])
+        return sketch
 
 
 class _Multisets(Enumeration):
@@ -88,7 +89,8 @@ def _good_packing(instance: BinPacking, _: Ties) -> Run[BinPacking, None]:
 
 def _waste(instance: BinPacking, bins: Number) -> float:
     """Counts of bins tie often. Among equal ratios, emptier bins are nearer to a fault."""
-    return _SMOOTHING * float(bins / max(sum(instance.p) / instance.capacity, 1))
+    filled = sum(instance.p) / instance.capacity
+    return _SMOOTHING * float(bins / filled if filled > 1 else bins)
 
 
 PROBLEM = Problem(
@@ -102,7 +104,7 @@ PROBLEM = Problem(
     optimum=optimum.solve,
     encoding=optimum.find_packing,
     improve=optimum.improve,
-    bounds=BOUNDS,
+    bounds=[*BOUNDS, optimum.least_bins],
     algorithms=[
         Algorithm(
             DEFAULT_NAME,

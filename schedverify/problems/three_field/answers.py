@@ -8,9 +8,7 @@ from typing import Any
 from schedverify.core.schedule import Piece, Schedule, Violation
 from schedverify.core.timed import Shorthand, TimedSolutions
 from schedverify.core.validation import (
-    are_whole,
     has_every_job,
-    is_every_job,
     read_groups,
     read_list,
     read_order,
@@ -42,20 +40,18 @@ class ThreeFieldSchedules(TimedSolutions[ThreeField]):
         """Return the cost of a list that has every job, where no rule could forbid it."""
         if type(answer) is list:
             key, value = self.bare_key(instance, answer), answer
-        elif type(answer) is dict and len(answer) == 1:
-            [(key, value)] = answer.items()
         else:
-            return None
+            [(key, value)] = answer.items()
         if key not in self._always_feasible:
             return None
         tasks, machines = len(instance.p), instance.machines
         if key == "assignment":
-            is_whole = type(value) is list and len(value) == tasks > 0 and are_whole(value)
-            is_complete = is_whole and min(value) >= 0 and max(value) < machines
+            is_flat = len(value) == tasks > 0 and type(value[0]) is int
+            is_complete = is_flat and min(value) >= 0 and max(value) < machines
         elif key == "groups":
-            is_complete = has_every_job(value, tasks) and len(value) <= machines
+            is_complete = has_every_job(value, tasks, True) and len(value) <= machines
         else:
-            is_complete = is_every_job(value, tasks)
+            is_complete = has_every_job(value, tasks, False)
         if not is_complete:
             return None
         if self._of_loads:

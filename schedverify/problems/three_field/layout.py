@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from operator import itemgetter
 from random import Random
 from typing import Any, cast
 
@@ -17,6 +18,7 @@ from schedverify.problems.three_field.sequences import from_order, in_equal_runs
 
 # The families whose jobs may skip machines, and come back to them.
 SKIPPING, REVISITING = "skipping", "revisiting"
+_FIRST = itemgetter(0)
 
 
 class ThreeFieldLayout(Layout):
@@ -105,8 +107,9 @@ class ThreeFieldLayout(Layout):
             first = ThreeField(self.notation.name, self.space.machines, times, **fields)
             names = [*first.__dataclass_fields__, "notation"]
             state = self._first_of_size[len(times)] = {name: getattr(first, name) for name in names}
-        instance = object.__new__(ThreeField)
-        object.__setattr__(instance, "__dict__", {**state, "p": times, **fields})
+        instance, state = object.__new__(ThreeField), state | fields
+        state["p"] = times
+        object.__setattr__(instance, "__dict__", state)
         return instance
 
     def unchecked(self, sketch: Sketch) -> ThreeField | None:
@@ -151,7 +154,7 @@ class ThreeFieldLayout(Layout):
         if "p=1" in self.notation.constraints:
             rows = [(1,) * self.parts["p"].stop + row[self.parts["p"].stop :] for row in rows]
         if not self.notation.has_rows:
-            return next(zip(*rows, strict=False))
+            return tuple(map(_FIRST, rows))
         if len(self.parts) == 1 and self.notation.environment not in "PQ":
             return tuple(rows)
         copies = self.space.machines if self.notation.environment in "PQ" else 1

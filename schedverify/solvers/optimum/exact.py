@@ -68,7 +68,8 @@ def presumed_optimum(
         _check_now_and_then(instance, cast("TableSolutions", problem.solutions), seconds)
     if cutoff is not None:
         for bound in problem.estimates:
-            if not problem.is_better(estimate(bound, instance), cutoff):
+            value = bound(instance) if problem.is_built_in else estimate(bound, instance)
+            if not problem.is_better(value, cutoff):
                 return None
     # A search comes back to the same small instances again and again.
     is_kept = instance.tasks <= _FEW_TASKS and (problem.is_built_in or problem.table)

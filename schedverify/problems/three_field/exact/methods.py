@@ -74,7 +74,7 @@ def least_cost(instance: ThreeField) -> Number:
     if notation.constraints or objective.date:
         ends = map(add, map(add, instance.releases, lengths), instance.tails)
         alone = list(map(objective.of_job, ends, instance.dates))
-    least: Number = max(alone, default=0)
+    least: Number = max(alone) if times else 0
     if objective.name == "Cmax" and times:
         busiest = _busiest(instance, lengths)
         return busiest if busiest > least else least
