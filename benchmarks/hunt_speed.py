@@ -2,7 +2,7 @@
 
 The bare loop is the least that a trial can be in plain Python: change one time, call the rule, cost
 its answer, and cut the optimum short. Each hunt is timed at two lengths, so that its start and its
-confirmation cancel out.
+confirmation cancel out. The things compared take turns on three seeds, as a machine drifts.
 
     python -m benchmarks.hunt_speed [FOLDER OF ANOTHER CHECKOUT]
 """
@@ -11,13 +11,16 @@ import json
 import math
 import os
 import random
+import statistics
 import subprocess
 import sys
 import time
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 
 SHORT, LONG = 1000, 21_000
+SEEDS = range(3)
 
 
 def longest_first(p):
@@ -131,11 +134,12 @@ def bare_rate(trials=100_000):
     return trials / (time.process_time() - start)
 
 
-def rate_in(checkout, name):
+def rate_in(checkout, name, seed):
     """Run this file on the package of another checkout."""
     code = (
         f"import runpy, sys; sys.path.insert(0, {str(checkout)!r}); "
-        f"own = runpy.run_path({__file__!r}); print(own['rate'](*own['cases']()[{name!r}], 4000))"
+        f"own = runpy.run_path({__file__!r}); "
+        f"print(own['rate'](*own['cases']()[{name!r}], 4000, seed={seed}))"
     )
     done = subprocess.run([sys.executable, "-P", "-c", code], capture_output=True, check=True)
     return json.loads(done.stdout)
@@ -161,13 +165,21 @@ def expectation_milliseconds():
 def main(checkout=None):
     from benchmarks.common import print_table
 
+    def in_turns(*measures):
+        rates = [[measure(seed) for measure in measures] for seed in SEEDS]
+        return map(statistics.harmonic_mean, zip(*rates, strict=True))
+
+    def ours(name, seed):
+        return rate(*cases()[name], seed=seed)
+
     def row(name):
-        here = rate(*cases()[name])
-        there = checkout and rate_in(Path(checkout).resolve(), name)
-        return [name, round(here), there and round(there), there and here / there]
+        others = [partial(rate_in, Path(checkout).resolve(), name)] if checkout else []
+        here, *there = in_turns(partial(ours, name), *others)
+        return [name, round(here), *([round(there[0]), here / there[0]] if there else [None] * 2)]
 
     print_table(["problem", "trials a second", "in the other checkout", "times"], map(row, cases()))
-    print(f"\nThe bare loop is {bare_rate() / rate(longest_first, 'P3||Cmax'):.1f} times as fast.")
+    bare, hunted = in_turns(lambda _: bare_rate(), partial(ours, "P3||Cmax"))
+    print(f"\nThe bare loop is {bare / hunted:.1f} times as fast.")
     online = rate(in_turn, "P3||Cmax", online=True) / rate(in_turn, "P3||Cmax")
     print(f"An online hunt makes {online:.2f} of the trials of an offline one.")
     print(f"The expectation of 8 coin flips takes {expectation_milliseconds():.1f} ms.")
