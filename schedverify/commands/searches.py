@@ -236,7 +236,9 @@ def _try_controls(claim: Claim, searcher: _Searcher) -> tuple[Verdict, list[Docu
         # A statement owes no answer on a run that we made up.
         with nullcontext() if declared and control is not controls.PEEK else suppress(InputError):
             if planted:
-                tally, _ = searcher.run(planted, is_control=True)
+                found, aim = searcher.run(planted, is_control=True)
+                _require_feasible(aim, found.failure)  # Or any search would catch the control.
+                tally = found
         caught = tally.failure is not None or tally.drawn_failure is not None
         tried += tally.trials
         outcomes.append(
@@ -298,10 +300,14 @@ def _bracketed(claim: RatioClaim, name: str, is_control: bool, run: AnyRun, *_: 
     return Reference(bracket.limit or 0, is_rough=True)
 
 
-def _confirmed(claim: Claim, aim: Aim, trial: Trial) -> Confirmed:
+def _require_feasible(aim: Aim | None, trial: Trial | None) -> None:
     """In a paper, an answer that is not feasible is a mistake in the file, and refutes nothing."""
-    if trial.fault and aim.algorithm and not trial.peek:
+    if trial and trial.fault and aim and aim.algorithm and not trial.peek:
         raise mistake(aim.algorithm, trial.instance, trial.fault)
+
+
+def _confirmed(claim: Claim, aim: Aim, trial: Trial) -> Confirmed:
+    _require_feasible(aim, trial)
     if claim.paper:
         claim.paper.close()
     if not trial.failed:  # Nothing is quoted of it, but chance must not pass for a test.

@@ -8,7 +8,7 @@ import math
 import operator
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import redirect_stdout, suppress
+from contextlib import redirect_stdout
 from dataclasses import replace
 from itertools import islice
 from numbers import Real
@@ -34,8 +34,10 @@ _RELATIONS = ("<=", "<", "==", ">=", ">")
 _CONVERSIONS = (operator.index, int, float, bool, hash)
 # Watching is slow, so a hypothesis gets it on its first calls, and then on a share of them.
 _FIRST_WATCHED, _ONE_IN, _FOR_GOOD = 50, 20, 10**9
+_MOST_WATCHERS = 64
 
 _comparisons_in_floats = 0
+_watchers: dict[int, Callable[..., Any]] = {}
 
 
 def admits(space: Space, instance: Instance) -> bool:
@@ -166,21 +168,24 @@ for _name in ("add", "sub", "mul", "truediv", "floordiv", "mod", "pow"):
 
 def _watch_hypothesis(function: Callable[..., Any], given: Given) -> None:
     """Refuse a hypothesis that rounding decides. One that compares floats is always watched."""
-    with suppress(TypeError):  # A callable object that has no hash cannot be watched.
-        state, before = vars(_watching(function)), _comparisons_in_floats
-        count = state.get("_calls", 0)
-        if count < _FIRST_WATCHED or not count % _ONE_IN:
-            _refuse_rounded_truth(function, given)
-        state["_calls"] = count + 1 if _comparisons_in_floats == before else -_FOR_GOOD
+    state, before = vars(_watching(function)), _comparisons_in_floats
+    count = state.get("_calls", 0)
+    if count < _FIRST_WATCHED or not count % _ONE_IN:
+        _refuse_rounded_truth(function, given)
+    state["_calls"] = count + 1 if _comparisons_in_floats == before else -_FOR_GOOD
 
 
-@functools.lru_cache(maxsize=64)
 def _watching(function: Callable[..., Any]) -> Callable[..., Any]:
-    @functools.wraps(function)
+    """Return the function on watched numbers. That keeps it alive, so its address is its own."""
+
     def watching(*values: Any, **named: Any) -> Any:
         return function(*map(_watched, values), **{k: _watched(v) for k, v in named.items()})
 
-    return watching
+    if id(function) not in _watchers:  # A callable object may have no hash.
+        if len(_watchers) >= _MOST_WATCHERS:
+            _watchers.clear()
+        _watchers[id(function)] = functools.wraps(function)(watching)
+    return _watchers[id(function)]
 
 
 def _refuse_rounded_truth(function: Callable[..., Any], given: Given) -> None:

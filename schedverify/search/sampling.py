@@ -11,9 +11,12 @@ from hypothesis.errors import NoSuchExample
 from hypothesis.internal.cache import LRUCache
 from hypothesis.internal.conjecture import providers
 from hypothesis.internal.constants_ast import Constants
+from hypothesis.strategies import SearchStrategy
 
 from schedverify.claims.checks import Comparison, tightest
 from schedverify.claims.claim import Sampled
+from schedverify.errors import InputError
+from schedverify.exact.numbers import brief
 from schedverify.search.tally import Tally, is_idle
 
 
@@ -45,8 +48,10 @@ def sample(
         suppress_health_check=list(HealthCheck),
         phases=[Phase.generate, Phase.shrink] if shrink else [Phase.generate],
     )
+    if not isinstance(strategy := evidence.strategy(), SearchStrategy):
+        raise InputError(f"{evidence.description}: {brief(strategy)} is no Hypothesis strategy")
     with suppress(NoSuchExample), _without_local_constants():
-        fails(find(evidence.strategy(), fails, settings=limits, random=Random(0)))
+        fails(find(strategy, fails, settings=limits, random=Random(0)))
 
 
 def _without_local_constants() -> AbstractContextManager[object]:

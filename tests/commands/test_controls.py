@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from schedverify import Paper, Space, audit_claims
+from schedverify import InputError, Paper, Samples, Space, audit_claims
 from schedverify.claims.checks import Guarantee
 from schedverify.claims.claim import Exhaustive, Hunted
 from schedverify.claims.ties import every_tie_break
@@ -51,6 +51,18 @@ def test_three_edges_do_not_verify_the_ratio_3_and_the_audits_space_refutes_one_
     assert audited("guarantee", serial, 3, small).verdict == "tested"
     claim = Paper("p").guarantee("t", serial, 3, small)
     assert gather(claim, enumeration_of(theorem), "quick").verdict == "refuted"
+
+
+def test_an_infeasible_control_is_a_mistake_and_not_caught():
+    with pytest.raises(InputError, match="infeasible answer"):
+        audited("guarantee", lpt, 5, two_machines(3), control=lambda p: {"pieces": []})
+
+
+def test_samples_need_a_strategy():
+    paper = Paper("p")
+    paper.claim("t", samples=Samples("numbers", lambda: 3, lambda x: (x, "<=", x), 10))
+    with pytest.raises(InputError, match="3 is no Hypothesis strategy"):
+        audit_claims(paper, jobs=1)
 
 
 def test_the_enumeration_of_lists_has_every_order():

@@ -7,6 +7,7 @@ import runpy
 import signal
 import time
 from collections import deque
+from dataclasses import dataclass
 from fractions import Fraction
 
 import pytest
@@ -333,6 +334,20 @@ def test_chance_is_seen_in_an_algorithm_object_too():
     assert (result.verdict, result.reason.rule) == ("unknown", "chance")
 
 
+def test_a_hypothesis_that_has_no_hash_is_watched_too():
+    @dataclass
+    class Above:
+        tenths: int
+
+        def __call__(self, p):
+            return p[0] / 10 + p[1] / 10 > self.tenths / 10
+
+    instance = Space.of("P2||Cmax").layout().build(Sketch(((1,), (2,))))
+    assert admits(Space.of("P2||Cmax", where=Above(2)), instance)
+    with pytest.raises(InputError, match="rounding of floats"):
+        admits(Space.of("P2||Cmax", where=Above(3)), instance)
+
+
 def test_each_new_hypothesis_is_watched_from_its_first_call():
     space = Space.of("P2||Cmax")
     instance = space.layout().build(Sketch(((1,), (2,))))
@@ -340,7 +355,7 @@ def test_each_new_hypothesis_is_watched_from_its_first_call():
         exact = Space.of("P2||Cmax", where=lambda p: True)
         assert all(admits(exact, instance) for _ in range(61))
         del exact
-        statements._watching.cache_clear()
+        statements._watchers.clear()
         binder._plans.clear()
         blame._remembered.cache_clear()
         gc.collect(0)

@@ -1,8 +1,10 @@
 """Problems that users declare, through every command."""
 
+import ctypes
 import json
 import pickle
 import random
+import signal
 from fractions import Fraction
 from itertools import combinations, permutations
 from pathlib import Path
@@ -28,6 +30,7 @@ from schedverify import (
     worst,
 )
 from schedverify.core.catalogue import PROBLEMS
+from schedverify.solvers.optimum.exact import offered_optimum
 from schedverify.strategies import instances
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -378,3 +381,18 @@ def test_an_audit_forgets_the_optima_of_a_cost_that_has_changed_since():
         paper = Paper("p")
         paper.guarantee("t", shortest_first, 1, space, trials=100, control=as_listed)
         assert audit_claims(paper, jobs=1).claims[0].verdict == verdict
+
+
+def test_ctrl_c_works_after_an_optimum_whose_native_code_took_the_signal():
+    def like_or_tools(instance):
+        ctypes.CDLL(None).signal(signal.SIGINT, ctypes.c_void_p(signal.SIG_IGN))
+        return list(instance.jobs)
+
+    problem = Problem("any", jobs=["p"], solution="order", cost=lambda *_: 1, optimum=like_or_tools)
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        offered_optimum(problem.read({"problem": "any", "jobs": [{"p": 1}]}))
+        with pytest.raises(KeyboardInterrupt):
+            signal.raise_signal(signal.SIGINT)
+    finally:
+        signal.signal(signal.SIGINT, before)
