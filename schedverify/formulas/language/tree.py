@@ -64,13 +64,14 @@ class Node:
             free = [frozenset([node])] if op in VARIABLES else [arg.free for arg in args]
             if op in BINDERS:  # The index reaches the body and the guesses, and not the ends.
                 free = [_union(free[1:2] + free[4:]) - free[0], *free[2:4]]
-            node.free, node.ops = _union(free), _union([*(x.ops for x in args), frozenset([op])])
+            node.free, node.ops = _union(free), _ops(op, *[x.ops for x in args])
             node.is_whole = _is_whole(node)
             node = _nodes.setdefault(key, node)
         return node
 
     def _replace(self, **changes: Any) -> "Node":
-        return Node(*(changes.get(x, getattr(self, x)) for x in ("op", "args", "value", "name")))
+        own: Any = {"op": self.op, "args": self.args, "value": self.value, "name": self.name}
+        return Node(**own | changes)
 
     def __reduce__(self) -> tuple[type["Node"], tuple[object, ...]]:
         return Node, (self.op, self.args, self.value, self.name)
@@ -141,6 +142,11 @@ def _union(sets: list[frozenset[_Item]]) -> frozenset[_Item]:
 
 
 @functools.cache
+def _ops(op: str, *inner: frozenset[str]) -> frozenset[str]:
+    return frozenset([op]).union(*inner)
+
+
+@functools.cache
 def _names(node: Node) -> frozenset[str]:
     return _union([*map(_names, node.args), frozenset([node.name]) - {""}])
 
@@ -165,17 +171,17 @@ def whole_exponent(node: Node, otherwise: int = 0) -> int:
 
 
 def number(value: Number) -> Node:
-    return Node("number", value=value)
+    return Node("number", (), value)
 
 
 def add(*terms: Node) -> Node:
-    if all(term.op == "number" for term in terms):
+    if {term.op for term in terms} <= {"number"}:
         return number(sum(term.value for term in terms))
     return terms[0] if len(terms) == 1 else Node("add", terms)
 
 
 def multiply(*factors: Node) -> Node:
-    if all(factor.op == "number" for factor in factors):
+    if {factor.op for factor in factors} <= {"number"}:
         return number(math.prod(factor.value for factor in factors))
     return factors[0] if len(factors) == 1 else Node("mul", factors)
 

@@ -6,7 +6,7 @@ TRUE, FALSE = Node("and"), Node("or")
 
 
 def both(*parts: Node) -> Node:
-    kept = tuple(part for part in parts if part != TRUE)
+    kept = tuple([part for part in parts if part is not TRUE])
     return kept[0] if len(kept) == 1 else Node("and", kept)
 
 

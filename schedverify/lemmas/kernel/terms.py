@@ -7,6 +7,7 @@ of the parts that lack the index. So equal sums get equal names. So are `all` an
 
 import functools
 import itertools
+import operator
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -19,7 +20,7 @@ from schedverify.formulas.language.tree import STATEMENTS, Node
 
 MAX_PRODUCTS = 200_000
 
-_serials = itertools.count()
+_serials, _serial = itertools.count(), operator.attrgetter("serial")
 
 
 @dataclass(eq=False, slots=True)
@@ -54,19 +55,21 @@ _Shape: TypeAlias = tuple[str, tuple[Term, ...]]
 def _term(
     op: str, sort: str, args: tuple[Term, ...], name: str = "", weights: tuple[Number, ...] = ()
 ) -> Term:
-    own = [name] if op == "apply" and name.startswith("#") else []
-    indices = frozenset(own).union(*(arg.indices for arg in args))
+    indices = frozenset([name] if op == "apply" and name.startswith("#") else ())
+    for arg in args:
+        indices = indices | arg.indices if indices else arg.indices
     return Term(op, sort, args, name, weights, indices, next(_serials))
 
 
 def forget_terms() -> None:
     """Start afresh. Atoms are ordered as they were first seen, which steers Z3's search."""
-    for cached in (_term, quantity, _polynomial, truth, _outline, _shape):
-        cached.cache_clear()
+    for function in globals().values():
+        if hasattr(function, "cache_clear"):
+            function.cache_clear()
 
 
 def _sort(terms: Iterable[Term]) -> str:
-    return "Int" if all(term.sort == "Int" for term in terms) else "Real"
+    return "Int" if {term.sort for term in terms} <= {"Int"} else "Real"
 
 
 def _plus(*parts: Polynomial) -> Polynomial:
@@ -80,23 +83,33 @@ def _plus(*parts: Polynomial) -> Polynomial:
 def _times(left: Polynomial, right: Polynomial) -> Polynomial:
     if len(left) * len(right) > MAX_PRODUCTS:
         raise LimitError("a product is too large to multiply out")
-    return _plus(*({_merged(a, b): x * y} for a, x in left.items() for b, y in right.items()))
+    total: Polynomial = {}
+    for a, x in left.items():
+        for b, y in right.items():
+            monomial = _merged(a, b) if a and b else a or b
+            total[monomial] = total.get(monomial, 0) + x * y
+    return {monomial: weight for monomial, weight in total.items() if weight}
 
 
+@functools.cache
 def _merged(left: Monomial, right: Monomial) -> Monomial:
     fresh = [atom for atom in right if atom.op != "indicator" or atom not in left]
-    return tuple(sorted((*left, *fresh), key=lambda atom: atom.serial))
+    return tuple(sorted((*left, *fresh), key=_serial))
 
 
 def _minus(left: Polynomial, right: Polynomial) -> Polynomial:
     return _plus(left, {monomial: -weight for monomial, weight in right.items()})
 
 
+@functools.cache
+def _product(monomial: Monomial) -> Term:
+    return _term("product", _sort(monomial), monomial)
+
+
 def _frozen(polynomial: Polynomial) -> Term:
-    monomials = sorted(polynomial, key=lambda monomial: [atom.serial for atom in monomial])
-    products = tuple(_term("product", _sort(monomial), monomial) for monomial in monomials)
-    weights = tuple(polynomial[monomial] for monomial in monomials)
-    whole = all(weight.denominator == 1 for weight in weights)
+    products = tuple(sorted(map(_product, polynomial), key=_serial))
+    weights = tuple([polynomial[product.args] for product in products])
+    whole = {weight.denominator for weight in weights} <= {1}
     return _term("polynomial", _sort(products) if whole else "Real", products, "", weights)
 
 
@@ -188,7 +201,7 @@ def _not(part: Term) -> Term:
 
 def _joined(op: str, parts: Iterable[Term]) -> Term:
     neutral, decisive = (TRUE, FALSE) if op == "and" else (FALSE, TRUE)
-    kept = tuple(part for part in parts if part is not neutral)
+    kept = tuple([part for part in parts if part is not neutral])
     if decisive in kept:
         return decisive
     return _term(op, "Bool", kept) if kept[1:] else kept[0] if kept else neutral
@@ -246,7 +259,7 @@ def _sum(node: Node) -> Polynomial:
     totals = []
     for monomial, factor in _grouped(_polynomial(node.args[1]), index).items():
         if monomial:
-            shape, parts = _listed("product", [_shape(atom, index) for atom in monomial], True)
+            shape, parts = _monomial_shape(monomial, index)
             total = _atom("apply", _sort(monomial), (*ends, *parts), f"sum {shape}")
         else:
             span = _minus(last, first)
@@ -259,12 +272,13 @@ def _grouped(polynomial: Polynomial, index: str) -> dict[Monomial, Polynomial]:
     """Write a polynomial as monomials that hold the index, each times a factor that lacks it."""
     groups: dict[Monomial, Polynomial] = {}
     for monomial, weight in polynomial.items():
-        inside = tuple(atom for atom in monomial if index in atom.indices)
-        outside = tuple(atom for atom in monomial if index not in atom.indices)
+        inside = tuple([atom for atom in monomial if index in atom.indices])
+        outside = tuple([atom for atom in monomial if index not in atom.indices])
         groups.setdefault(inside, {})[outside] = weight
     return groups
 
 
+@functools.cache
 def _rank(part: _Shape) -> tuple[object, ...]:
     """Order parts of one shape by their holes, alike whatever the names of the variables are."""
     shape, holes = part
@@ -280,9 +294,9 @@ def _outline(term: Term) -> tuple[str, ...]:
 
 
 def _listed(head: str, parts: list[_Shape], commutes: bool = False) -> _Shape:
-    parts = sorted(parts, key=_rank) if commutes else parts
-    text = f"{head}({','.join(shape for shape, _ in parts)})"
-    return text, tuple(hole for _, holes in parts for hole in holes)
+    parts = sorted(parts, key=_rank) if commutes and parts[1:] else parts
+    text = f"{head}({','.join([shape for shape, _ in parts])})"
+    return text, tuple([hole for _, holes in parts for hole in holes])
 
 
 @functools.cache
@@ -299,13 +313,15 @@ def _shape(term: Term, index: str) -> _Shape:
     return _listed(head, [_shape(arg, index) for arg in term.args], term.op in ("and", "or"))
 
 
+@functools.cache
+def _monomial_shape(monomial: Monomial, index: str) -> _Shape:
+    return _listed("product", [_shape(atom, index) for atom in monomial], True)
+
+
 def _polynomial_shape(term: Term, index: str) -> _Shape:
     inner = term.args[0] if term.op == "=" else term
     groups = _grouped({p.args: w for p, w in zip(inner.args, inner.weights, strict=True)}, index)
-    rows = [
-        (_listed("product", [_shape(atom, index) for atom in monomial], True), factor)
-        for monomial, factor in {(): {}, **groups}.items()
-    ]
+    rows = [(_monomial_shape(x, index), factor) for x, factor in {(): {}, **groups}.items()]
     rows.sort(key=lambda row: _rank(row[0]))
     leading = next(factor for (shape, _), factor in rows if shape != "product()")
     if term.op == "=" and leading.get((), 0) < 0:  # a == b and b == a get one shape.
