@@ -6,6 +6,7 @@ a missing entry or an undefined value, `values.evaluation` decides what the form
 
 import functools
 import math
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
@@ -19,6 +20,8 @@ from schedverify.formulas.language.tree import (
     STATEMENTS,
     VARIABLES,
     Node,
+    multiply,
+    number,
     whole_exponent,
 )
 from schedverify.formulas.values.evaluation import (
@@ -31,6 +34,8 @@ from schedverify.formulas.values.evaluation import (
     value,
 )
 from schedverify.lemmas.files.lemma import Lemma
+from schedverify.lemmas.kernel.definedness import defined
+from schedverify.lemmas.kernel.logic import TRUE, only_if
 
 LONGEST_RANGE = 3000
 
@@ -80,15 +85,14 @@ class Reader:
         if (() in table) if is_sequence else list(table) != [()]:
             wanted = "a list or a dict" if is_sequence else "a number"
             raise self._error(f"{declared.name} must be {wanted}")
-        for indices, x in table.items():
-            if type(x) is not int:
-                is_exact = isinstance(x, Fraction | int)
-                if not is_exact or (x.denominator != 1 and declared.op.startswith("integer")):
-                    name = entry_name(declared.name, indices) if indices else declared.name
-                    if is_exact:
-                        raise self._error(f"{name} is {x}, but is declared an integer")
-                    raise self._error(f"{name} is {brief(x)}, which is not an exact number")
-                table[indices] = simplest(x)
+        for indices, x in [(indices, x) for indices, x in table.items() if type(x) is not int]:
+            is_exact = isinstance(x, Fraction | int)
+            if not is_exact or (x.denominator != 1 and declared.op.startswith("integer")):
+                name = entry_name(declared.name, indices) if indices else declared.name
+                if is_exact:
+                    raise self._error(f"{name} is {x}, but is declared an integer")
+                raise self._error(f"{name} is {brief(x)}, which is not an exact number")
+            table[indices] = simplest(x)
         return table if is_sequence else table[()]
 
     def _error(self, cause: str) -> InputError:
@@ -97,16 +101,23 @@ class Reader:
 
 def _add_entries(table: Table, given: Any, indices: tuple[int, ...]) -> None:
     if isinstance(given, list | tuple | range):
-        for position, item in enumerate(given, 1):
-            if type(item) is int or type(item) is Fraction:
-                table[*indices, position] = item
-            else:
-                _add_entries(table, item, (*indices, position))
-    elif type(given) is not int and isinstance(given, Mapping):
-        for key, item in given.items():
-            _add_entries(table, item, (*indices, *(key if isinstance(key, tuple) else (key,))))
+        keys, items = _keys(indices, len(given)), given
+    elif isinstance(given, Mapping):
+        keys = [indices + (key if isinstance(key, tuple) else (key,)) for key in given]
+        items = list(given.values())
     else:
         table[indices] = given
+        return
+    if {int, Fraction}.issuperset(map(type, items)):
+        table.update(zip(keys, items, strict=True))
+    else:
+        for key, item in zip(keys, items, strict=True):
+            _add_entries(table, item, key)
+
+
+@functools.lru_cache(maxsize=4096)
+def _keys(indices: tuple[int, ...], count: int) -> list[tuple[int, ...]]:
+    return [(*indices, position) for position in range(1, count + 1)]
 
 
 @functools.lru_cache(maxsize=4096)
@@ -119,7 +130,7 @@ def compiled(
     the place must fail. It raises `UndefinedError` or `LimitError` where a formula has no value.
     If it `is_hasty`, any missing entry counts as that, even one that would not matter.
     """
-    writer, loops, indices = _Writer(), "", list[str]()
+    writer, loops, indices = _Writer((*within, *formulas)), "", list[str]()
     for step in within:
         if step.op == "all":
             loops += writer.loop(step, indices)
@@ -140,13 +151,9 @@ def compiled(
         except (KeyError, TypeError, ZeroDivisionError, UndefinedError):
             if is_hasty:
                 raise UndefinedError("a part of the formula has no value") from None
-        point = {name: x for name, x in zip(names, given, strict=True) if not isinstance(x, Table)}
-        for name, table in zip(names, given, strict=True):
-            point |= (
-                {entry_name(name, k): x for k, x in table.items()}
-                if isinstance(table, Table)
-                else {}
-            )
+        point = dict[str, Number]()
+        for name, x in zip(names, given, strict=True):
+            point |= {entry_name(name, k): x[k] for k in x} if isinstance(x, Table) else {name: x}
         return list(_interpreted(formulas, within, point))
 
     return lambda values: rows(*[values[name] for name in names])
@@ -180,7 +187,8 @@ def as_predicate(statement: Node, is_hasty: bool = False) -> Callable[[Values], 
 class _Writer:
     """Writes formulas as Python. A range or a costly function is `shared` by all its uses."""
 
-    def __init__(self) -> None:
+    def __init__(self, formulas: Sequence[Node]) -> None:
+        self._uses = Counter(part for formula in formulas for part in formula.walk())
         self.numbers: dict[str, Number] = {}
         self.shared: list[str] = []
         self.free: set[str] = set()
@@ -197,6 +205,8 @@ class _Writer:
         if node.op not in (*RANGES, "pow", "exp", "ln") or whole_exponent(node) > 0:
             return self._expression(node, indices)
         outer = [name for name in dict.fromkeys(indices) if name in node.names]
+        if len(outer) == len(indices) and self._uses[node] == 1:
+            return self._expression(node, indices)
         key, listed = (node, *outer), "".join(f"{self.name(name)}, " for name in outer)
         if key not in self._names:
             body = self._expression(node, outer)
@@ -207,10 +217,15 @@ class _Writer:
         op = node.op
         if op in RANGES:
             term = self.write(node.args[1], [*indices, node.args[0].name])
-            return f"{op}({term}{self.loop(node, indices)})"
+            cases = term + self.loop(node, indices)
+            return f"sum([{cases}])" if op == "sum" else f"{op}({cases})"
         if op == "number":
             self.numbers[self.name(node)] = node.value
             return self.name(node)
+        if op == "mul" and _is_bracket(node.args[0]) and defined(node) is TRUE:
+            return self._expression(
+                only_if(node.args[0].args[0], multiply(*node.args[1:])), indices
+            )
         args = [self.write(arg, indices) for arg in node.args]
         if op in (*VARIABLES, *ENTRIES):
             self.free |= {node.name}.difference(indices)
@@ -226,6 +241,10 @@ class _Writer:
         return f"{op}_of({', '.join(args)})"
 
 
+def _is_bracket(node: Node) -> bool:
+    return node.op == "if" and node is only_if(node.args[0], number(1))
+
+
 class _Kept(dict[tuple[int, ...], object]):
     """The values of a function of some indices, each computed once."""
 
@@ -236,6 +255,7 @@ class _Kept(dict[tuple[int, ...], object]):
         return self.setdefault(indices, self._function(*indices))
 
 
+@functools.lru_cache(maxsize=4096)
 def _span(first: Number, last: Number) -> range:
     if last - first >= LONGEST_RANGE:
         raise LimitError(f"a range has more than {LONGEST_RANGE} indices")

@@ -61,7 +61,7 @@ class Query:
         self._script = script = _script_for(mode)
         self.terms = list(dict.fromkeys(map(truth, statements)))
         names = list(map(script.name, self.terms))
-        special = {part for term in self.terms for part in script.special[term]}
+        special = _NOTHING.union(*[script.special[term] for term in self.terms])
         self.nonlinear = any(part.op in ("product", "inverse", "root") for part in special)
         laws = [law for x in sorted(special, key=lambda x: x.serial) for law in script.laws[x]]
         self._statement = _applied("and", [*names, *laws], "true")
@@ -135,15 +135,17 @@ class _Script:
 
     def name(self, term: Term) -> str:
         if term not in self._names:
-            body = self._body(term)
-            name = self._names[term] = body if len(body) < _SHORT else f"t{len(self._names)}"
-            if name != body:
+            name = body = self._body(term)
+            if len(body) > _SHORT:
+                name = f"t{len(self._names)}"
                 self._unread.append(f"(define-fun {name} () {self._sort(term)} {body})")
-            laws = self._laws(term, name)
-            hidden = self._separate and term.op == "apply" and laws is None
-            special = _NOTHING.union(*[self.special.get(x, ()) for x in term.args if not hidden])
-            self.special[term] = special if laws is None else special | {term}
-            self.laws[term] = laws or []
+            self._names[term], special = name, _NOTHING
+            if (laws := self._laws(term, name)) is not None:
+                self.laws[term], special = laws, frozenset([term])
+            for arg in () if self._separate and term.op == "apply" and not special else term.args:
+                if inner := self.special.get(arg):
+                    special = special | inner if special else inner
+            self.special[term] = special
         return self._names[term]
 
     def _sort(self, term: Term) -> str:

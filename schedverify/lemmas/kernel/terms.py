@@ -102,12 +102,13 @@ def _minus(left: Polynomial, right: Polynomial) -> Polynomial:
 
 
 @functools.cache
-def _product(monomial: Monomial) -> Term:
-    return _term("product", _sort(monomial), monomial)
+def _product(monomial: Monomial) -> tuple[list[int], Term]:
+    """Return a monomial's place in the order, and its term."""
+    return list(map(_serial, monomial)), _term("product", _sort(monomial), monomial)
 
 
 def _frozen(polynomial: Polynomial) -> Term:
-    products = tuple(sorted(map(_product, polynomial), key=_serial))
+    products = tuple([product for _, product in sorted(map(_product, polynomial))])
     weights = tuple([polynomial[product.args] for product in products])
     whole = {weight.denominator for weight in weights} <= {1}
     return _term("polynomial", _sort(products) if whole else "Real", products, "", weights)
