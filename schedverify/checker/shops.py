@@ -1,7 +1,7 @@
 """Instances with jobs, and their costs. A named problem is read as one in three fields."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
@@ -62,19 +62,21 @@ _COST_KEYS = {"completion": [], "flow": [], "tardiness": ["due"], "steps": ["poi
 class Everywhere(Mapping[int, Number]):
     """One number for every machine, kept once, since a short file may declare many machines."""
 
+    __slots__ = ("machines", "value")
+
     def __init__(self, value: Number, machines: int) -> None:
-        self.value, self.machines = value, range(machines)
+        self.value, self.machines = value, machines
 
     def __getitem__(self, machine: int) -> Number:
-        if machine not in self.machines:
+        if not 0 <= machine < self.machines:
             raise KeyError(machine)
         return self.value
 
     def __iter__(self) -> Iterator[int]:
-        return iter(self.machines)
+        return iter(range(self.machines))
 
     def __len__(self) -> int:
-        return len(self.machines)
+        return self.machines
 
 
 def distinct(row: Mapping[int, Number]) -> set[Number]:
@@ -91,12 +93,12 @@ class Job(NamedTuple):
     """
 
     sizes: Mapping[int, Number]
-    route: list[tuple[int, Number]]
+    route: Sequence[tuple[int, Number]]
     release: Number
     tail: Number
     deadline: Number | None
     due: Number
-    after: list[int]
+    after: Sequence[int]
     copies: int
     weight: Number
     weights: Mapping[int, Number] | None
@@ -222,12 +224,12 @@ def _by_machine(value: Any, machines: int, where: str) -> Mapping[int, Number]:
     return {i: amount(entry, where) for i, entry in enumerate(row) if entry is not None}
 
 
-def _predecessors(entries: list[dict[str, Any]]) -> tuple[list[list[int]], list[int]]:
+def _predecessors(entries: list[dict[str, Any]]) -> tuple[Sequence[Sequence[int]], list[int]]:
     """Return each job's `after` as positions, and an order with each job after those."""
     ids = [(name(entry["id"], "a job's id"), j) for j, entry in enumerate(entries) if "id" in entry]
     require(len(dict(ids)) == len(ids), "two jobs have the same id")
     if not any("after" in entry for entry in entries):
-        return [[] for _ in entries], list(range(len(entries)))
+        return [()] * len(entries), list(range(len(entries)))
     # A job without an id answers to its position, unless that is another job's id.
     position = {str(j): j for j, entry in enumerate(entries) if "id" not in entry} | dict(ids)
     after = []
@@ -242,14 +244,14 @@ def _predecessors(entries: list[dict[str, Any]]) -> tuple[list[list[int]], list[
 
 
 def _job(
-    entry: dict[str, Any], after: list[int], environment: str, has: list[str], machines: int
+    entry: dict[str, Any], after: Sequence[int], environment: str, has: list[str], machines: int
 ) -> Job:
-    sizes: Mapping[int, Number] = {}
-    route = []
+    route: Sequence[tuple[int, Number]] = ()
     if environment in SHOPS:
         stops = items(entry["route"], "a route") if "route" in entry else range(machines)
         places = [index(i, machines, "a route's machine") for i in stops]
         route = list(zip(places, _row(entry, "time", len(stops), 1), strict=True))
+        sizes: Mapping[int, Number] = {}
     else:
         sizes = _sizes(entry.get("time", 1), environment, has, machines)
     if "p=1" in has:

@@ -24,10 +24,6 @@ class TimedSolutions(Solutions[InstanceT]):
     shorthands: Mapping[str, Shorthand]
 
     @abstractmethod
-    def machines(self, instance: InstanceT) -> int | None:
-        """Return the number of machines, or None where a piece names none."""
-
-    @abstractmethod
     def broken_rules(
         self, instance: InstanceT, schedule: Schedule, of_task: list[list[Piece]]
     ) -> Iterator[Violation]:
@@ -105,7 +101,7 @@ class TimedSolutions(Solutions[InstanceT]):
     def _read_piece(self, instance: InstanceT, entry: object, where: str) -> Piece:
         if isinstance(entry, Piece):
             entry = entry._asdict() | ({"rate": entry.rate} if type(entry) is SharedPiece else {})
-        machine, machines = None, self.machines(instance)
+        machine, machines = None, getattr(instance, "machines", None)
         if self.shares_machines and isinstance(entry, dict) and "rate" in entry:
             piece = read_object(entry, where, ("task", "start", "end", "rate"), ("machine",))
             if piece.get("machine") not in (None, 0 if machines == 1 else None):
@@ -124,7 +120,7 @@ class TimedSolutions(Solutions[InstanceT]):
         return Piece(task, start, end, machine)
 
     def _malformed(self, instance: InstanceT, schedule: Schedule) -> Iterator[Violation]:
-        tasks, count = range(instance.tasks), self.machines(instance)
+        tasks, count = range(instance.tasks), getattr(instance, "machines", None)
         machines = (None,) if count is None else range(count)
         for piece in schedule.pieces:
             task, start, end, machine = piece

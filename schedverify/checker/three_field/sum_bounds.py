@@ -21,7 +21,7 @@ def shortest_first(instance: Shop, witness: dict[str, Any]) -> Number:
     record(witness, "the witness", ["kind"], [pool_key(instance)])
     pool = read_pool(instance, witness, spans(instance))
     rate = sum(pool.weights)
-    last = {j: end for j, _, end in _one_machine(pool, lambda _, left: left)}
+    last = {j: end for j, _, end in one_machine(pool.tasks, rate, lambda _, left: left)}
     alone = sorted(task.head + task.length for task in pool.tasks)
     ends = [max(quotient(a, rate), b) for a, b in zip(sorted(last.values()), alone, strict=True)]
     dates = sorted(
@@ -48,8 +48,7 @@ def busy_times(instance: Shop, witness: dict[str, Any]) -> Number:
     listed = [j for j, task in enumerate(tasks) if task.work and j not in left_out]
     listed.sort(key=lambda j: quotient(jobs[j].weight, tasks[j].work), reverse=True)
     moments: list[Number] = [0] * len(listed)
-    queue = pool._replace(tasks=[tasks[j] for j in listed])
-    for k, start, end in _one_machine(queue, lambda k, _: k):
+    for k, start, end in one_machine([tasks[j] for j in listed], rate, lambda k, _: k):
         moments[k] += end * end - start * start
     costs = [
         job_cost(instance.objective, job, span.leave + job.tail)
@@ -86,15 +85,14 @@ def _linked(instance: Shop, witness: dict[str, Any]) -> Number:
     return max(gain + busy_times(replace(instance, jobs=moved), rest), 0)
 
 
-def _one_machine(
-    pool: Pool, priority: Callable[[int, Number], Number]
+def one_machine(
+    tasks: list[Task], rate: Number, priority: Callable[[int, Number], Number]
 ) -> Iterator[tuple[int, Number, Number]]:
     """Run the task of least priority(task, work left), preemptively. Yield (task, start, end).
 
-    Times are multiplied by the pool's total weight, so that a unit of work takes a unit of time.
+    Times are multiplied by `rate`, the pool's weight, so that a unit of work takes a unit of time.
     """
-    rate = sum(pool.weights)
-    coming = sorted(((task.head * rate, j) for j, task in enumerate(pool.tasks)), reverse=True)
+    coming = sorted(((task.head * rate, j) for j, task in enumerate(tasks)), reverse=True)
     waiting: list[tuple[Number, int, Number]] = []
     now: Number = 0
     while coming or waiting:
@@ -102,7 +100,7 @@ def _one_machine(
             now = max(now, coming[-1][0])
         while coming and coming[-1][0] <= now:
             j = coming.pop()[1]
-            heappush(waiting, (priority(j, pool.tasks[j].work), j, pool.tasks[j].work))
+            heappush(waiting, (priority(j, tasks[j].work), j, tasks[j].work))
         _, j, left = heappop(waiting)
         run = min(left, coming[-1][0] - now) if coming else left
         yield j, now, now + run

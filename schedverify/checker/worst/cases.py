@@ -192,12 +192,12 @@ def cases(scope: Scope, tasks: int, most: int) -> Iterator[Case]:
     if "slots" in has:
         slots = [int(scope.fixed["slots"])] if "slots" in scope.fixed else range(1, most + 1)
     for limit in (limit for limit in slots if limit * scope.machines >= tasks):
-        for after in _precedences(tasks) if "prec" in has else [((),) * tasks]:
+        for after in precedences(tasks) if "prec" in has else [((),) * tasks]:
             for chosen in product(kinds, repeat=tasks):
                 yield _case(scope, chosen, after, limit)
 
 
-def _precedences(tasks: int) -> Iterator[tuple[tuple[int, ...], ...]]:
+def precedences(tasks: int) -> Iterator[tuple[tuple[int, ...], ...]]:
     """Yield each job's predecessors, for every directed graph without a cycle."""
     pairs = list(combinations(range(tasks), 2))
     for directions in product((0, 1, -1), repeat=len(pairs)):

@@ -138,9 +138,6 @@ class _Schedules(TimedSolutions[FlexibleJobShop]):
     def _read_list(self, key: str, instance: FlexibleJobShop, value: object) -> Schedule:
         return SHORTHANDS[key](instance.reduced, value)
 
-    def machines(self, instance: FlexibleJobShop) -> int:
-        return instance.machines
-
     def bare_key(self, instance: FlexibleJobShop, values: list[Any]) -> str:
         return ThreeFieldSchedules(parse(TARGET)).bare_key(instance.reduced, values)
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 from itertools import combinations, pairwise
+from operator import add, call
 
 from schedverify.core.optimum import MAX_REMEMBERED, Budget, Optimum, require_small
 from schedverify.core.schedule import Piece, Schedule
@@ -28,7 +29,8 @@ def solve(instance: Precedence, cutoff: Number | None, budget: Budget) -> Optimu
 def solve_by_ends(instance: Precedence, cutoff: Number | None, budget: Budget) -> Optimum | None:
     """Few jobs of any length, by choosing which ends next, and when."""
     search = _Search(instance, cutoff, budget)
-    if search.critical_path_bound() >= search.limit:
+    soonest = map(add, instance.heads(search.releases, search.times), search.times)
+    if sum(map(call, search.costs, soonest)) >= search.limit:
         return None
     needs = [0]
     for job in instance.topological_order:
@@ -102,15 +104,6 @@ class _Search(WholeCosts):
         self.seen: dict[tuple[int, ...], int] = {}
         self.room = _MAX_REMEMBERED_NUMBERS
         self.waits: dict[tuple[int, ...], tuple[int, ...]] = {}
-
-    def critical_path_bound(self) -> int:
-        """Return the cost with a machine for each job."""
-        ends = self.releases[:]
-        for job in self.instance.topological_order:
-            for earlier in self.instance.after[job]:
-                ends[job] = max(ends[job], ends[earlier])
-            ends[job] += self.times[job]
-        return sum([cost(end) for cost, end in zip(self.costs, ends, strict=True)])
 
     def extend(self, jobs: tuple[int, ...], now: int, needs: list[int], spent: int) -> None:
         """End `jobs`, which are in topological order, at `now` or later."""

@@ -14,6 +14,7 @@ from schedverify.errors import InputError
 from schedverify.exact.numbers import Number, brief, read_amount, read_count, to_json
 
 T = TypeVar("T")
+N = TypeVar("N", int, Number)
 # Up to this many jobs times machines, rows are plain tuples, which are faster to read.
 PLAIN_CELLS = 1_000_000
 MAX_MACHINES = 100_000
@@ -151,6 +152,14 @@ class JobsWithPredecessors(Jobs):
                 if not blockers[later]:
                     heappush(able, (keys[later], later))
         return order
+
+    def heads(self, releases: Sequence[N], lengths: Sequence[N]) -> list[N]:
+        """Return each job's earliest start, if there were a machine for each."""
+        found = list(releases)
+        for job in self.topological_order:
+            for other in self.after[job]:
+                found[job] = max(found[job], found[other] + lengths[other])
+        return found
 
     def _require_predecessors(self) -> None:
         for job, earlier in enumerate(self.after):

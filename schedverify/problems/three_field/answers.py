@@ -59,10 +59,6 @@ class ThreeFieldSchedules(TimedSolutions[ThreeField]):
         lay_out = {"order": from_order, "priority": from_priority}.get(key) or SHORTHANDS[key]
         return rules.cost(instance, lay_out(instance, value))
 
-    def machines(self, instance: ThreeField) -> int:
-        """Return the number of machines."""
-        return instance.machines
-
     def bare_key(self, instance: ThreeField, values: list[Any]) -> str:
         """Return what a bare list stands for, where it can stand for only one thing."""
         if not values or isinstance(values[0], list | tuple | range):

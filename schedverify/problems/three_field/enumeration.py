@@ -1,9 +1,10 @@
 """Every small instance of a three-field problem that has a feasible schedule."""
 
 from collections.abc import Iterable, Iterator
-from itertools import combinations, combinations_with_replacement, permutations, product
+from itertools import combinations_with_replacement, permutations, product
 from typing import Any
 
+from schedverify.checker.worst.cases import precedences
 from schedverify.core.family import Enumeration
 from schedverify.core.instance import Instance
 from schedverify.core.layout import Extent
@@ -86,7 +87,7 @@ class ThreeFieldEnumeration(Enumeration):
         machines = self.space.machines
         if not names:
             is_ordered = "prec" in self.notation.constraints
-            yield from ({"after": after} for after in (_precedences(count) if is_ordered else [()]))
+            yield from ({"after": after} for after in (precedences(count) if is_ordered else [()]))
             return
         values: Iterable[Any] = product(self.ranges[names[0]], repeat=machines)
         if names[0] == "slots":
@@ -112,15 +113,3 @@ class ThreeFieldEnumeration(Enumeration):
         elif bars:
             rows = (row for time in times for row in product((time, None), repeat=machines))
         yield from ((row, ()) for row in rows if row != (None,) * machines)
-
-
-def _precedences(count: int) -> Iterator[tuple[tuple[int, ...], ...]]:
-    """Yield `after` for each acyclic graph on the numbered jobs, once."""
-    seen = set()
-    for order in permutations(range(count)):
-        earlier = [sorted(order[: order.index(job)]) for job in range(count)]
-        subsets = ([s for k in range(count) for s in combinations(jobs, k)] for jobs in earlier)
-        for after in product(*subsets):
-            if after not in seen:
-                seen.add(after)
-                yield after

@@ -26,9 +26,6 @@ class EdgeSchedules(TimedSolutions[Graph]):
     def __init__(self) -> None:
         self.shorthands = {"starts": _read_starts}
 
-    def machines(self, instance: Graph) -> None:
-        """A graph has none."""
-
     def broken_rules(
         self, instance: Graph, schedule: Schedule, of_task: list[list[Piece]]
     ) -> Iterator[Violation]:

@@ -90,10 +90,6 @@ class AssignedSchedules(TimedSolutions[ParallelMachines]):
                 )
         return "groups"
 
-    def machines(self, instance: ParallelMachines) -> int:
-        """Return the number of machines."""
-        return instance.machines
-
     def broken_rules(
         self, instance: ParallelMachines, schedule: Schedule, of_task: list[list[Piece]]
     ) -> Iterator[Violation]:

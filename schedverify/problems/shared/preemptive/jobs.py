@@ -112,7 +112,3 @@ class PreemptiveSchedules(TimedSolutions[PreemptiveT]):
 
     def __init__(self) -> None:
         self.shorthands = {"order": _read_order, "groups": _read_groups}
-
-    def machines(self, instance: PreemptiveT) -> int:
-        """Return the number of machines."""
-        return instance.machines

@@ -138,11 +138,7 @@ class WholeDag(_InSteps):
     @cached_property
     def releases(self) -> list[int]:
         """Each job's release, raised to r + p of each predecessor."""
-        raised = [self.steps(release) for release in self.instance.releases]
-        for job in self.instance.topological_order:
-            for earlier in self.instance.after[job]:
-                raised[job] = max(raised[job], raised[earlier] + self.times[earlier])
-        return raised
+        return self.instance.heads(list(map(self.steps, self.instance.releases)), self.times)
 
     @cached_property
     def horizon(self) -> int:

@@ -12,6 +12,7 @@ from schedverify.exact.numbers import Number, divide, to_json
 from schedverify.problems.three_field.bounds.view import View, ascend, balancing_weights
 
 _MOST_VISITS = 1_000_000
+_MANY_JOBS = _LARGE_LOAD = 1000
 
 
 def average_load(view: View) -> Document | None:
@@ -152,6 +153,8 @@ def tangents(view: View) -> Document | None:
         alone := len(_trimmed_mean(view, [1] * len(choices[0]))["without"])
     ):
         choices.append(_level_loads(view, alone))
+    if view.has_rows and len(view.spans) > _MANY_JOBS:  # Fractions would be slow to check.
+        choices = [[round(y) if y > _LARGE_LOAD else y for y in loads] for loads in choices]
     return view.strongest({"kind": "tangents", "weights": [*map(to_json, y)]} for y in choices)
 
 

@@ -14,6 +14,7 @@ from schedverify.problems.three_field.bounds.view import View, balancing_weights
 
 _MOST_OFFERS = 100_000
 _FEWEST_PRICES, _MOST_PRICES = 3, 150
+_COST_OF_FRACTIONS = 3
 _LINK_STEPS = 10_000
 _FINEST = 10**9
 _ROUNDS = 300
@@ -47,7 +48,8 @@ def time_prices(view: View, run: AnyRun) -> Document | None:
     horizon, cost = max((piece.end for piece in run.schedule.pieces), default=0), run.cost
     pools = [{"weights": balancing_weights(view)}] if view.has_rows else view.pools(2)
     found = [_prices(view, keys, horizon, cost) for keys in pools] if horizon and cost else []
-    return view.strongest(witness for witness in found if witness)
+    # One witness needs no comparing, and checking it takes as long as finding it.
+    return found[0] if len(found) == 1 else view.strongest(filter(None, found))
 
 
 def _prices(view: View, keys: Document, horizon: Number, cost: Number) -> Document | None:
@@ -57,7 +59,10 @@ def _prices(view: View, keys: Document, horizon: Number, cost: Number) -> Docume
         rows += max(2 * len(one_piece_runs(instance, pool, job, task)), 1)
         if rows > most:
             return None
-    times = _grid(view, pool, horizon, min(_MOST_OFFERS // rows, _MOST_PRICES))
+    if common_denominator(task.length for task in pool.tasks) > 1:
+        rows *= _COST_OF_FRACTIONS
+    count = min(max(_MOST_OFFERS // rows, _FEWEST_PRICES), _MOST_PRICES)
+    times = _grid(view, pool, horizon, count)
     table = [
         (j, *offer)
         for j, parts in enumerate(zip(instance.jobs, view.spans, pool.tasks, strict=True))

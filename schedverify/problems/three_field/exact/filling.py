@@ -7,8 +7,7 @@ the search is over such orders, and cuts only at whole times.
 
 from copy import copy
 
-from schedverify.core.optimum import MAX_REMEMBERED
-from schedverify.problems.three_field.exact.state import Run, SearchState
+from schedverify.problems.three_field.exact.state import Run, SearchState, Visited
 
 Gaps = tuple[tuple[int, int, int], ...]  # From when to when how many machines are idle, in order.
 
@@ -62,8 +61,7 @@ def _end(gaps: Gaps, head: int, time: int) -> int:
 
 class _Search:
     def __init__(self, model: SearchState) -> None:
-        self.model = model
-        self.seen: dict[object, list[tuple[int, int]]] = {}
+        self.model, self.seen = model, Visited()
         self.path: list[Run] = []
 
     def run(self, width: int = 1) -> None:
@@ -88,7 +86,7 @@ class _Search:
                 model.keep(cost, self.path)
             return
         model.tick()
-        if self._is_repeat((*left.items(), *gaps, *[heads[job] for job in left]), now, cost):
+        if self.seen.is_beaten((*left.items(), *gaps, *[heads[job] for job in left]), (now, cost)):
             return
         bound, ends = self._bound(left, gaps, heads, now, cost)
         for end, job in sorted(ends, key=lambda each: each[0]):
@@ -111,14 +109,6 @@ class _Search:
                 total = model.add(cost, job, end)
                 self._visit(rest, done | 1 << job, then, later_heads, end, total)
             del self.path[depth:]
-
-    def _is_repeat(self, key: object, now: int, cost: int) -> bool:
-        earlier = self.seen.get(key, [])
-        if any(then <= now and paid <= cost for then, paid in earlier):
-            return True
-        if len(self.seen) < MAX_REMEMBERED:
-            self.seen[key] = [*earlier, (now, cost)]
-        return False
 
     def _bound(
         self, left: dict[int, int], gaps: list[Gaps], heads: list[int], now: int, cost: int

@@ -154,10 +154,9 @@ def overload(instance: ThreeField) -> str | None:
     if "deadlines" not in instance.notation.fields:
         return None
     lengths = [_least_time(instance, job) for job in instance.jobs]
-    leaves = list(instance.releases)
+    leaves = list(map(add, instance.heads(instance.releases, lengths), lengths))
     due = []
     for job in instance.topological_order:
-        leaves[job] = max([leaves[job], *(leaves[k] for k in instance.after[job])]) + lengths[job]
         deadline, tail = instance.deadlines[job], instance.tails[job]
         if deadline is None:
             continue

@@ -8,11 +8,10 @@ search branches only on which operation that is (Giffler and Thompson's active s
 from collections.abc import Mapping, Sequence
 from heapq import heapify, heappop, heappush
 from itertools import permutations
-from operator import itemgetter, le
+from operator import itemgetter
 from typing import Any, TypeAlias
 
-from schedverify.core.optimum import MAX_REMEMBERED
-from schedverify.problems.three_field.exact.state import Run, SearchState
+from schedverify.problems.three_field.exact.state import Run, SearchState, Visited
 from schedverify.problems.three_field.scaled import Step
 from schedverify.problems.three_field.sequences import from_groups, from_order
 
@@ -41,7 +40,6 @@ class _Search:
     def __init__(self, model: SearchState) -> None:
         self.model, self.bound = model, ShopBound(model)
         self.is_open = model.notation.environment == "O"
-        self.seen: dict[object, int] = {}
         self.path: list[Run] = []
         self.floor = 0  # No schedule is cheaper.
 
@@ -55,7 +53,7 @@ class _Search:
         self.floor = self.bound(left, model.ready, model.releases, model.no_cost)
         while self.floor < final and model.best is None:
             model.limit = tried = final if model.is_sum else min(final, self.floor + gap)
-            self.seen.clear()
+            self.seen = Visited()
             self._visit(left.copy(), 0, model.ready, model.releases, model.no_cost, True)
             self.floor, gap = tried, max(3 * gap, max(model.lengths) // 16)
 
@@ -113,12 +111,7 @@ class _Search:
             starts = [heads[job] for job in left]
         else:
             starts = [max(heads[j], free[s[0][0]]) if s else heads[j] for j, s in left.items()]
-        key = (*left.items(), *free, *starts)
-        if self.seen.get(key, cost + 1) <= cost:
-            return True
-        if len(self.seen) < MAX_REMEMBERED:
-            self.seen[key] = cost
-        return False
+        return self.seen.is_beaten((*left.items(), *free, *starts), (cost,))
 
 
 class ShopBound:
@@ -206,9 +199,7 @@ class ShopBound:
 class _OneOrder:
     def __init__(self, model: SearchState) -> None:
         self.model, self.bound = model, ShopBound(model)
-        # For each set of jobs, the states after it that no other beats in every respect.
-        self.fronts: dict[int, list[tuple[int, ...]]] = {}
-        self.remembered = 0
+        self.seen = Visited()
         self.order: list[int] = []
 
     def run(self) -> None:
@@ -244,16 +235,6 @@ class _OneOrder:
             later_heads, total = model.heads_after(heads, job, now), model.add(cost, job, now)
             rest = [other for other in left if other != job]
             waits = [later_heads[other] for other in rest] if model.has_precedences else ()
-            if not self._is_beaten(done | 1 << job, (total, *then, *waits)):
+            if not self.seen.is_beaten(done | 1 << job, (total, *then, *waits)):
                 own = self.bound({j: model.steps[j] for j in rest}, then, later_heads, total)
                 heappush(steps, (max(own, floor), busy, job, now, then, (rest, later_heads, total)))
-
-    def _is_beaten(self, done: int, state: tuple[int, ...]) -> bool:
-        front = self.fronts.setdefault(done, [])
-        for other in front:
-            if all(map(le, other, state)):
-                return True
-        if self.remembered < MAX_REMEMBERED:
-            self.remembered += 1
-            front.append(state)
-        return False

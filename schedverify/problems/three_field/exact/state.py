@@ -2,17 +2,37 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from operator import le
 from typing import Any, TypeAlias
 
 from schedverify.core.judging import cost as cost_of
 from schedverify.core.judging import infeasibilities
-from schedverify.core.optimum import Budget, Optimum
+from schedverify.core.optimum import MAX_REMEMBERED, Budget, Optimum
 from schedverify.core.schedule import Schedule
 from schedverify.exact.numbers import Number, unscaled
 from schedverify.problems.three_field.instance import ThreeField
 from schedverify.problems.three_field.scaled import ScaledInstance
+from schedverify.problems.weighted_completion.instance import smith_ranks
 
 Run: TypeAlias = tuple[int, int, int, int]  # A job, its start, its end and its machine.
+
+
+class Visited:
+    """The states that a search has met, by key. A state is a tuple in which less is better."""
+
+    def __init__(self) -> None:
+        self.fronts: dict[object, list[tuple[int, ...]]] = {}
+        self.room = MAX_REMEMBERED
+
+    def is_beaten(self, key: object, state: tuple[int, ...]) -> bool:
+        """Whether an earlier state was as good in every respect. If not, remember this one."""
+        for other in self.fronts.get(key, ()):
+            if all(map(le, other, state)):
+                return True
+        if self.room:
+            self.room -= 1
+            self.fronts.setdefault(key, []).append(state)
+        return False
 
 
 class SearchState(ScaledInstance):
@@ -80,10 +100,8 @@ class SearchState(ScaledInstance):
     def urgency_order(self, lengths: Sequence[int]) -> list[int]:
         """Return the jobs in an order that tends to be cheap: Smith's, where the cost is linear."""
         if self.is_linear:
-            common, weights = math.lcm(*filter(None, self.weights)), self.weights
-            weighty = [job for job in self.jobs if weights[job]]
-            weighty.sort(key=lambda job: lengths[job] * (common // weights[job]))
-            return weighty + [job for job in self.jobs if not weights[job]]
+            ranks = smith_ranks(list(zip(lengths, self.weights, strict=True)))
+            return sorted(self.jobs, key=ranks.__getitem__)
         return sorted(self.jobs, key=lambda j: (-self.offsets[j], self.latest[j], -lengths[j]))
 
     def keep(self, cost: Any, runs: Iterable[Any]) -> None:
@@ -109,11 +127,8 @@ class SearchState(ScaledInstance):
 
     def _pass_along_precedences(self) -> None:
         """Tighten each job's dates by its neighbours'. No schedule's cost changes."""
-        order, lengths = self.instance.topological_order, self.lengths
-        for job in order:
-            for later in self.successors[job]:
-                self.releases[later] = max(self.releases[later], self.releases[job] + lengths[job])
-        for job in reversed(order):
+        self.releases = self.instance.heads(self.releases, lengths := self.lengths)
+        for job in reversed(self.instance.topological_order):
             for later in self.successors[job]:
                 self.latest[job] = min(self.latest[job], self.latest[later] - lengths[later])
                 if not self.is_sum:

@@ -100,6 +100,8 @@ def _first_schedules(model: ScaledInstance, start: Schedule | None) -> Iterator[
         if model.routes and (model.objective.is_sum or "prmu" in model.has):
             jobs = sorted(model.jobs, key=keys.__getitem__)
             yield place(model, Plan([(job, WHOLE_JOB) for job in jobs], []))
+    if model.notation.environment == "F" and not model.objective.is_sum:
+        yield place(model, Plan([(job, WHOLE_JOB) for job in shops.johnsons_order(model)], []))
     if start is not None:
         runs = [(p.start, p.end, p.task, p.machine or 0) for p in start.pieces]
         timed = [run for run in runs if run[0] < run[1]] if model.routes else runs

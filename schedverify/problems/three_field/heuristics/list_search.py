@@ -1,21 +1,17 @@
 """The searches that serve every combination: over lists and machines, and with cuts."""
 
 from collections.abc import Callable
-from heapq import heappop, heappush
 from random import Random
 from typing import Any, TypeVar
 
+from schedverify.checker.three_field.relaxation import Task
+from schedverify.checker.three_field.sum_bounds import one_machine
 from schedverify.core.schedule import Piece, Schedule
 from schedverify.exact.numbers import divide, simplest
 from schedverify.problems.shared.parallel.local_search import Annealer
 from schedverify.problems.shared.priorities import climb, shifted, two_places
 from schedverify.problems.three_field.heuristics.dispatching import priorities
-from schedverify.problems.three_field.heuristics.placing import (
-    Placed,
-    Plan,
-    place,
-    plan_of,
-)
+from schedverify.problems.three_field.heuristics.placing import Placed, Plan, place, plan_of
 from schedverify.problems.three_field.rules import leaving_times, loads
 from schedverify.problems.three_field.scaled import ScaledInstance, Score
 from schedverify.problems.three_field.sequences import from_priority
@@ -137,25 +133,11 @@ def _wrapped(model: ScaledInstance) -> Schedule:
 
 def _ends_by_remaining_time(model: ScaledInstance) -> list[int]:
     """When each job ends under least remaining time over weight, with all machines as one."""
-    rate, ends = model.machines, [0] * len(model.jobs)
-    coming = sorted(((model.releases[job] * rate, job) for job in model.jobs), reverse=True)
-    left, now = list(model.lengths), 0
-    waiting: list[tuple[int, int]] = []
-
-    def wait(job: int) -> None:
-        heappush(waiting, ((left[job] << 40) // (model.weights[job] << 20 or 1), job))
-
-    while coming or waiting:
-        now = now if waiting else max(now, coming[-1][0])
-        while coming and coming[-1][0] <= now:
-            wait(coming.pop()[1])
-        job = heappop(waiting)[1]
-        run = min(left[job], coming[-1][0] - now) if coming else left[job]
-        left[job], ends[job] = left[job] - run, now + run
-        now += run
-        if left[job]:
-            wait(job)
-    return ends
+    tasks = [Task(r, p, p, 0) for r, p in zip(model.releases, model.lengths, strict=True)]
+    weights = [weight << 20 or 1 for weight in model.weights]
+    runs = one_machine(tasks, model.machines, lambda job, left: left * 2**40 // weights[job])
+    ends = {job: int(end) for job, _, end in runs}
+    return [ends[job] for job in model.jobs]
 
 
 def balance(model: ScaledInstance, start: list[int], moves: int, random: Random) -> list[int]:

@@ -1,6 +1,7 @@
 """The local searches for `Cmax` and `Lmax` in flow shops and job shops."""
 
 from itertools import pairwise
+from operator import sub
 from random import Random
 
 from schedverify.problems.shared.priorities import climb
@@ -15,6 +16,13 @@ from schedverify.problems.three_field.scaled import ScaledInstance
 
 _REINSERTED = 4
 _MACHINE, _JOB = 0, 1
+
+
+def johnsons_order(model: ScaledInstance) -> list[int]:
+    """Johnson's rule, with each half of a flow shop's machines as one. On two it is optimal."""
+    early = [sum(p for i, p in route if 2 * i < model.machines) for route in model.routes]
+    late = list(map(sub, model.lengths, early))
+    return sorted(model.jobs, key=lambda j: (0, early[j]) if early[j] < late[j] else (1, -late[j]))
 
 
 def reinsert_jobs(model: ScaledInstance, start: Placed, visits: int, random: Random) -> Placed:
@@ -75,10 +83,13 @@ def _insert(
 
 def tabu_search(model: ScaledInstance, start: Placed, visits: int, random: Random) -> Placed:
     """Swap neighbours on a critical path, and go back to the best schedule on stalling."""
+    # Too few swaps for so many operations would take time and change nothing that shows.
+    if (steps := visits // (model.operations // 2 + 60)) < model.operations // 20:
+        return start
     graph = _Graph(model, start)
     best, since = start, 0
     tabu: dict[tuple[int, int], int] = {}
-    for step in range(visits // (model.operations // 2 + 60)):
+    for step in range(steps):
         value, swaps = graph.critical_swaps(random, everywhere=since < 0)
         if value < best.score[1]:
             best, since = place(model, plan_of(model, graph.runs(), whole=False)), 0
