@@ -37,7 +37,7 @@ def test_graphs():
 @pytest.mark.parametrize(
     ("problem", "job", "expected"),
     [
-        ("makespan", {"time": 3}, {"sizes": {0: 3, 1: 3}, "copies": 1, "release": 0, "after": []}),
+        ("makespan", {"time": 3}, {"sizes": {0: 3, 1: 3}, "copies": 1, "release": 0, "after": ()}),
         ("makespan", {"time": [None, "1/2"], "id": "a"}, {"sizes": {1: HALF}}),
         ("makespan", {"time": 3, "copies": "2"}, {"copies": 2}),
         ("weighted-completion", {"time": 3}, {"weight": 1, "weights": None}),
