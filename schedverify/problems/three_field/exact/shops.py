@@ -236,5 +236,7 @@ class _OneOrder:
             rest = [other for other in left if other != job]
             waits = [later_heads[other] for other in rest] if model.has_precedences else ()
             if not self.seen.is_beaten(done | 1 << job, (total, *then, *waits)):
-                own = self.bound({j: model.steps[j] for j in rest}, then, later_heads, total)
+                own = total
+                if len(rest) > 2:  # Two orders are tried as soon as they are bounded.
+                    own = self.bound({j: model.steps[j] for j in rest}, then, later_heads, total)
                 heappush(steps, (max(own, floor), busy, job, now, then, (rest, later_heads, total)))
