@@ -4,11 +4,13 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import total_ordering
 from typing import TypeAlias
 
 from schedverify.exact.numbers import Number, divide, simplest
 
 
+@total_ordering
 @dataclass(frozen=True, eq=False)
 class Surd:
     """An irrational `rational + factor * sqrt(radicand)`. Build one with `sqrt` and arithmetic.
@@ -51,16 +53,9 @@ class Surd:
         return Surd(divide(self.rational, norm), divide(-self.factor, norm), self.radicand) * other
 
     def __lt__(self, other: "Exact") -> bool:
-        return self._sign_over(other) < 0
-
-    def __le__(self, other: "Exact") -> bool:
-        return self._sign_over(other) <= 0
-
-    def __gt__(self, other: "Exact") -> bool:
-        return self._sign_over(other) > 0
-
-    def __ge__(self, other: "Exact") -> bool:
-        return self._sign_over(other) >= 0
+        rational, factor = self._parts(other)
+        a, b = self.rational - rational, self.factor - factor
+        return _signed_square(a) + _signed_square(b) * self.radicand < 0
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Surd) and self._identity() == other._identity()
@@ -101,12 +96,6 @@ class Surd:
         if root * root != self.radicand * other.radicand:
             raise ArithmeticError(f"cannot mix sqrt({self.radicand}) and sqrt({other.radicand})")
         return other.rational, divide(other.factor * root, self.radicand)
-
-    def _sign_over(self, other: "Exact") -> int:
-        rational, factor = self._parts(other)
-        a, b = self.rational - rational, self.factor - factor
-        balance = _signed_square(a) + _signed_square(b) * self.radicand
-        return (balance > 0) - (balance < 0)
 
 
 Exact: TypeAlias = int | Fraction | Surd

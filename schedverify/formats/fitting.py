@@ -9,7 +9,7 @@ from schedverify.exact.numbers import Number, brief, read_amount, read_count, re
 from schedverify.formats.jobs import NO_EFFECT, OWN, Jobs, choose_problem
 from schedverify.formats.limits import MAX_CELLS, require_at_most
 from schedverify.formats.source import Document, Source, counted, listed
-from schedverify.formats.tables.columns import role_of
+from schedverify.formats.tables.columns import machine_number, role_of
 
 _FLAGS = {"machines": "--machines M", "capacity": "--capacity C", "slots": "--slots K"}
 _EXAMPLES = {"speeds": "1 2", "ready": "0 3"}
@@ -212,7 +212,7 @@ def _by_machine(source: Source, jobs: Jobs, problem: Problem) -> list[list[Any]]
             jobs.machine_names = [names[machine] for machine in order]
             source.note(f"the machines are {listed(jobs.machine_names)}, in that order")
     elif problem.fields.environment == "F" and jobs.machine_names:
-        if not all(role_of(one).name == "time on" or one.isdigit() for one in jobs.machine_names):
+        if None in map(machine_number, jobs.machine_names):
             raise source.error("the jobs list their machines in different orders; number them")
         source.note(f"every job visits {listed(jobs.machine_names)}, in that order")
     time_on = map(dict, map(zip, routes, jobs.values["time"]))

@@ -1,11 +1,9 @@
 """How large an input may be. docs/formats.md states each of these."""
 
-from schedverify.core import json_text
 from schedverify.errors import InputError
 
 MAX_FILE_BYTES = 512 * 2**20
 MAX_UNPACKED_BYTES = 256 * 2**20
-MAX_NESTING = json_text.MAX_NESTING
 MAX_VERTICES = 2_000_000
 MAX_ITEMS = 10_000_000
 MAX_MACHINES = 100_000

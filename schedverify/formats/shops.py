@@ -57,19 +57,16 @@ def is_in_line(routes: Sequence[Sequence[object]]) -> bool:
 
 def has_pairs(rows: Sequence[Row]) -> bool:
     """Tell `n m` above rows of m pairs, the first of which names each machine once."""
-    if len(rows) < 2 or len(rows[0].words) != 2 or not all(map(is_whole, rows[0].words)):
-        return False
-    machines = int(rows[0].words[1])
-    return len(rows[1].words) == 2 * machines and _names_each(rows[1].words[::2], machines)
+    machines = _two_counts(rows)[1]
+    is_wide = machines > 0 and len(rows[1].words) == 2 * machines
+    return is_wide and _names_each(rows[1].words[::2], machines)
 
 
 def has_two_matrices(rows: Sequence[Row]) -> bool:
     """Tell `n m` above n rows of times and n rows of machines."""
-    if len(rows) < 3 or len(rows[0].words) != 2 or not all(map(is_whole, rows[0].words)):
-        return False
-    count, machines = map(int, rows[0].words)
+    count, machines = _two_counts(rows)
     routes = rows[count + 1 :]
-    return len(routes) == count and all(_names_each(row.words, machines) for row in routes)
+    return len(routes) == count > 0 and all(_names_each(row.words, machines) for row in routes)
 
 
 def has_bounds(rows: Sequence[Row]) -> bool:
@@ -78,11 +75,8 @@ def has_bounds(rows: Sequence[Row]) -> bool:
         return False
     if rows[0].words[-1].startswith("*"):
         return True
-    sizes = rows[1].words
-    if len(rows[0].words) < 2 or not all(map(is_whole, sizes)):
-        return False
     shape = [len(rows) - 2, len(rows[2].words)]
-    return shape[1] > 2 and sorted(map(int, sizes)) == sorted(shape)
+    return len(rows[0].words) == 2 < shape[1] and sorted(_two_counts(rows[1:])) == sorted(shape)
 
 
 def is_bare(rows: Sequence[Row]) -> bool:
@@ -95,6 +89,12 @@ def sizes_on_one_line(rows: list[Row]) -> list[Row]:
     if len(rows) > 2 and len(rows[0].words) == len(rows[1].words) == 1:
         return [Row(rows[0].line, rows[0].words + rows[1].words), *rows[2:]]
     return rows
+
+
+def _two_counts(rows: Sequence[Row]) -> list[int]:
+    """Return `n m`, if that line stands above others, and else two zeros."""
+    words = rows[0].words if len(rows) > 1 else []
+    return list(map(int, words)) if len(words) == 2 and all(map(is_whole, words)) else [0, 0]
 
 
 def _names_each(words: Sequence[str], machines: int) -> bool:

@@ -1,6 +1,6 @@
 """A formula written as SMT-LIB text, which Z3 reads far faster than it builds terms."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import combinations
 from typing import Any
@@ -37,6 +37,15 @@ def total(terms: Iterable[tuple[Number, str]], constant: Term = 0) -> str:
 def negation(literal: str) -> str:
     """Negate a Boolean."""
     return literal[5:-1] if literal.startswith("(not ") else f"(not {literal})"
+
+
+def neighbouring_twins(keys: Iterable[Hashable]) -> Iterator[tuple[int, int]]:
+    """Yield each position after the last one with its key. Such two may be put in one order."""
+    latest: dict[Hashable, int] = {}
+    for position, key in enumerate(keys):
+        if key in latest:
+            yield latest[key], position
+        latest[key] = position
 
 
 class Formula:

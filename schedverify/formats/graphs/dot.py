@@ -7,10 +7,11 @@ only as a second opinion in the tests.
 import re
 from itertools import pairwise, product
 
+from schedverify.core.json_text import MAX_NESTING
 from schedverify.exact.numbers import brief
 from schedverify.formats.graphs.graph import Arc, Nodes, of_attributes
 from schedverify.formats.jobs import Jobs
-from schedverify.formats.limits import MAX_ITEMS, MAX_NESTING, require_at_most
+from schedverify.formats.limits import MAX_ITEMS, require_at_most
 from schedverify.formats.source import Document, Source, counted
 
 _TOKEN = re.compile(

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
+from schedverify.formats.source import is_whole
 from schedverify.formats.tables.numerals import UNIT_NAMES
 from schedverify.formats.words import plain, statement_in, words_of
 
@@ -114,6 +115,12 @@ def role_of(title: str) -> Role:
     if not role.name and timed and not any(map(_MOMENT_WORD.fullmatch, words)):
         return Role("maybe time", unit=unit)
     return role._replace(unit=unit) if role.name else role
+
+
+def machine_number(label: str) -> int | None:
+    """Return the number in a label such as 2, M2, "Machine 2" or W2, if it has one."""
+    role = role_of(label)
+    return int(label) if is_whole(label) else role.number if role.name.endswith(" on") else None
 
 
 def is_measure(title: str) -> bool:

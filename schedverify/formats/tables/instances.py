@@ -15,7 +15,7 @@ from schedverify.formats.source import (
     listed,
     named_problems,
 )
-from schedverify.formats.tables.columns import Role, role_of
+from schedverify.formats.tables.columns import Role, machine_number, role_of
 from schedverify.formats.tables.jobs import FIELDS, id_column, machine_columns, read_jobs
 from schedverify.formats.tables.layout import read_tables, skip_sheet, titles_in
 from schedverify.formats.tables.meanings import repeat_jobs, settle_counts, settle_times
@@ -106,19 +106,16 @@ def _join(jobs: Jobs, table: Table) -> None:
     for role in {*extra.values, *extra.shared} & {*jobs.values, *jobs.shared}:
         raise table.error(f"the column {brief(extra.title(role))} is in another sheet too")
     titles = [column.title for column in machine_columns(table, "weight")]
-    if titles and jobs.machine_names and _machines(titles) != _machines(jobs.machine_names):
-        found = f"the weights are for {listed(titles)}"
-        raise table.error(f"{found}, but the times for {listed(jobs.machine_names)}")
+    for title, name in zip(titles, jobs.machine_names, strict=False):
+        number = machine_number(title)
+        if plain(title) != plain(name) and (number is None or number != machine_number(name)):
+            found = f"the weights are for {listed(titles)}"
+            raise table.error(f"{found}, but the times for {listed(jobs.machine_names)}")
     position = {name: at for at, name in enumerate(extra.ids)}
     for role, values in extra.values.items():
         jobs.values[role] = [values[position[name]] for name in jobs.ids]
         jobs.titles[role] = extra.title(role)
     jobs.shared |= extra.shared
-
-
-def _machines(titles: Sequence[str]) -> list[str]:
-    """Spell alike the titles of one machine, such as M2, W2 and 2."""
-    return [str(role_of(t).number) if role_of(t).name else plain(t) for t in titles]
 
 
 def _read_precedences(jobs: Jobs, table: Table) -> None:

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,7 +11,7 @@ from schedverify.core.problem import Fields
 from schedverify.core.table.solutions import TableSolutions
 from schedverify.exact.numbers import Number, brief, divide, read_number
 from schedverify.formats.source import Document, Row, counted, is_whole, listed
-from schedverify.formats.tables.columns import role_of
+from schedverify.formats.tables.columns import machine_number, role_of
 from schedverify.formats.tables.table import Column, Table
 from schedverify.formats.words import plain
 
@@ -168,17 +168,13 @@ def find_machines(table: Table, outline: Outline, from_zero: bool) -> list[int]:
 def _by_name(labels: Sequence[str], names: Sequence[str]) -> dict[str, int] | None:
     """Match every label with a name: exactly, or but for case, or as "Machine 2" with "M2"."""
     # Beside M1, M2, ... bare numbers may as well count from 0.
-    from_one = all(_number(name) == str(number) for number, name in enumerate(names, 1))
-    for spell in (str, plain, lambda text: "" if from_one and is_whole(text) else _number(text)):
+    from_one = all(machine_number(name) == number for number, name in enumerate(names, 1))
+    spellings: list[Callable[[str], object]] = [str, plain, machine_number]
+    for spell in spellings[: 2 if from_one and any(map(is_whole, labels)) else 3]:
         place = {spell(name): at for at, name in enumerate(names)}
-        if len(place) == len(names) and {*map(spell, labels)} <= place.keys() - {""}:
+        if len(place) == len(names) and {*map(spell, labels)} <= place.keys() - {"", None}:
             return {label: place[spell(label)] for label in labels}
     return None
-
-
-def _number(label: str) -> str:
-    role = role_of(label)
-    return str(int(label)) if is_whole(label) else str(role.number) * (role.name == "time on")
 
 
 def _fill_up(labels: list[str], count: int) -> list[str]:

@@ -8,7 +8,7 @@ from schedverify.exact.numbers import Number, brief
 from schedverify.formats.jobs import Jobs
 from schedverify.formats.limits import MAX_CELLS, require_at_most
 from schedverify.formats.source import Purpose, Row, is_whole, listed
-from schedverify.formats.tables.columns import role_of
+from schedverify.formats.tables.columns import machine_number
 from schedverify.formats.tables.table import Column, Table
 from schedverify.formats.words import plain, twins
 
@@ -154,15 +154,15 @@ def _name_machines(table: Table, jobs: Jobs, stops: Iterable[str]) -> dict[str, 
     names = list(dict.fromkeys(stops))
     if pair := twins(names, plain):
         raise table.error(f"the machines {listed(pair)} differ only in spelling")
-    if all(is_whole(name) or role_of(name).name == "time on" for name in names):
-        names.sort(key=lambda name: int(name) if is_whole(name) else role_of(name).number)
+    if None not in map(machine_number, names):
+        names.sort(key=lambda name: machine_number(name) or 0)
     return jobs.name_machines(names, "J")
 
 
 def _places(names: Sequence[str], stops: set[str]) -> dict[str, int]:
     """A route may call the column M2 just 2, or count the columns from 0."""
     place = {name: at for at, name in enumerate(names)}
-    numbered = {str(role_of(name).number): at for name, at in place.items() if role_of(name).name}
+    numbered = {str(machine_number(name)): at for name, at in place.items()}
     if all(map(is_whole, stops)) and not stops <= place.keys():
         from_zero = {str(at): at for at in place.values()}
         return numbered if stops <= numbered.keys() else from_zero if "0" in stops else place

@@ -9,7 +9,7 @@ from schedverify.exact.numbers import Number, unscaled, whole, whole_limit
 from schedverify.problems.migration.instance import Migration
 from schedverify.problems.shared.graphs.optimum import search_edge_orders
 from schedverify.problems.shared.graphs.schedules import from_starts
-from schedverify.problems.shared.priorities import per_weight
+from schedverify.problems.weighted_completion.instance import smith_ranks
 
 # Earliest start, length, the two ends, the ends as a bit mask, and the edge's number.
 Edge = tuple[int, int, int, int, int, int]
@@ -166,7 +166,8 @@ def improve(instance: Migration, given: Schedule | None, steps: int, rng: Random
             ends[v] = max(ends[v], releases[edge]) + lengths[edge]
     orders = []
     heaviest = zip(map(neg, weights), ends, strict=True)
-    for keys in map(per_weight, loads, weights), map(per_weight, ends, weights), heaviest:
+    ratios = [smith_ranks(list(zip(times, weights, strict=True))) for times in (loads, ends)]
+    for keys in *ratios, heaviest:
         rank = {
             v: at for at, (_, v) in enumerate(sorted(zip(keys, range(len(weights)), strict=True)))
         }

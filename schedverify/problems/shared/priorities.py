@@ -1,7 +1,6 @@
-"""Priority lists: Smith's order, and a local search by late acceptance."""
+"""Priority lists: weights that respect the precedences, and a local search by late acceptance."""
 
 from collections.abc import Callable, Sequence
-from fractions import Fraction
 from random import Random
 from typing import Any, TypeVar
 
@@ -12,11 +11,6 @@ T = TypeVar("T")
 _SMALL = 40
 _REMEMBERED_COSTS = 8
 _MOST_LOANS = 500_000
-
-
-def per_weight(amount: Number, weight: Number) -> tuple[bool, Number]:
-    """Return a key that sorts by amount over weight, with the weightless last."""
-    return (False, Fraction(amount, weight)) if weight else (True, amount)
 
 
 def lend_weights(

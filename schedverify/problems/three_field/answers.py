@@ -1,7 +1,8 @@
 """The forms in which an algorithm may answer. None of them is improved."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from heapq import heapreplace
 from typing import Any
 
@@ -22,6 +23,11 @@ from schedverify.problems.three_field.instance import ThreeField
 from schedverify.problems.three_field.notation import Notation
 from schedverify.problems.three_field.sequences import from_groups, from_order, from_priority
 from schedverify.problems.weighted_completion.instance import smith_ranks
+
+_LISTS: dict[str, Callable[[ThreeField, Any], Schedule]] = {
+    "order": from_order,
+    "priority": from_priority,
+}
 
 
 class ThreeFieldSchedules(TimedSolutions[ThreeField]):
@@ -56,7 +62,7 @@ class ThreeFieldSchedules(TimedSolutions[ThreeField]):
             return None
         if self._of_loads:
             return self._of_loads(_loads(instance, key, value))
-        lay_out = {"order": from_order, "priority": from_priority}.get(key) or SHORTHANDS[key]
+        lay_out = _LISTS.get(key) or SHORTHANDS[key]
         return rules.cost(instance, lay_out(instance, value))
 
     def bare_key(self, instance: ThreeField, values: list[Any]) -> str:
@@ -126,14 +132,9 @@ def _listed(value: object) -> object:
     return list(value) if isinstance(value, range) else value
 
 
-def _read_order(instance: ThreeField, value: object) -> Schedule:
-    order = read_order(_listed(value), "order", instance.tasks, instance.task_name)
-    return from_order(instance, order)
-
-
-def _read_priority(instance: ThreeField, value: object) -> Schedule:
-    priority = read_order(_listed(value), "priority", instance.tasks, instance.task_name)
-    return from_priority(instance, priority)
+def _read_list(key: str, instance: ThreeField, value: object) -> Schedule:
+    jobs = read_order(_listed(value), key, instance.tasks, instance.task_name)
+    return _LISTS[key](instance, jobs)
 
 
 def _read_groups(instance: ThreeField, value: object) -> Schedule:
@@ -186,8 +187,7 @@ def _read_starts(instance: ThreeField, value: object) -> Schedule:
 
 
 SHORTHANDS: dict[str, Shorthand] = {
-    "order": _read_order,
-    "priority": _read_priority,
+    **{key: partial(_read_list, key) for key in _LISTS},
     "groups": _read_groups,
     "assignment": _read_assignment,
     "starts": _read_starts,

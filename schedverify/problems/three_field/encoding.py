@@ -1,6 +1,5 @@
 """The encodings by which Z3 answers: is there a schedule within a ceiling?"""
 
-import math
 from fractions import Fraction
 from itertools import combinations, pairwise, permutations
 from typing import NamedTuple
@@ -11,7 +10,7 @@ from schedverify.errors import LimitError
 from schedverify.exact.numbers import Number, common_denominator, divide
 from schedverify.problems.three_field.instance import Operation, ThreeField
 from schedverify.problems.three_field.sharing import interleave, joined
-from schedverify.solvers.formula import Formula, Term, call, negation, total
+from schedverify.solvers.formula import Formula, Term, call, negation, neighbouring_twins, total
 
 
 def find_schedule(instance: ThreeField, ceiling: Ceiling) -> Schedule | None:
@@ -118,9 +117,7 @@ def _on_the_grid(instance: ThreeField, ceiling: Ceiling) -> Ceiling:
     objective = instance.notation.objective
     parts = common_denominator(times) ** objective.degree * common_denominator(instance.weights)
     sign = -1 if objective.maximise else 1
-    value = sign * ceiling.value * parts
-    whole = math.ceil(value) - 1 if ceiling.strict else math.floor(value)
-    return ceiling._replace(value=Fraction(sign * whole, parts), strict=False)
+    return Ceiling(Fraction(sign * ceiling.scaled(sign * parts), parts), strict=False)
 
 
 class Unbroken:
@@ -222,14 +219,14 @@ class Unbroken:
     def _number_alike_machines(self) -> None:
         """Of two machines that are alike, the lower has the lower first job."""
         instance = self.instance
-        last: dict[object, int] = {}
-        for machine, ready in enumerate(instance.ready):
-            kind = (ready, *(instance.time(job, machine) for job in instance.jobs))
-            if kind in last:
-                able = [on for on in self.on if machine in on]
-                for at, on in enumerate(able):
-                    self.formula.clause(negation(on[machine]), *(k[last[kind]] for k in able[:at]))
-            last[kind] = machine
+        kinds = (
+            (ready, *(instance.time(job, machine) for job in instance.jobs))
+            for machine, ready in enumerate(instance.ready)
+        )
+        for lower, machine in neighbouring_twins(kinds):
+            able = [on for on in self.on if machine in on]
+            for at, on in enumerate(able):
+                self.formula.clause(negation(on[machine]), *(k[lower] for k in able[:at]))
 
 
 class Preemptive:

@@ -9,7 +9,6 @@ from functools import partial
 from schedverify.core.reduction import Reduction
 from schedverify.core.schedule import Schedule
 from schedverify.errors import InputError
-from schedverify.exact.numbers import Number
 from schedverify.problems.makespan.instance import Makespan
 from schedverify.problems.shared.jobs import equal_row
 from schedverify.problems.shared.parallel.machines import ParallelMachines
@@ -51,19 +50,11 @@ def _as_weighted_completion(instance: ThreeField) -> WeightedCompletion:
 def _in_notation(name: str, instance: Makespan | WeightedCompletion) -> ThreeField | None:
     if instance.copies.count(1) < instance.tasks or (name[0] == "P" and instance.sizes is None):
         return None
-    weights = []
-    if isinstance(instance, WeightedCompletion):
-        for times, row in zip(instance.times, instance.weights, strict=True):
-            usable = row[:1] if row.count(row[0]) == len(row) else _where_allowed(row, times)
-            if len(set(usable)) > 1 or (name.endswith("sum C") and usable[0] != 1):
-                return None
-            weights.append(usable[0])
+    weights = instance.job_weights if isinstance(instance, WeightedCompletion) else ()
+    if weights is None or (name.endswith("sum C") and {*weights} - {1}):
+        return None
     p = instance.sizes if name[0] == "P" else tuple(map(tuple, instance.times))
-    return ThreeField(name, instance.machines, p or (), weights=tuple(weights), ids=instance.ids)
-
-
-def _where_allowed(row: tuple[Number, ...], times: tuple[Number | None, ...]) -> tuple[Number, ...]:
-    return tuple(value for value, time in zip(row, times, strict=True) if time is not None)
+    return ThreeField(name, instance.machines, p or (), weights=weights, ids=instance.ids)
 
 
 def _to_notation(name: str, needs: str, family: str | None = None) -> Reduction:

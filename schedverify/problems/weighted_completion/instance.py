@@ -58,7 +58,15 @@ class WeightedCompletion(ParallelMachines):
     @property
     def has_identical_machines(self) -> bool:
         """Whether each job has one time and one weight: the classical setting."""
-        return self.sizes is not None and all(row.count(row[0]) == len(row) for row in self.weights)
+        return self.sizes is not None and self.job_weights is not None
+
+    @cached_property
+    def job_weights(self) -> tuple[Number, ...] | None:
+        """Each job's weight, or None where one differs among the machines that can run its job."""
+        if all(row.count(row[0]) == len(row) for row in self.weights):
+            return tuple(row[0] for row in self.weights)
+        usable = [{row[i] for i in on} for row, on in zip(self.weights, self.allowed, strict=True)]
+        return tuple(map(min, usable)) if max(map(len, usable)) == 1 else None
 
     def best_order(self, machine: int, jobs: list[int]) -> list[int]:
         """Return `jobs` in Smith's order on `machine`."""
@@ -116,10 +124,8 @@ def smith_ranks(jobs: Sequence[tuple[Number, Number]]) -> list[int | float]:
 
 def least_pairs(instance: WeightedCompletion) -> list[tuple[Number, Number]]:
     """Return each job's least time and least weight, over the machines that can run it."""
-    if instance.has_identical_machines:
-        return [
-            (time, row[0]) for time, row in zip(instance.least_times, instance.weights, strict=True)
-        ]
+    if instance.job_weights is not None:
+        return list(zip(instance.least_times, instance.job_weights, strict=True))
     return [
         (min(times.values()), min(weights[machine] for machine in times))
         for times, weights in zip(instance.allowed, instance.weights, strict=True)

@@ -79,11 +79,6 @@ def _weighs_its_time(instance: WeightedCompletion) -> bool:
     return all(weights[i] == time for times, weights in rows for i, time in times.items())
 
 
-def _has_one_weight(instance: WeightedCompletion) -> bool:
-    rows = zip(instance.allowed, instance.weights, strict=True)
-    return all(len({weights[i] for i in times}) == 1 for times, weights in rows)
-
-
 _family = partial(Family, layout=_Rows, enumeration=_Jobs, crowded=True)
 
 FAMILIES = (
@@ -98,7 +93,9 @@ FAMILIES = (
         contains=_weighs_its_time,
     ),
     _family(
-        "unrelated", "any times, and barred machines; one weight a job", contains=_has_one_weight
+        "unrelated",
+        "any times, and barred machines; one weight a job",
+        contains=lambda instance: instance.job_weights is not None,
     ),
 )
 

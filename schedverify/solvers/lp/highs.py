@@ -72,17 +72,6 @@ class HighsCopy:
             | {~i for i, status in enumerate(rows) if status == upper},
         )
 
-    def blocked_variable(self, basis: Basis) -> int | None:
-        """Return the basic variable that HiGHS's dual ray isolates, if it has a ray."""
-        if not self.looks_infeasible() or not self._highs.getDualRayExist()[1]:
-            return None
-        ray = self._highs.getDualRay()[2].tolist()
-        sizes = {~i: abs(value) for i, value in enumerate(ray) if i not in basis.tight_rows}
-        for j in basis.columns:
-            entries = self._model.columns[j].items()
-            sizes[j] = abs(sum(ray[i] * self._entry(entry) for i, entry in entries))
-        return max(sizes, key=sizes.__getitem__, default=None)
-
     def _has_status(self, name: str) -> bool:
         return bool(self._highs.getModelStatus() == getattr(self._highspy.HighsModelStatus, name))
 

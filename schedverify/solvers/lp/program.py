@@ -144,15 +144,14 @@ class LinearProgram:
 
     def _solve_from(self, copy: HighsCopy | None) -> Optimum | Infeasible:
         model = self._model
-        basis, suspect = self._exact_basis or Basis(), None
-        trust_highs = copy is not None and not (copy.distorted and self._exact_basis)
-        if copy is not None and trust_highs and (proposed := copy.basis()) is not None:
-            basis, suspect = proposed, copy.blocked_variable(proposed)
+        basis = self._exact_basis or Basis()
+        if copy is not None and not (copy.distorted and self._exact_basis):
+            basis = copy.basis() or basis
         self._exact_basis = basis
         simplex = Simplex(model, basis, self._deadline)
         duals = simplex.duals()
         if not model.is_optimal(simplex.values, duals):
-            multipliers = simplex.make_feasible(suspect)
+            multipliers = simplex.make_feasible()
             if multipliers is not None:
                 if not model.proves_infeasible(multipliers):
                     raise LimitError("the proof of infeasibility failed its exact check")

@@ -35,17 +35,12 @@ class Simplex:
         costs = self._model.costs
         return self._factors.solve_transposed({j: costs[j] for j in self._basis.columns})
 
-    def make_feasible(self, suspect: int | None) -> Sparse | None:
-        """Reach a feasible vertex by dual pivots, or return Farkas multipliers.
-
-        `suspect` is a basic variable whose row is thought to show infeasibility at once.
-        """
+    def make_feasible(self) -> Sparse | None:
+        """Reach a feasible vertex by dual pivots, or return Farkas multipliers."""
         reduced = None
         stalled = 0
         while violations := self._violations():
-            if suspect is not None and suspect in violations:
-                leaving, suspect = suspect, None
-            elif stalled > _PATIENCE:
+            if stalled > _PATIENCE:
                 leaving = min(violations)
             else:
                 leaving = max(violations, key=lambda v: (abs(violations[v]), v))

@@ -12,7 +12,7 @@ from schedverify.exact.numbers import Number, common_denominator, divide, scaled
 from schedverify.problems.shared.graphs.graph import Graph
 from schedverify.problems.shared.graphs.schedules import from_starts
 from schedverify.problems.shared.priorities import best_order
-from schedverify.solvers.formula import Formula, call, total
+from schedverify.solvers.formula import Formula, call, neighbouring_twins, total
 
 # An edge that finds no gap soon goes last, or a busy vertex would take quadratic time.
 _MAX_LOOKS = 100
@@ -41,7 +41,10 @@ def find_schedule(instance: Graph, ceiling: Ceiling, by_vertex: bool) -> Schedul
                 earlier = [f for f in edges if f != e and releases[f] >= release]
                 work = [(lengths[f], formula.indicator(before[f, e])) for f in earlier]
                 formula.require(">=", starts[e], total(work, release))
-    for e, f in _twin_edges(instance, by_vertex):
+    # Parallel edges that are equal can trade places.
+    amounts = lengths if by_vertex else instance.weights  # Weighted edges have the length 1.
+    kinds = zip(map(frozenset, instance.edges), amounts, releases, strict=True)
+    for e, f in neighbouring_twins(kinds):
         if lengths[e]:
             formula.clause(before[e, f])
     paid = ends
@@ -146,20 +149,3 @@ def _book(first: list[int], second: list[int], start: int, length: int) -> int:
         low, high = bisect_left(calendar, start), bisect_right(calendar, end)
         calendar[low:high] = [start, end][low % 2 : 2 - high % 2]
     return start
-
-
-def _twin_edges(instance: Graph, by_vertex: bool) -> list[tuple[int, int]]:
-    """Pairs that can trade places: equal edges that are parallel, or hang from one vertex."""
-    latest: dict[object, int] = {}
-    pairs = []
-    for edge, ends in enumerate(instance.edges):
-        inner = frozenset(end for end in ends if len(instance.incident[end]) > 1)
-        if by_vertex:
-            weight = sum(instance.weights[end] for end in ends if end not in inner)
-        else:
-            weight = instance.weights[edge]
-        key = (inner, weight, instance.lengths[edge], instance.releases[edge])
-        if inner and key in latest:
-            pairs.append((latest[key], edge))
-        latest[key] = edge
-    return pairs

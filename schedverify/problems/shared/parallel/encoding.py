@@ -1,6 +1,6 @@
 """`makespan` and `weighted-completion` for Z3: a Boolean for each job and machine."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Sequence
 from itertools import combinations
 
 from schedverify.core.optimum import Ceiling
@@ -10,7 +10,7 @@ from schedverify.problems.makespan.instance import Makespan
 from schedverify.problems.shared.parallel.machines import ParallelMachines
 from schedverify.problems.shared.parallel.schedules import from_assignment
 from schedverify.problems.weighted_completion.instance import WeightedCompletion
-from schedverify.solvers.formula import Formula, call, negation
+from schedverify.solvers.formula import Formula, call, negation, neighbouring_twins
 
 
 def within_makespan(instance: Makespan, ceiling: Ceiling) -> Schedule | None:
@@ -76,21 +76,13 @@ def _assign(
     for on, copies in zip(runs, instance.copies, strict=True):
         formula.at_most([(1, literal) for literal in on.values()], copies)
         formula.at_most([(1, negation(literal)) for literal in on.values()], len(on) - copies)
-    for j, k in _neighbouring_twins(list(zip(rows, instance.copies, strict=True))):
+    for j, k in neighbouring_twins(zip(rows, instance.copies, strict=True)):
         _not_below(formula, list(runs[j].values()), list(runs[k].values()))
     longest_first = sorted(instance.jobs, key=lambda job: -min(instance.allowed[job].values()))
-    for a, b in _neighbouring_twins(list(zip(*rows, strict=True))):
+    for a, b in neighbouring_twins(zip(*rows, strict=True)):
         able = [runs[job] for job in longest_first if a in runs[job]]
         _not_below(formula, [on[a] for on in able], [on[b] for on in able])
     return runs
-
-
-def _neighbouring_twins(keys: Sequence[Hashable]) -> Iterator[tuple[int, int]]:
-    latest: dict[Hashable, int] = {}
-    for position, key in enumerate(keys):
-        if key in latest:
-            yield latest[key], position
-        latest[key] = position
 
 
 def _not_below(formula: Formula, first: list[str], second: list[str]) -> None:

@@ -68,15 +68,15 @@ class DelayCost:
                     f"is followed by [{next_time}, {next_cost}]"
                 )
 
+    def onset(self, release: Number) -> Number:
+        """Return the time from which the delay of a job released at `release` counts."""
+        return release if self.kind == "flow" else self.due if self.kind == "tardiness" else 0
+
     def at(self, end: Number, release: Number) -> Number:
         """Return the cost of ending at `end` for a job released at `release`."""
-        if self.kind == "completion":
-            return self.weight * end
-        if self.kind == "flow":
-            flow: Number = max(end - release, 0) ** self.power
-            return self.weight * flow
-        if self.kind == "tardiness":
-            return self.weight * max(end - self.due, 0)
+        if self.kind != "steps":
+            delay: Number = max(end - self.onset(release), 0)
+            return self.weight * (delay**self.power if self.kind == "flow" else delay)
         passed = bisect_left(self.points, end, key=lambda point: point[0])
         return self.weight * self.points[passed - 1][1] if passed else 0
 

@@ -7,7 +7,7 @@ from schedverify.core.schedule import Schedule
 from schedverify.exact.numbers import Number, scaled, unscaled, whole_limit
 from schedverify.problems.shared.preemptive.delay_costs import DelayCost
 from schedverify.problems.shared.preemptive.jobs import Preemptive
-from schedverify.problems.shared.priorities import per_weight
+from schedverify.problems.weighted_completion.instance import smith_ranks
 
 _REMEMBERED_ENDS = 10_000
 
@@ -24,8 +24,8 @@ class WholeCosts:
 
         def whole(cost: DelayCost, release: Number) -> Callable[[int], int]:
             if cost.kind != "steps" and cost.power == 1:
-                onset = {"flow": release, "tardiness": cost.due}.get(cost.kind, 0)
-                slope, spared = cost.weight * scale // grid, int(cost.weight * scale * onset)
+                weight = cost.weight * scale
+                slope, spared = weight // grid, int(weight * cost.onset(release))
                 return lambda end: paid if (paid := slope * end - spared) > 0 else 0
             return lru_cache(_REMEMBERED_ENDS)(
                 lambda end: int(scale * cost.at(unscaled(end, grid), release))
@@ -48,7 +48,7 @@ def first_orders(
         for job in jobs
     ]
     orders = [
-        sorted(jobs, key=lambda job: per_weight(sizes[job], loss[job])),
+        sorted(jobs, key=smith_ranks(list(zip(sizes, loss, strict=True))).__getitem__),
         sorted(jobs, key=lambda job: max(soonest[job], instance.costs[job].due)),
     ]
     if given is not None:

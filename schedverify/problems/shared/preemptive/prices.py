@@ -133,10 +133,8 @@ class _Market:
                 dates, levels = np.array([(0, 0), *cost.points], float).T
                 amounts = levels[np.searchsorted(dates[1:], times)]
             else:
-                onset = {"flow": release, "tardiness": cost.due}.get(cost.kind, 0)
-                amounts = np.maximum(times - float(onset), 0) ** (
-                    cost.power if cost.kind == "flow" else 1
-                )
+                power = cost.power if cost.kind == "flow" else 1
+                amounts = np.maximum(times - float(cost.onset(release)), 0) ** power
             found.append(float(cost.weight) * amounts)
         return np.concatenate(found)
 

@@ -102,11 +102,8 @@ def pigeonhole(view: View) -> Document | None:
 def neighbours(view: View) -> Document | None:
     """Return m + 1 jobs that are as far apart as can be. On identical machines, that is tight."""
     machines, count = view.instance.machines, len(view.spans)
-    if (
-        "contiguous" not in view.instance.constraints
-        or not view.has_whole_jobs
-        or count <= machines
-    ):
+    is_contiguous = "contiguous" in view.instance.constraints
+    if not is_contiguous or not view.has_whole_jobs or count <= machines:
         return None
     totals = [0, *accumulate(span.length for span in view.spans)]
     best = list(range(machines + 1))

@@ -63,7 +63,6 @@ def _one_interval(model: SearchState) -> None:
 class _Search:
     def __init__(self, model: SearchState) -> None:
         self.model, self.work = model, Work(model)
-        self.follows = self._follows()
 
     def run(self) -> None:
         model = self.model
@@ -92,20 +91,6 @@ class _Search:
             model.offer(from_priority(model.instance, priority))
         return True
 
-    def _follows(self) -> list[set[int]]:
-        """For each job, those that leave no later in some optimal schedule."""
-        model = self.model
-        follows = [set(earlier) for earlier in model.instance.after]
-        is_free = not model.has_precedences and min(model.latest) >= model.never
-        if model.is_linear and is_free and len(self.work.pools) == 1:
-            # One that is shorter, earlier and heavier can take over the other's time.
-            keys = [(model.lengths[j], self.work.heads[j], -model.weights[j]) for j in model.jobs]
-            for job, key in enumerate(keys):
-                for other, its in enumerate(keys):
-                    if (its, other) < (key, job) and its[1] <= key[1] and its[2] <= key[2]:
-                        follows[job].add(other)
-        return follows
-
     def _next_events(self, events: list[Event], left: list[int]) -> Iterator[Event]:
         model = self.model
         passed = sum(event.date is not None for event in events)
@@ -114,7 +99,7 @@ class _Search:
             yield Event(self.work.dates[passed])
         if not self.work.is_forced:
             for job in left:
-                if self.work.heads[job] <= today and self.follows[job].isdisjoint(left):
+                if self.work.heads[job] <= today and {*left}.isdisjoint(model.instance.after[job]):
                     yield Event(jobs=(job,))
                     if self.work.counts_late:
                         yield Event(jobs=(job,), late=True)
