@@ -15,13 +15,7 @@ from schedverify.core.problem import Fields, Problem
 from schedverify.core.reduction import Reduction
 from schedverify.core.schedule import Piece, Schedule, Violation
 from schedverify.core.timed import TimedSolutions
-from schedverify.core.validation import (
-    Document,
-    Name,
-    read_list,
-    read_object,
-    require_distinct,
-)
+from schedverify.core.validation import Document, Name, read_list, read_object, require_distinct
 from schedverify.errors import InputError
 from schedverify.exact.numbers import Number, to_json
 from schedverify.problems.shared.jobs import JobReader

@@ -1,7 +1,6 @@
 """What both graph problems use to find an optimum: a local search, and the encoding for Z3."""
 
 import math
-from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
 from operator import add, mul
 from random import Random
@@ -10,7 +9,7 @@ from schedverify.core.optimum import Ceiling
 from schedverify.core.schedule import Schedule
 from schedverify.exact.numbers import Number, common_denominator, divide, scaled, unscaled, whole
 from schedverify.problems.shared.graphs.graph import Graph
-from schedverify.problems.shared.graphs.schedules import from_starts
+from schedverify.problems.shared.graphs.schedules import book_first_gap, from_starts
 from schedverify.problems.shared.priorities import best_order
 from schedverify.solvers.formula import Formula, call, neighbouring_twins, total
 
@@ -88,7 +87,9 @@ def search_edge_orders(
         for edge in order:
             if lengths[edge]:
                 u, v = instance.edges[edge]
-                starts[edge] = _book(busy[u], busy[v], releases[edge], lengths[edge])
+                starts[edge] = book_first_gap(
+                    busy[u], busy[v], releases[edge], lengths[edge], _MAX_LOOKS
+                )
         return starts
 
     def starts_by_bits(order: list[int]) -> list[int]:
@@ -127,25 +128,3 @@ def search_edge_orders(
 def _halvings(length: int) -> list[int]:
     """Return shifts that add up to one less than `length`, each at most doubling a run of bits."""
     return [*_halvings(length - length // 2), length // 2] if length > 1 else []
-
-
-def _book(first: list[int], second: list[int], start: int, length: int) -> int:
-    """Take the first gap in two calendars, each the sorted starts and ends of busy spells."""
-    agreed = looks = 0
-    while agreed < 2:
-        looks += 1
-        if looks > _MAX_LOOKS:
-            start = max(start, *first[-1:], *second[-1:])
-            break
-        at = bisect_right(first, start)
-        if at % 2:
-            start, agreed = first[at], 0
-        elif at < len(first) and first[at] < start + length:
-            start, agreed = first[at + 1], 0
-        else:
-            first, second, agreed = second, first, agreed + 1
-    end = start + length
-    for calendar in (first, second):
-        low, high = bisect_left(calendar, start), bisect_right(calendar, end)
-        calendar[low:high] = [start, end][low % 2 : 2 - high % 2]
-    return start

@@ -1,5 +1,7 @@
 """Schedules of edges: no two run at one vertex at once."""
 
+import math
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 
 from schedverify.core.schedule import Piece, Schedule, Violation
@@ -7,12 +9,40 @@ from schedverify.core.timed import TimedSolutions, early_starts, overlap, overla
 from schedverify.core.validation import read_list
 from schedverify.exact.numbers import Number, read_number
 from schedverify.problems.shared.graphs.graph import Graph
+from schedverify.problems.shared.jobs import N
 
 
 def from_starts(instance: Graph, starts: Sequence[Number]) -> Schedule:
     """Run each edge from its start without a break."""
     ends = [start + length for start, length in zip(starts, instance.lengths, strict=True)]
     return Schedule(tuple(map(Piece, range(instance.tasks), starts, ends)))
+
+
+def book_first_gap(
+    first: list[N], second: list[N], start: N, length: N, most_looks: float = math.inf
+) -> N:
+    """Take the first gap in two calendars, each the sorted starts and ends of busy spells.
+
+    After `most_looks` it takes the time after the last spell. `length` is positive.
+    """
+    agreed = looks = 0
+    while agreed < 2:
+        looks += 1
+        if looks > most_looks:
+            start = max(start, *first[-1:], *second[-1:])
+            break
+        at = bisect_right(first, start)
+        if at % 2:
+            start, agreed = first[at], 0
+        elif at < len(first) and first[at] < start + length:
+            start, agreed = first[at + 1], 0
+        else:
+            first, second, agreed = second, first, agreed + 1
+    end = start + length
+    for calendar in (first, second):
+        low, high = bisect_left(calendar, start), bisect_right(calendar, end)
+        calendar[low:high] = [start, end][low % 2 : 2 - high % 2]
+    return start
 
 
 def _read_starts(instance: Graph, value: object) -> Schedule:

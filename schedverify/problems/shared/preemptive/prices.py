@@ -65,8 +65,8 @@ def priced_witness(instance: ConcurrentShop | Precedence, order: Sequence[int]) 
     links = []
     if isinstance(instance, ConcurrentShop):
         shop = WholeShop(instance)
-        pools = [((one.machine,), 1, *one[1:]) for one in shop.periods if len(one.jobs) > 1]
-        earliest = list(map(add, shop.releases, map(max, shop.times)))
+        pools = [((one.machine,), 1, *one[1:]) for one in shop.contested]
+        earliest = shop.earliest_ends
         ends = [period.end for period in shop.periods]
         latest = [
             max([first, *(ends[index] for index in own)])
