@@ -95,14 +95,18 @@ OF_THE_RUN: dict[str, Callable[[AnyRun], object]] = {
 }
 
 _OF_A_POLICY = ("alive", "done", "now")
-_Source = Callable[[Given, Mapping[str, Any]], object]
+_Source = Callable[[Given], object]
 
 
 class _Plan(NamedTuple):
-    """Where each argument comes from. `defaults` are those that a value must not contradict."""
+    """The key of each argument among the fields, and where the `others` come from.
 
-    by_position: tuple[_Source, ...]
-    by_name: dict[str, _Source]
+    `defaults` are those that a value must not contradict.
+    """
+
+    by_position: tuple[str, ...]
+    by_name: dict[str, str]
+    others: dict[str, _Source]
     defaults: dict[str, object]
     needs_fields: bool
     gets_the_whole: bool
@@ -123,10 +127,12 @@ def call(function: Callable[..., Any], given: Given) -> Any:
     plan, instance = _remembered_plan(function, given), given.instance
     fields, other_forms = instance.fields() if plan.needs_fields else {}, None
     while True:
-        given.fields = fields
-        keywords = _keywords(function, plan, given, fields) if plan.by_name else {}
+        values = given.fields = fields
+        if plan.others:
+            values = fields | {name: source(given) for name, source in plan.others.items()}
+        keywords = _keywords(function, plan, values) if plan.by_name else {}
         try:
-            return function(*[source(given, fields) for source in plan.by_position], **keywords)
+            return function(*map(values.__getitem__, plan.by_position), **keywords)
         except (TypeError, IndexError, ValueError) as error:
             if plan.gets_the_whole and str(error).startswith(_used_as_a_list(instance)):
                 raise ParameterError(
@@ -143,10 +149,8 @@ def call(function: Callable[..., Any], given: Given) -> Any:
             given.chance.rewind()
 
 
-def _keywords(
-    function: Callable[..., Any], plan: _Plan, given: Given, fields: Mapping[str, Any]
-) -> dict[str, object]:
-    keywords = {name: source(given, fields) for name, source in plan.by_name.items()}
+def _keywords(function: Callable[..., Any], plan: _Plan, values: dict[str, Any]) -> dict[str, Any]:
+    keywords = {name: values[key] for name, key in plan.by_name.items()}
     for name, default in plan.defaults.items():
         if default != keywords[name]:
             raise ParameterError(
@@ -198,22 +202,23 @@ def _remembered_plan(function: Callable[..., Any], given: Given) -> _Plan:
 
 def _plan(function: Callable[..., Any], given: Given) -> _Plan:
     parameters, fields = parameters_of(function), given.instance.fields()
-    keys = {name: name if name in fields else SHORT_NAMES.get(name) for name in parameters.names}
-    keys = {name: key for name, key in keys.items() if key in fields}
+    short = {name: name if name in fields else SHORT_NAMES.get(name) for name in parameters.names}
+    keys = {name: key for name, key in short.items() if key and key in fields}
     if clash := next((name for name in given.named if name in keys), None):
         raise ParameterError(f"{clash} is a field of {given.instance.problem}, and cannot be set")
-    sources = {name: _source(name, keys.get(name), given) for name in parameters.names}
+    sources = {name: _source(name, given) for name in parameters.names if name not in keys}
+    others = {name: source for name, source in sources.items() if source}
     first = next(iter(parameters.positional), "")
-    unknown = [name for name in parameters.required if sources[name] is None]
+    unknown = [name for name in parameters.required if name not in keys | others]
     if parameters.required:
         gets_the_whole = first in unknown and not keys.keys() & set(parameters.required)
     else:
-        gets_the_whole = sources.get(first) is None and parameters.accept(1)
+        gets_the_whole = first not in keys | others and parameters.accept(1)
     if gets_the_whole:
-        sources[first] = lambda given, _: given.run or given.instance
-    if "_" in unknown and sources["_"] is None:
-        sources["_"] = lambda *_: None
-    for name in (name for name in unknown if sources[name] is None):
+        others[first] = lambda given: given.run or given.instance
+    if "_" in unknown:
+        others.setdefault("_", lambda _: None)
+    for name in (name for name in unknown if name not in others):
         more = "with @rates alive and done" if name in _OF_A_POLICY else "a name given with --set"
         raise ParameterError(
             f"{located(function)} asks for {name!r}, which is no field of "
@@ -222,29 +227,24 @@ def _plan(function: Callable[..., Any], given: Given) -> _Plan:
     # By position where possible: a decorator may pass on `*args` alone.
     leading = [name for name in parameters.positional if name in parameters.required]
     leading = leading or [first] * gets_the_whole
-    found = {name: source for name, source in sources.items() if source}
-    by_name = {name: source for name, source in found.items() if name not in leading}
+    found = keys | {name: name for name in others}
+    by_name = {name: key for name, key in found.items() if name not in leading}
     may_differ = {*given.named, *(() if given.is_statement else ("speed", *keys))}
     defaults = {
         name: default
         for name, default in parameters.defaults.items()
         if name in by_name and default is not None and name not in may_differ
     }
-    return _Plan(
-        tuple(found[name] for name in leading), by_name, defaults, bool(keys), gets_the_whole
-    )
+    by_position = tuple(found[name] for name in leading)
+    return _Plan(by_position, by_name, others, defaults, bool(keys), gets_the_whole)
 
 
-def _source(name: str, key: str | None, given: Given) -> _Source | None:
-    if key is not None:
-        return lambda _, fields: fields[key]
+def _source(name: str, given: Given) -> _Source | None:
     if name in given.named:
-        return lambda given, _: given.named[name]
-    if of_instance := OF_THE_INSTANCE.get(name):
-        return lambda given, _: of_instance(given)
+        return lambda given: given.named[name]
     if given.run and (of_run := OF_THE_RUN.get(name)):
-        return lambda given, _: given.run and of_run(given.run)
-    return None
+        return lambda given: given.run and of_run(given.run)
+    return OF_THE_INSTANCE.get(name)
 
 
 def _used_as_a_list(instance: Instance) -> tuple[str, ...]:

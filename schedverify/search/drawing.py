@@ -79,32 +79,33 @@ def draw_sketch(
             if way != 6 and integer(0, 2) == 2:  # or one beside it
                 value = max(1, value + 2 * integer(0, 1) - 1)
         earlier.append(value)
-        return field.clamp(value)
+        return value
 
     def draw(field: Field) -> int:
-        if field.kind == "vertex":
+        kind = field.kind
+        if kind == "vertex":
             return integer(0, last_vertex)
-        if field.kind == "flag":
+        if kind == "flag":
             return int(integer(0, 5) >= 6 - flags)
-        if field.kind == "rank":  # distinct, or long chains of precedence would be rare
+        if kind == "rank":  # distinct, or long chains of precedence would be rare
             ranks[:] = ranks or range(min(count, field.high + 1))
             return ranks.pop(integer(0, len(ranks) - 1))
-        if field.kind not in AMOUNTS:
+        if kind not in AMOUNTS:
             return field.low if plain else integer(field.low, field.high)
-        if field.kind == "release" and not (releases and integer(0, releases)):
+        if kind == "release" and not (releases and integer(0, releases)):
             return 0
-        idle = field.kind == "time" and layout.has_idle_times
-        if idle and flags and integer(0, 7) >= 8 - flags:
+        if kind == "time" and layout.has_idle_times and flags and integer(0, 7) >= 8 - flags:
             return 0
-        return amount(field, times if field.kind in TIMES else weights)
+        return amount(field, times if kind in TIMES else weights)
 
-    rows = tuple(tuple(field.clamp(draw(field)) for field in layout.columns) for _ in range(count))
+    values = [field.clamp(draw(field)) for field in layout.columns * count]
+    rows = tuple(zip(*[iter(values)] * len(layout.columns), strict=True))
     shared = slownesses or tuple(
         field.clamp(draw(field) if vertex <= last_vertex | 1 or not layout.is_graph else 1)
         for vertex, field in enumerate(layout.shared)
     )
     length = integer(0, 1) * _TAPE_LENGTH if ties else 0
-    return Sketch(rows, shared, tuple(integer(0, 5) for _ in range(length)))
+    return Sketch(rows, shared, tuple([integer(0, 5) for _ in range(length)]))
 
 
 def draw_small(layout: Layout, integer: Callable[[int, int], int], tasks: int) -> Sketch:

@@ -3,6 +3,7 @@
 import keyword
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
 from schedverify.core.instance import NamedTasks, counted
@@ -74,11 +75,19 @@ class Table:
     shared: Mapping[str, Range]
     has_machines: bool
 
+    @cached_property
+    def count_of_machines(self) -> str | None:
+        """The value that counts the machines, if there are any."""
+        declared = next((name for name in MACHINE_COUNT if name in self.shared), None)
+        return "machines" if self.has_machines else declared
+
     def build(
         self, values: dict[str, Any], machines: int, ids: tuple[Name | None, ...] = ()
     ) -> "TableInstance":
         """Return the instance with a tuple for each job field and a number for each shared one."""
-        return TableInstance(self, values, {"machines": machines} if self.has_machines else {}, ids)
+        if self.has_machines:
+            values["machines"] = machines
+        return TableInstance(self, values, ids)
 
     def read(self, document: Document) -> "TableInstance":
         """Validate a parsed JSON document."""
@@ -115,22 +124,21 @@ class TableInstance(NamedTasks):
         self,
         table: Table,
         values: dict[str, Any],
-        counts: dict[str, int],
         ids: tuple[Name | None, ...] = (),
     ) -> None:
-        tasks, problem = len(values[next(iter(table.jobs))]), table.problem
-        machines = values.get("m", values.get("machines", counts.get("machines")))
-        derived = {} if machines is None else dict.fromkeys(MACHINE_COUNT, machines)
-        own = {"_values": values, "_job_fields": table.jobs, "_counts": counts, "_derived": derived}
+        tasks = len(next(iter(values.values())))
         # Plain attributes, because a cost reads them for every solution.
-        state = {"problem": problem, "tasks": tasks, "n": tasks, "jobs": range(tasks), "ids": ids}
-        object.__setattr__(self, "__dict__", {**state, **derived, **values, **own})
+        state = {"problem": table.problem, "tasks": tasks, "n": tasks, "jobs": range(tasks)}
+        if count := table.count_of_machines:
+            state["m"] = state["machines"] = values[count]
+        state.update(values, ids=ids, _table=table, _values=values)
+        object.__setattr__(self, "__dict__", state)
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):
             raise AttributeError(name)
         raise AttributeError(
-            f"{self.problem} has no field {name!r}; it has {', '.join(self._values | self._counts)}"
+            f"{self.problem} has no field {name!r}; it has {', '.join(self._values)}"
         )
 
     def __setattr__(self, name: str, value: object) -> None:
@@ -143,39 +151,39 @@ class TableInstance(NamedTasks):
         return hash(self._key())
 
     def __repr__(self) -> str:
-        values = ", ".join(
-            f"{name}={value}" for name, value in (self._values | self._counts).items()
-        )
+        values = ", ".join(f"{name}={value}" for name, value in self._values.items())
         return f"{self.problem}({values})"
 
     def _key(self) -> tuple[object, ...]:
-        return (
-            self.problem,
-            id(getattr(self.problem, "definition", None)),
-            *self._values.values(),
-            *self._counts.values(),
-            self.ids,
-        )
+        definition = id(getattr(self.problem, "definition", None))
+        return self.problem, definition, *self._values.values(), self.ids
 
     def fields(self) -> dict[str, Any]:
         """Return the declared fields, and `m` where there are machines."""
-        values = {k: list(v) if k in self._job_fields else v for k, v in self._values.items()}
-        return ({"m": self.m} if self._derived else {}) | values
+        table = self._table
+        values: dict[str, Any] = {"m": self.m} if table.count_of_machines else {}
+        for name in table.jobs:
+            values[name] = list(self._values[name])
+        for name in table.shared:
+            values[name] = self._values[name]
+        return values
 
     def to_json(self) -> Document:
         """Return the instance as a JSON document."""
-        shared = {k: to_json(v) for k, v in self._values.items() if k not in self._job_fields}
+        table = self._table
+        names = ["machines"] * table.has_machines + [*table.shared]
+        shared = {name: to_json(self._values[name]) for name in names}
         jobs = list(map(self._entry, self.jobs))
-        for name in self._job_fields:
+        for name in table.jobs:
             for entry, value in zip(jobs, self._values[name], strict=True):
                 entry[name] = to_json(value)
-        return {"problem": str(self.problem), **self._counts, **shared, "jobs": jobs}
+        return {"problem": str(self.problem), **shared, "jobs": jobs}
 
     def sizes_in_words(self) -> list[str]:
         """Return the counts of jobs, and of any machines."""
-        machines = [counted(self.m, "machine")] if self._derived else []
+        machines = [counted(self.m, "machine")] if self._table.count_of_machines else []
         return [counted(self.tasks, "job"), *machines]
 
     def chart_rows(self) -> dict[int, str]:
         """Return a row a machine."""
-        return {machine: f"machine {machine}" for machine in range(self._derived.get("m", 1))}
+        return {machine: f"machine {machine}" for machine in range(vars(self).get("m", 1))}

@@ -283,16 +283,18 @@ class TwinDraft(Draft):
     def __init__(
         self, layout: Layout, sketch: Sketch, counts: Sequence[int], tasks: int, random: Random
     ) -> None:
-        super().__init__(layout, sketch, counts, tasks, random)
-        firsts: dict[Row, list[int]] = {}
-        for row, key in zip(sketch.rows, _keys(layout, sketch), strict=True):
-            firsts.setdefault(key, [*row, 0])[-1] += 1
-        self.rows = list(firsts.values())
-        self._originals = list(self.rows)
+        super().__init__(layout, Sketch((), *sketch[1:]), counts, tasks, random)
+        self._firsts: dict[Row, list[int]] = {}
+        for at, key in enumerate(_keys(layout, sketch)):
+            if key in self._firsts:
+                self._firsts[key][-1] += 1
+            else:
+                self._firsts[key] = [*sketch.rows[at], 1]
+        self.rows = list(self._firsts.values())
 
     def sketch(self) -> Sketch:
         """Return the result, with each group written out. A row that a move added stands alone."""
-        originals = set(map(id, self._originals))
+        originals = set(map(id, self._firsts.values()))
         sizes = [row[-1] if id(row) in originals else 1 for row in self.rows]
         for _ in range(sum(sizes) - self.tasks):
             sizes[sizes.index(max(sizes))] -= 1
@@ -300,8 +302,7 @@ class TwinDraft(Draft):
         used = set(self._vertices()) if leaves else set()
         rows: list[Row] = []
         for row, size in zip(self.rows, sizes, strict=True):
-            ends = self.layout.ends(row) if leaves else ()
-            if leaves.isdisjoint(ends):
+            if not leaves or leaves.isdisjoint(ends := self.layout.ends(row)):
                 rows += [tuple(row[:-1])] * size
                 continue
             hub, leaf = sorted(ends, key=leaves.__contains__)
