@@ -11,6 +11,7 @@ from schedverify.cli.output import ExitCode, notice, print_json, print_text
 from schedverify.errors import InputError, Interrupted
 from schedverify.formats.files import write_whole
 from schedverify.lemmas import Lemma, Proof, prove, read_lemma, shipped_lemma, to_smtlib
+from schedverify.lemmas.clock import one_child
 from schedverify.lemmas.coq.folder import Folder
 from schedverify.lemmas.files.reading import shipped_ids
 from schedverify.lemmas.prover import DEFAULT_SECONDS
@@ -60,10 +61,11 @@ def run(args: argparse.Namespace) -> int:
     proofs: list[Proof] = []
     stopped = False
     try:
-        for lemma, source in zip(lemmas, sources, strict=True):
-            proofs.append(_decide(lemma, args))
-            if isinstance(source, str) and not args.json:
-                print_text("\n".join(f"    {line}" for line in _statement(lemma)))
+        with one_child():
+            for lemma, source in zip(lemmas, sources, strict=True):
+                proofs.append(_decide(lemma, args))
+                if isinstance(source, str) and not args.json:
+                    print_text("\n".join(f"    {line}" for line in _statement(lemma)))
     except KeyboardInterrupt:
         notice("interrupted")
         stopped = True

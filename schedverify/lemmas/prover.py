@@ -1,11 +1,14 @@
 """Deciding a lemma, with the prover for scalars and the rules for sums, each helping the other."""
 
+import importlib
+import math
 from dataclasses import replace
 
 from schedverify.errors import InputError
 from schedverify.formats.files import FilePath
+from schedverify.formulas.language.tree import degree
 from schedverify.lemmas.clock import Clock, one_child
-from schedverify.lemmas.files.lemma import Lemma
+from schedverify.lemmas.files.lemma import Lemma, needs_rules
 from schedverify.lemmas.verdict import Proof
 
 DEFAULT_SECONDS = 60.0
@@ -40,6 +43,9 @@ def prove(
         proof = prove(lemma, seconds, cvc5=cvc5)
         proved = [lemma] if proof.verdict == "proved" else []
         return replace(proof, coq=export_to_coq([lemma], proved, coq, seconds)[lemma])
+    sums = (x for x in lemma.statement.walk() if x.op == "sum" and not needs_rules(lemma))
+    if lemma.derivation or any(degree(x.args[1], x.args[0]) == math.inf for x in sums):
+        importlib.import_module("sympy")  # Once here, and not again in the child of each lemma.
     proof = decide(lemma, seconds, polish=True)
     return export.with_cvc5(proof, lemma, Clock(seconds)) if cvc5 else proof
 

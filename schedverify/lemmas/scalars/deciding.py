@@ -29,12 +29,14 @@ def decide(lemma: Lemma, clock: Clock, by_rules: Rules | None = None, hasty: boo
     if unread := BEYOND_SCALARS.intersection(op for part in parts for op in part.ops):
         return Proof(lemma.id, "unknown", None, f"the prover has no rule for {min(unread)}", ())
     bare = Lemma(lemma.id, "", lemma.variables, lemma.premise, lemma.goal)
+    asks = [_Task("ask", _FIRST_SLICE, attempt, 0) for attempt in queries.attempts(lemma)]
     tasks = [
         _Task("close", clock.left() / 2),
         _Task("sample", 3, (False,)),
         _Task("enumerate", clock.left() / 3),
-        *(_Task("ask", _FIRST_SLICE, attempt, 0) for attempt in queries.attempts(lemma)),
+        *asks[: len(Question)],
         _Task("sample", 3, (True,)),
+        *asks[len(Question) :],
         *[_Task("try_rules", 4 * _FIRST_SLICE, (by_rules, lemma), 0)] * bool(by_rules),
     ]
     search = _Search(bare, tasks, hasty)

@@ -33,9 +33,18 @@ def has_value(node: Node) -> Node:
     return defined(_written_out(node), exact=True)
 
 
-def is_true(statement: Node) -> Node:
-    """Return the statement that this one has a value, and holds."""
-    return both(has_value(statement), statement)
+@functools.cache
+def is_true(statement: Node, true: bool = True) -> Node:
+    """Return the statement that this one has a value, and holds; or unless `true`, that it fails.
+
+    One false part settles an `and`, and one true part an `or`, whether or not the rest has a value.
+    """
+    if statement.op == "not":
+        return is_true(statement.args[0], not true)
+    if statement.op in ("and", "or"):
+        join = both if (statement.op == "and") == true else either
+        return join(*(is_true(part, true) for part in statement.args))
+    return both(has_value(statement), statement if true else negation(statement))
 
 
 @functools.cache
@@ -83,7 +92,7 @@ class Encoding:
 
     def law(self, statement: Node) -> Node:
         """Return the fact that a statement is true wherever it is defined."""
-        return self.plain(implies(has_value(statement), statement))
+        return self.plain(negation(is_true(statement, False)))
 
     def plain(self, node: Node) -> Node:
         """Return a formula in the kernel's arithmetic that equals this one, where it is defined."""

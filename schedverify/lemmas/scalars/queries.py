@@ -57,10 +57,10 @@ class Strategy(NamedTuple):
 
 
 STRATEGIES = (
-    Strategy("nlsat"),
+    Strategy("nlsat", cleared=False),
     Strategy("nlsat", inductive=True, lean=True),
     Strategy("smt", "separate", cleared=False),
-    Strategy("nlsat", cleared=False),
+    Strategy("nlsat"),
     Strategy("shuffled"),
     Strategy("nlsat", inductive=True),
     Strategy("default", "separate"),
@@ -196,7 +196,7 @@ def box_ranges(lemma: Lemma) -> dict[str, range] | None:
     Return None unless all are integers, and there are few points.
     """
     variables, encoding = sorted(lemma.statement.free), Encoding(lean=True)
-    allowed = negation(is_true(negation(lemma.premise)))
+    allowed = negation(is_true(lemma.premise, False))
 
     def is_at_most(side: Node, bound: int) -> bool:
         query = encoding.query(both(allowed, Node("<", (number(bound), side))), "linear")
