@@ -8,6 +8,7 @@ from schedverify.exact.numbers import Number, brief
 from schedverify.formats.graphs.markup import parse_xml
 from schedverify.formats.jobs import Jobs
 from schedverify.formats.source import Row, Source, counted
+from schedverify.formats.tables.columns import counts_up
 from schedverify.formats.tables.instances import jobs_in
 from schedverify.formats.tables.layout import table_of
 from schedverify.formats.tables.numerals import is_duration, is_number, read_duration
@@ -23,7 +24,8 @@ def read_list(source: Source) -> Jobs:
             may_be_a_job = text.lstrip()[1:2].isdigit()
             source.remark(text.strip(), line, "as a comment" * may_be_a_job)
     rows = source.rows
-    if has_names(rows):
+    is_numbered = len(rows) > 2 and counts_up([row.words[0] for row in rows])
+    if has_names(rows) or (is_numbered and {len(row.words) for row in rows} == {2}):
         source.note("there is no header: each line was read as a name and a time")
         return jobs_in(table_of(source, ["job", "time"], rows, delimiter=" "))
     rows = source.body()

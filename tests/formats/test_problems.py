@@ -335,6 +335,11 @@ TASK_GRAPH = {"problem": "P2|prec|Cmax"}
         ("graph { a -- b [label=3]; b -- c [label=4] }", {}, "call it 'length'"),
         ("a b {'transfer time': 3}\nb c {'transfer time': 4}\n", {}, "call it 'length'"),
         ("graph { a [w=3]; a -- b }", {}, "--ignore-column w"),
+        ("digraph { a [time=3, after=b]; b [time=1] }", TASK_GRAPH, "--ignore-column after"),
+        ("job,time,inputs\na,3,[]\nb,2,['a']\n", {"machines": 2}, "'inputs' has no meaning"),
+        ("job,time,lathe,mill\na,3,x,\nb,2,x,x\n", {"machines": 2}, "'lathe' has no meaning"),
+        ("job,time,machine\na,3,lathe or mill\nb,2,lathe\n", {}, "may be several machines"),
+        ("job,time,machine\na,3,any\nb,2,M1\n", {}, "may be several machines"),
     ],
 )
 def test_numbers_that_may_change_the_instance_are_not_dropped(refusal, content, options, message):
@@ -354,3 +359,22 @@ def test_what_only_names_or_draws_is_no_number_of_the_instance(read):
 def test_a_task_has_its_length_beside_its_weight_and_its_tail(read):
     reading = read("digraph { a [length=3, weight=2, tail=1] }", problem="1|q,prec|sum wC")
     assert [column(reading, key) for key in ("time", "weight", "tail")] == [[3], [2], [1]]
+
+
+@pytest.mark.parametrize(
+    ("content", "options"),
+    [
+        ("job,time\na,3\nb,2\nc,4\nNumber of machines,2\n", {}),
+        ("job,time\na,3\nb,2\nc,4\n\nworkers,2\n", {}),
+        ("job,time\na,3\nb,2\nworkers,4\n", {"machines": 2}),
+        ("1 3\n2 2\n3 4\n", {"machines": 2, "format": "list"}),
+    ],
+)
+def test_a_setting_or_a_row_s_number_is_no_job(read, content, options):
+    instance = read(content, **options).instance
+    assert (instance.machines, instance.sizes) == (2, (3, 2, 4))
+
+
+def test_numbers_on_a_graphml_element_itself_are_read(read):
+    edge = '<node id="a"/><node id="b"/><edge id="7" source="a" target="b" weight="4"/>'
+    assert read(f"<graphml><graph>{edge}</graph></graphml>").instance.lengths == (4,)

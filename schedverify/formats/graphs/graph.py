@@ -25,7 +25,7 @@ Nodes = dict[str, tuple[dict[str, str], int]]
 Arc = tuple[str, str, dict[str, str], int]
 _TIME_KEYS = ("time", "duration", "runtime")
 _TASK_FIELDS = ("release", "due", "deadline", "weight", "tail")
-_BINDING = ("release", "due", "deadline", "weight", "machine", "copies")
+_BINDING = ("release", "due", "deadline", "weight", "machine", "copies", "after", "before")
 # A node's time is the first of these that it has. Drawings use the later ones for other things.
 _AMOUNT_KEYS = (*_TIME_KEYS, "p", "length", "processing_time", "weight", "size", "cost")
 _DELAY_KEYS = (*_AMOUNT_KEYS, "delay", "lag", "latency", "comm", "communication")

@@ -16,6 +16,7 @@ from schedverify.exact.numbers import brief
 from schedverify.formats.graphs.graph import Arc, Nodes, of_attributes
 from schedverify.formats.jobs import Jobs
 from schedverify.formats.source import Document, Source
+from schedverify.formats.tables.numerals import is_number
 
 _GML_TOKEN = re.compile(r'(?P<skip>#[^\n]*)|(?P<word>"[^"]*+"|[\[\]]|[^\s\[\]"]+)|(?P<stray>")')
 
@@ -77,6 +78,7 @@ def read_graphml(source: Source) -> Document | Jobs:
     def data(element: Any) -> dict[str, str]:
         own = (name for name, key in keys.items() if key.get("for", "all") in (element.tag, "all"))
         given = {name: defaults[name] for name in own if defaults[name] is not None}
+        given |= {key: text for key, text in element.items() if is_number(text) and key != "id"}
         given |= {_take(source, item, "key"): item.text or "" for item in element.findall("data")}
         return {names.get(key, key): text for key, text in given.items()}
 

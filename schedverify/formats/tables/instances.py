@@ -15,12 +15,12 @@ from schedverify.formats.source import (
     listed,
     named_problems,
 )
-from schedverify.formats.tables.columns import Role, machine_number, role_of
-from schedverify.formats.tables.jobs import FIELDS, id_column, machine_columns, read_jobs
+from schedverify.formats.tables.columns import Role, role_of
+from schedverify.formats.tables.jobs import FIELDS, id_column, read_jobs
 from schedverify.formats.tables.layout import read_tables, skip_sheet, titles_in
 from schedverify.formats.tables.meanings import repeat_jobs, settle_counts, settle_times
 from schedverify.formats.tables.table import PER_JOB, Column, Table, settle_unit
-from schedverify.formats.words import plain, twins
+from schedverify.formats.words import twins
 
 _OF_MACHINES = {"speed": "speeds", "release": "ready", "slots": "slots", "capacity": "capacity"}
 _OF_EDGES = ("from", "to", "time", "weight", "release", "from weight", "to weight")
@@ -97,7 +97,7 @@ def _is_main(table: Table) -> bool:
 
 def _join(jobs: Jobs, table: Table) -> None:
     """Add the columns of another sheet, which must list the same jobs."""
-    extra = read_jobs(table)
+    extra = read_jobs(table, jobs.machine_names)
     if not (jobs.ids and extra.ids):
         raise table.error("to be joined, both sheets need a column of job ids")
     if odd := sorted(set(jobs.ids) ^ set(extra.ids)):
@@ -105,12 +105,6 @@ def _join(jobs: Jobs, table: Table) -> None:
         raise table.error(f"the jobs {listed(odd)} {cause}")
     for role in {*extra.values, *extra.shared} & {*jobs.values, *jobs.shared}:
         raise table.error(f"the column {brief(extra.title(role))} is in another sheet too")
-    titles = [column.title for column in machine_columns(table, "weight")]
-    for title, name in zip(titles, jobs.machine_names, strict=False):
-        number = machine_number(title)
-        if plain(title) != plain(name) and (number is None or number != machine_number(name)):
-            found = f"the weights are for {listed(titles)}"
-            raise table.error(f"{found}, but the times for {listed(jobs.machine_names)}")
     position = {name: at for at, name in enumerate(extra.ids)}
     for role, values in extra.values.items():
         jobs.values[role] = [values[position[name]] for name in jobs.ids]

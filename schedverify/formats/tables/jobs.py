@@ -1,13 +1,14 @@
 """Tables of jobs: one row a job, or one row an operation."""
 
 import re
+from collections.abc import Sequence
 from itertools import chain
 from typing import Any
 
 from schedverify.exact.numbers import brief, read_amount
 from schedverify.formats.jobs import OWN, Jobs
 from schedverify.formats.source import Row, counted, is_whole, listed
-from schedverify.formats.tables.columns import Role, counts_up
+from schedverify.formats.tables.columns import Role, counts_up, machine_number
 from schedverify.formats.tables.routes import (
     read_choices_by_column,
     read_numbered_steps,
@@ -25,7 +26,8 @@ _CONSTANTS = ("capacity", "slots")
 _KINDS = ("completion", "flow", "tardiness", "steps")
 
 
-def read_jobs(table: Table) -> Jobs:
+def read_jobs(table: Table, machine_names: Sequence[str] = ()) -> Jobs:
+    """Read a table of jobs. `machine_names` are those of the times, if another sheet has them."""
     if {"id", "machine", "time"} <= table.roles or "time on" in table.roles:
         _settle_steps(table)
     long = {"id", "machine", "time"} <= table.roles or _has_rows_of_operations(table)
@@ -37,7 +39,7 @@ def read_jobs(table: Table) -> Jobs:
     if key and not long:
         _drop_slurm_steps(table, key)
     groups = _rows_by_job(table, key, long)
-    jobs = Jobs({}, ids=list(groups) if key else [])
+    jobs = Jobs({}, ids=list(groups) if key else [], machine_names=list(machine_names))
     times = chain.from_iterable(map(table.cells, table.all("time") + table.all("time on")))
     jobs.has_infinity = not INFINITY.isdisjoint(map(str.lower, times))
     _read_times(table, jobs, groups, long)
@@ -51,7 +53,7 @@ def read_jobs(table: Table) -> Jobs:
             table.source.note(f"the column {column} is empty")
         jobs.titles[role] = column.title
         jobs.values[role] = [_agreed(table, records, column, groups) for records in groups.values()]
-    if columns := machine_columns(table, "weight"):
+    if columns := _machine_columns(table, "weight"):
         _read_matrix(table, jobs, "weight", columns)
     for role in _CONSTANTS:
         if column := table.one(role):
@@ -87,9 +89,9 @@ def _read_times(table: Table, jobs: Jobs, groups: dict[str, list[Row]], long: bo
     if long and "time on" not in table.roles:
         read_operations(table, jobs, groups)
     elif long:
-        read_choices_by_column(table, jobs, groups, machine_columns(table, "time"))
+        read_choices_by_column(table, jobs, groups, _machine_columns(table, "time"))
     elif not read_numbered_steps(table, jobs):
-        if columns := machine_columns(table, "time"):
+        if columns := _machine_columns(table, "time"):
             _read_matrix(table, jobs, "time", columns)
         if "route" in table.roles:
             read_route_column(table, jobs)
@@ -145,7 +147,7 @@ def id_column(table: Table) -> Column | None:
     return columns[0] if columns else None
 
 
-def machine_columns(table: Table, role: str) -> list[Column]:
+def _machine_columns(table: Table, role: str) -> list[Column]:
     """Return the columns that give a time or a weight on each machine, in the machines' order."""
     columns = sorted(table.all(f"{role} on"), key=lambda column: column.role.number)
     numbers = [column.role.number for column in columns]
@@ -160,11 +162,15 @@ def machine_columns(table: Table, role: str) -> list[Column]:
 
 
 def _read_matrix(table: Table, jobs: Jobs, role: str, columns: list[Column]) -> None:
-    numbers = sorted(column.role.number for column in table.all("time on"))
+    titles, names = [column.title for column in columns], jobs.machine_names
     if role == "time":
-        jobs.name_machines([column.title for column in columns], "R", "concurrent", "F", "O")
-    elif jobs.machine_names and numbers != [column.role.number for column in columns]:
-        raise table.error("the weights and the times are for different machines")
+        jobs.name_machines(titles, "R", "concurrent", "F", "O")
+    elif names and [*map(plain, titles)] != [*map(plain, names)]:
+        numbers = [*map(machine_number, names)]
+        places = [*range(1, len(names) + 1)] if None in numbers else numbers
+        if [*map(machine_number, titles)] != places:
+            found = f"the weights are for {listed(titles)}"
+            raise table.error(f"{found}, but the times for {listed(names)}")
     jobs.titles[role] = columns[0].title
     jobs.values[role] = [[table.time(row, column) for column in columns] for row in table.records]
     for record, row in zip(table.records, jobs.values[role], strict=True):

@@ -13,9 +13,10 @@ from schedverify.formats.tables.sheet import Sheet, read_delimited
 from schedverify.formats.tables.summaries import drop_summaries, summary_word
 from schedverify.formats.tables.table import PER_JOB, Column, Table
 from schedverify.formats.tables.workbook import read_workbook
-from schedverify.formats.words import is_constraining_title, plain, statement_in, words_of
+from schedverify.formats.words import SETTINGS, is_constraining_title, plain, statement_in, words_of
 
 _NO_TITLE = re.compile(r"|unnamed: \d+|\.\.\.1", re.IGNORECASE)
+_ONLY_SETTINGS = SETTINGS.keys() - {"m", "cap", "problem", "processors", "workers", "shards"}
 
 
 def read_tables(source: Source) -> list[Table]:
@@ -139,19 +140,20 @@ def _names_no_job(header: Row, row: Row) -> bool:
         return True
     if label in ("speed", "ready"):  # of each machine, if the columns are machines
         return values > 1 and all(role_of(t).name in ("", "time on") for t in header.words[1:])
-    return label == "machines" and values == 1
+    return values == 1 and label.replace(" ", "").replace("_", "") in _ONLY_SETTINGS
 
 
 def _is_footer(source: Source, header: Row, above: Row, row: Row) -> bool:
     """Tell a last line of prose, or a setting, from a job that lacks its numbers."""
     filled = [cell for cell in row.words if cell]
-    if len(filled) == 1 and _is_setting(source, row):
+    is_apart = row.line > above.line + 1
+    if len(filled) <= 1 + is_apart and _is_setting(source, row):
         return True
     if len(filled) > 1 or sum(map(bool, header.words)) < 2 or is_number(filled[0]):
         return False
     if re.fullmatch(r"\(\d+ rows?\)", filled[0]):
         return True
-    return len(filled[0].split()) > (1 if row.line > above.line + 1 else 3)
+    return len(filled[0].split()) > (1 if is_apart else 3)
 
 
 def _refuse_ragged(table: Table, width: int, lengths: list[int]) -> None:

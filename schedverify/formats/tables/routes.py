@@ -154,6 +154,11 @@ def _name_machines(table: Table, jobs: Jobs, stops: Iterable[str]) -> dict[str, 
     names = list(dict.fromkeys(stops))
     if pair := twins(names, plain):
         raise table.error(f"the machines {listed(pair)} differ only in spelling")
+    known = {*names}
+    for name in names:
+        parts = re.split(r" *[/+&] *| or | and ", name)
+        if plain(name) in ("any", "all") or (len(parts) > 1 and not known.isdisjoint(parts)):
+            raise table.error(f"{brief(name)} may be several machines; give each a row of its own")
     if None not in map(machine_number, names):
         names.sort(key=lambda name: machine_number(name) or 0)
     return jobs.name_machines(names, "J")

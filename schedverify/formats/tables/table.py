@@ -36,6 +36,8 @@ _TIMED = ("time", "time on", *_MOMENTS, "tail", "start", "end", "capacity")
 _OTHER_UNITS = re.compile(
     r"\b(week|month|year|shift|[kmgt]i?b|byte|k?g|lb|[cmk]?m|inch)(?:e?s)?\b[^(\[]*[)\]]\s*$", re.I
 )
+_BETWEEN_IDS = re.compile("[,;| '\"]+")
+_TICKS = {"", "x", "\u2713", "yes", "no", "y", "n"}
 _CLOCKS = {"h:mm": re.compile(r"h:mm(?!:)"), "m:ss": re.compile(r"(?<![:m])m+:ss")}
 
 
@@ -236,7 +238,9 @@ class Table:
 
     def keep_only(self, roles: Collection[str], purpose: str) -> None:
         """Drop the other columns with a notice, but refuse any that may change the result."""
-        names = {cell for column in self.all("id") for cell in self.cells(column)}
+        names = {cell for column in self.all("id") for cell in self.cells(column)} - {""}
+        # Ticks under several titles may say which machines can run a job.
+        ticked = [c for c in self.all("") if {*map(str.lower, self.cells(c))} <= _TICKS]
         refused = []
         for column in [column for column in self.columns if column.role.name not in roles]:
             role, filled = column.role.name, [cell for cell in self.cells(column) if cell]
@@ -249,7 +253,8 @@ class Table:
                 or is_constraining_title(column.title)
                 or (column.title.lower().startswith("instance") and len({*filled}) > 1)
                 or len({UNIT_NAMES.get(cell.lower()) for cell in filled} - {None}) > 1
-                or any(names.issuperset(re.split(r"[,;| ]+", cell)) for cell in filled)
+                or any(names.issuperset(_BETWEEN_IDS.split(cell.strip("[]'\""))) for cell in filled)
+                or (column in ticked and len(ticked) > 1)
             ):
                 refused.append(column)
             else:

@@ -12,9 +12,11 @@ from schedverify.problems.three_field.exact.state import Run, SearchState, Visit
 Gaps = tuple[tuple[int, int, int], ...]  # From when to when how many machines are idle, in order.
 
 
-def search(model: SearchState) -> None:
-    """Find the cheapest schedule below the model's limit."""
-    _Search(model).run()
+def search(model: SearchState, width: int = 1) -> None:
+    """Find the cheapest schedule below the model's limit. A machine runs `width` jobs at once."""
+    gaps: list[Gaps] = [((ready, 2 * model.never, width),) for ready in model.ready]
+    left = dict.fromkeys(model.urgency_order(model.lengths), 0)
+    _Search(model).visit(left, 0, gaps, model.releases, 0, model.no_cost)
 
 
 def best_priority(model: SearchState) -> list[int] | None:
@@ -25,7 +27,7 @@ def best_priority(model: SearchState) -> list[int] | None:
     pooled = copy(model)
     pooled.steps = [[(0, length)] for length in model.lengths]
     pooled.ready, pooled.best = model.ready[:1], None
-    _Search(pooled).run(model.machines)
+    search(pooled, model.machines)
     return list(dict.fromkeys(run[0] for run in pooled.best)) if pooled.best else None
 
 
@@ -64,13 +66,7 @@ class _Search:
         self.model, self.seen = model, Visited()
         self.path: list[Run] = []
 
-    def run(self, width: int = 1) -> None:
-        model = self.model
-        gaps: list[Gaps] = [((ready, 2 * model.never, width),) for ready in model.ready]
-        left = dict.fromkeys(model.urgency_order(model.lengths), 0)
-        self._visit(left, 0, gaps, model.releases, 0, model.no_cost)
-
-    def _visit(
+    def visit(
         self,
         left: dict[int, int],
         done: int,
@@ -102,12 +98,12 @@ class _Search:
                 self.path += [(job, a, b, machine) for a, b in pieces or [(end, end)]]
             rest[job], later_heads[job] = left[job] + 1, end
             if rest[job] < len(steps):
-                self._visit(rest, done, then, later_heads, end, cost)
+                self.visit(rest, done, then, later_heads, end, cost)
             else:
                 del rest[job]
                 later_heads = model.heads_after(later_heads, job, end)
                 total = model.add(cost, job, end)
-                self._visit(rest, done | 1 << job, then, later_heads, end, total)
+                self.visit(rest, done | 1 << job, then, later_heads, end, total)
             del self.path[depth:]
 
     def _bound(

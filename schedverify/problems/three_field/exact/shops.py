@@ -38,7 +38,7 @@ def search(model: SearchState) -> None:
 
 class _Search:
     def __init__(self, model: SearchState) -> None:
-        self.model, self.bound = model, ShopBound(model)
+        self.model = model
         self.is_open = model.notation.environment == "O"
         self.path: list[Run] = []
         self.floor = 0  # No schedule is cheaper.
@@ -50,7 +50,7 @@ class _Search:
         """
         model, final, gap = self.model, self.model.limit, 1
         left = {job: tuple(model.steps[job]) for job in model.urgency_order(model.lengths)}
-        self.floor = self.bound(left, model.ready, model.releases, model.no_cost)
+        self.floor = _bound(model, left, model.ready, model.releases, model.no_cost)
         while self.floor < final and model.best is None:
             model.limit = tried = final if model.is_sum else min(final, self.floor + gap)
             self.seen = Visited()
@@ -90,7 +90,7 @@ class _Search:
         ]
         bound = self.floor
         if len(rivals) > 1:
-            bound = max(bound, self.bound(left, free, heads, cost))
+            bound = max(bound, _bound(model, left, free, heads, cost))
             if bound >= model.limit or self._is_repeat(left, free, heads, cost):
                 return
             rivals.sort(key=itemgetter(0))
@@ -114,98 +114,94 @@ class _Search:
         return self.seen.is_beaten((*left.items(), *free, *starts), (cost,))
 
 
-class ShopBound:
-    """A lower bound on every way to finish a partial schedule: each job or machine alone.
+def _bound(
+    model: SearchState,
+    left: Mapping[int, Sequence[Step]],
+    free: list[int],
+    heads: list[int],
+    cost: int,
+) -> int:
+    """Bound every way to finish a partial schedule, by each job or machine alone.
 
     It holds with preemption too. Where a deadline cannot be met, it is the model's limit.
     """
-
-    def __init__(self, model: SearchState) -> None:
-        self.model = model
-        self.is_open = model.notation.environment == "O"
-
-    def __call__(
-        self, left: Mapping[int, Sequence[Step]], free: list[int], heads: list[int], cost: int
-    ) -> int:
-        model = self.model
-        visits: list[list[Visit]] = [[] for _ in free]
-        leaves, bound = {}, cost
-        for job, steps in left.items():
-            now = heads[job]
-            if self.is_open:
-                for start, machine, time in sorted([(free[i], i, time) for i, time in steps]):
-                    visits[machine].append((max(start, heads[job]), time, 0, job))
-                    now = (start if start > now else now) + time
-            else:
-                work = 0
-                for _, time in steps:
-                    work += time
-                for machine, time in steps:
-                    if free[machine] > now:
-                        now = free[machine]
-                    work -= time
-                    visits[machine].append((now, time, work, job))
-                    now += time
-            if now > model.latest[job]:
-                return model.limit
-            leaves[job], bound = now, model.add(bound, job, now)
-        if bound >= model.limit:
-            return bound
-        shared = [here for here in visits if len(here) > 1]
-        if model.is_sum:
-            return bound + max([self._delay(here, leaves) for here in shared], default=0)
-        offsets = model.offsets
-        for here in shared:
-            # Any operations need their earliest start, their work and their shortest tail.
-            # Try those that start latest, and those with the longest tails.
-            by_start = sorted([(a, time, follows + offsets[job]) for a, time, follows, job in here])
-            for runs in by_start, sorted([(c, time, a) for a, time, c in by_start]):
-                work, least = 0, runs[-1][2]
-                for one_side, time, other_side in reversed(runs):
-                    work += time
-                    if other_side < least:
-                        least = other_side
-                    if one_side + work + least > bound:
-                        bound = one_side + work + least
-                if bound >= model.limit:
-                    return bound
+    visits: list[list[Visit]] = [[] for _ in free]
+    leaves, bound = {}, cost
+    for job, steps in left.items():
+        now = heads[job]
+        if model.notation.environment == "O":
+            for start, machine, time in sorted([(free[i], i, time) for i, time in steps]):
+                visits[machine].append((max(start, heads[job]), time, 0, job))
+                now = (start if start > now else now) + time
+        else:
+            work = 0
+            for _, time in steps:
+                work += time
+            for machine, time in steps:
+                if free[machine] > now:
+                    now = free[machine]
+                work -= time
+                visits[machine].append((now, time, work, job))
+                now += time
+        if now > model.latest[job]:
+            return model.limit
+        leaves[job], bound = now, model.add(bound, job, now)
+    if bound >= model.limit:
         return bound
+    shared = [here for here in visits if len(here) > 1]
+    if model.is_sum:
+        return bound + max([_delay(model, here, leaves) for here in shared], default=0)
+    offsets = model.offsets
+    for here in shared:
+        # Any operations need their earliest start, their work and their shortest tail.
+        # Try those that start latest, and those with the longest tails.
+        by_start = sorted([(a, time, follows + offsets[job]) for a, time, follows, job in here])
+        for runs in by_start, sorted([(c, time, a) for a, time, c in by_start]):
+            work, least = 0, runs[-1][2]
+            for one_side, time, other_side in reversed(runs):
+                work += time
+                if other_side < least:
+                    least = other_side
+                if one_side + work + least > bound:
+                    bound = one_side + work + least
+            if bound >= model.limit:
+                return bound
+    return bound
 
-    def _delay(self, here: list[Visit], leaves: dict[int, int]) -> int:
-        """Return how much more than alone the jobs must cost, for sharing one machine."""
-        model, weights = self.model, self.model.weights
-        start = min(here)[0]
-        end = start + sum([time for _, time, _, _ in here])
-        # Some job is the last there.
-        delay = min(
-            [
-                model.add(0, job, max(end + follows, leaves[job])) - model.add(0, job, leaves[job])
-                for _, _, follows, job in here
-            ]
-        )
-        if not model.is_linear or len({job for _, _, _, job in here}) < len(here):
-            return delay
-        # Smith's order: each two jobs delay each other by the less of two products.
-        smith = 0
-        for at, (_, time, follows, job) in enumerate(here):
-            weight = weights[job]
-            smith += weight * (start + time + follows - leaves[job])
-            for _, other_time, _, other in here[:at]:
-                one, two = weight * other_time, weights[other] * time
-                smith += one if one < two else two
-        return max(delay, smith)
+
+def _delay(model: SearchState, here: list[Visit], leaves: dict[int, int]) -> int:
+    """Return how much more than alone the jobs must cost, for sharing one machine."""
+    weights, start = model.weights, min(here)[0]
+    end = start + sum([time for _, time, _, _ in here])
+    # Some job is the last there.
+    delay = min(
+        [
+            model.add(0, job, max(end + follows, leaves[job])) - model.add(0, job, leaves[job])
+            for _, _, follows, job in here
+        ]
+    )
+    if not model.is_linear or len({job for _, _, _, job in here}) < len(here):
+        return delay
+    # Smith's order: each two jobs delay each other by the less of two products.
+    smith = 0
+    for at, (_, time, follows, job) in enumerate(here):
+        weight = weights[job]
+        smith += weight * (start + time + follows - leaves[job])
+        for _, other_time, _, other in here[:at]:
+            one, two = weight * other_time, weights[other] * time
+            smith += one if one < two else two
+    return max(delay, smith)
 
 
 class _OneOrder:
     def __init__(self, model: SearchState) -> None:
-        self.model, self.bound = model, ShopBound(model)
-        self.seen = Visited()
+        self.model, self.seen = model, Visited()
         self.order: list[int] = []
 
     def run(self) -> None:
         model = self.model
         left, cost = model.urgency_order(model.lengths), model.no_cost
-        floor = self.bound({j: model.steps[j] for j in left}, model.ready, model.releases, cost)
+        floor = _bound(model, {j: model.steps[j] for j in left}, model.ready, model.releases, cost)
         self._visit(floor, left, 0, model.ready, model.releases, cost)
 
     def _visit(
@@ -238,5 +234,5 @@ class _OneOrder:
             if not self.seen.is_beaten(done | 1 << job, (total, *then, *waits)):
                 own = total
                 if len(rest) > 2:  # Two orders are tried as soon as they are bounded.
-                    own = self.bound({j: model.steps[j] for j in rest}, then, later_heads, total)
+                    own = _bound(model, {j: model.steps[j] for j in rest}, then, later_heads, total)
                 heappush(steps, (max(own, floor), busy, job, now, then, (rest, later_heads, total)))
