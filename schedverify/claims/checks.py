@@ -13,7 +13,7 @@ from schedverify.exact.numbers import Number
 from schedverify.exact.surds import Exact, Surd, quotient, readable
 
 _RELATIONS = {"<=": operator.le, "<": operator.lt, "==": operator.eq}
-_EXACT = (int, Fraction, Surd)
+_RATIONAL, _EXACT = (int, Fraction), (int, Fraction, Surd)
 
 
 class Comparison(NamedTuple):
@@ -43,13 +43,18 @@ class Comparison(NamedTuple):
 
         The float guides searches, and never decides.
         """
-        left, right, failed = self.left, self.right, not self.holds
-        if self.relation == "==" or not (left or right):
+        left: Any
+        right: Any
+        _, left, right, relation = self
+        if type(left) in _RATIONAL and type(right) in _RATIONAL:  # Whole numbers compare sooner.
+            left, right = left.numerator * right.denominator, right.numerator * left.denominator
+            failed = not _RELATIONS[relation](left, right)
+        else:
+            failed = not self.holds
+        if relation == "==" or not (left or right):
             return failed, 2.0 * failed
-        if isinstance(left, Surd) or isinstance(right, Surd):
-            return failed, 1 - float(quotient(self.slack, max(left, -left, right, -right)))
-        left, right = left.numerator * right.denominator, right.numerator * left.denominator
-        return failed, 1 - (right - left) / max(abs(left), abs(right))
+        share = operator.truediv if type(left) is type(right) is int else quotient
+        return failed, 1 - float(share(right - left, max(left, -left, right, -right)))
 
     def __str__(self) -> str:
         failed = {"<=": ">", "<": ">=", "==": "!="}[self.relation]

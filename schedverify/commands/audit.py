@@ -158,8 +158,8 @@ def _gathered(
 ) -> Generator[tuple[Claim, list[Gathered]], None, None]:
     """Yield each claim with its evidence, as the workers end.
 
-    Neighbouring claims share lemmas, runs and optima, which a process computes only once. So each
-    worker goes on with the next claim or, if that is taken, halves the longest stretch left.
+    The claims of a paper share lemmas, runs and optima, which a process computes only once. So a
+    worker goes through a whole paper, and helps with another only when none is left to begin.
     """
     if min(jobs, len(claims)) <= 1:
         yield from ((claim, _gather_claim(claim, effort)) for claim in claims)
@@ -167,14 +167,25 @@ def _gathered(
     if any(isinstance(piece, LemmaFile | Theorem) for claim in claims for piece in claim.evidence):
         for module in _PROVING:  # Once here, and not again in each worker.
             importlib.import_module(module)
-    queue = deque(sorted({len(claims) * k // jobs for k in range(jobs)}))
-    left = set(range(len(claims))).difference(queue)
-    results = share_out(lambda k: _gather_claim(claims[k], effort), queue, jobs=jobs)
-    with closing(results):
+    left = set(range(len(claims)))
+    firsts = {k for k in left if not k or claims[k].paper is not claims[k - 1].paper}
+
+    def take(wanted: int) -> int:
+        if wanted not in left - firsts:
+            wanted = min(left & firsts) if left & firsts else _middle_of_longest(left)
+        left.remove(wanted)
+        return wanted
+
+    def work(k: int) -> list[Gathered]:
+        gc.collect(0)
+        gc.freeze()  # What is still in use lasts, and need not be searched for cycles again.
+        return _gather_claim(claims[k], effort)
+
+    queue = deque(take(0) for _ in claims[:jobs])
+    with closing(share_out(work, queue, jobs=jobs)) as results:
         for k, evidence in results:
             if left:
-                left.remove(following := k + 1 if k + 1 in left else _middle_of_longest(left))
-                queue.appendleft(following)  # The worker that ended last gets the first in line.
+                queue.appendleft(take(k + 1))  # The worker that ended last gets the first in line.
             yield claims[k], evidence
 
 

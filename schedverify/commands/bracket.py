@@ -26,7 +26,7 @@ Progress: TypeAlias = Callable[[str], None]
 # A ratio that the bounds leave open is worth a short try at the optimum, on a small instance.
 _SHORT_TRY_SECONDS = 10
 _SHORT_TRY_TASKS = 40
-_LOCAL_SEARCH_STEPS = 2000
+_LOCAL_SEARCH_STEPS = (100, 2000)
 _TRIVIAL_WITNESSES = {"no cost is negative": ZERO_WITNESS, "the trivial bound": {"kind": "trivial"}}
 
 
@@ -150,9 +150,10 @@ class Bracket:
         while self._try_next_source():  # Most claims hold, which only a bound can show.
             yield True
         self._progress("searching for a better schedule")
-        with suppress(LimitError):
-            self._offer(improve(instance, self.run.schedule, steps=_LOCAL_SEARCH_STEPS))
-        yield True
+        for steps in _LOCAL_SEARCH_STEPS:
+            with suppress(LimitError):
+                self._offer(improve(instance, self.run.schedule, steps=steps))
+            yield True
         if instance.tasks <= _SHORT_TRY_TASKS:
             with suppress(LimitError):
                 self.settle(_SHORT_TRY_SECONDS)

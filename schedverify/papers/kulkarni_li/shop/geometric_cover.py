@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cache, partial
 from itertools import accumulate, combinations, takewhile
 
@@ -19,7 +18,6 @@ from schedverify.papers.kulkarni_li.shop.rectangles import Covering, to_covering
 from schedverify.papers.shared import one_of, solved_once
 from schedverify.problems.concurrent_shop.deadlines import (
     by_deadline,
-    edf_succeeds,
     ends_in_order,
     run_in_order,
 )
@@ -27,7 +25,7 @@ from schedverify.problems.shared.preemptive.steps import WholeShop
 
 MAX_JOBS = 20_000
 MAX_SWEEP = 12_000_000
-_BUDGET = 1_000_000  # operations run by EDF, in dropping rectangles and again in moving jobs
+_BUDGET = 1_000_000  # operations that are run while jobs are moved
 
 
 @dataclass(frozen=True)
@@ -89,9 +87,9 @@ def _round(
     if not practical:
         return covering, fractional, rounded, None, []
     ours = round_deterministically(covering, fractional.x)
-    improved = _practical_order(covering, fractional.x, covering.deadlines(rounded.cover))
+    improved = _practical_orders(covering, fractional.x, covering.deadlines(rounded.cover))
     guaranteed = by_deadline(covering.deadlines(ours.cover))
-    return covering, fractional, rounded, ours, [improved, guaranteed]
+    return covering, fractional, rounded, ours, [*improved, guaranteed]
 
 
 def total_cost(shop: WholeShop, ends: Sequence[int]) -> Number:
@@ -104,17 +102,17 @@ def cost_in_order(shop: WholeShop, order: Sequence[int]) -> Number:
     return total_cost(shop, ends_in_order(shop, order))
 
 
-def _practical_order(covering: Covering, x: Sequence[Number], deadlines: list[int]) -> list[int]:
-    """Take the best of a few sets of deadlines, tighten them to the real ends, and improve."""
+def _practical_orders(covering: Covering, x: Sequence[Number], due: list[int]) -> list[list[int]]:
+    """Improve the best two of three orders: by these deadlines, by mean ends, and by length."""
     shop, boxes = covering.shop, covering.rectangles
     mean_ends = [
         release + sum(x[r] * (boxes[r].top - boxes[r].bottom) for r in own if x[r])
         for release, own in zip(shop.releases, covering.of_job, strict=True)
     ]
-    covers = [drop_unneeded(covering, each) for each in (deadlines, greedy_deadlines(covering, x))]
-    orders = [*map(by_deadline, covers), sorted(shop.instance.jobs, key=mean_ends.__getitem__)]
-    best = min(orders, key=partial(cost_in_order, shop))
-    return improve_order(shop, by_deadline(ends_in_order(shop, best)))
+    starts = map(by_deadline, (due, mean_ends, list(map(max, shop.times))))
+    best = sorted(starts, key=partial(cost_in_order, shop))[:2]
+    tightened = dict.fromkeys(tuple(by_deadline(ends_in_order(shop, order))) for order in best)
+    return [improve_order(shop, list(order)) for order in tightened]
 
 
 def improve_order(shop: WholeShop, order: list[int]) -> list[int]:
@@ -168,49 +166,6 @@ def _require_at_most(count: int, limit: int, what: str) -> None:
             f"geometric-cover takes at most {limit:,} {what}, and this instance has {count:,}; "
             "take fewer jobs with --first, or check a schedule of your own with --schedule"
         )
-
-
-def greedy_deadlines(covering: Covering, x: Sequence[Number]) -> list[int]:
-    """Buy what the program half buys; then, point by point, the most capacity for the price.
-
-    The price leaves out the share that the program has paid.
-    """
-    boxes = covering.rectangles
-    deadlines = covering.deadlines(r for r, share in enumerate(x) if share and 2 * share >= 1)
-    for index, (_, jobs, releases, times) in enumerate(covering.shop.periods):
-        for t2, row in covering.levels(index):
-            while True:
-                due = [at for at in reversed(range(len(row))) if deadlines[jobs[at]] <= t2]
-                work = demand = count = 0
-                for seen, at in enumerate(due, 1):
-                    work += times[at]
-                    if work - (t2 - releases[at]) > demand:
-                        demand, count = work - (t2 - releases[at]), seen
-                if not demand:
-                    break
-                _, best = min(
-                    (Fraction(boxes[row[at]].cost * (1 - x[row[at]]), min(times[at], demand)), at)
-                    for at in due[:count]
-                )
-                deadlines[jobs[best]] = boxes[row[best]].top
-    return deadlines
-
-
-def drop_unneeded(covering: Covering, deadlines: Sequence[int]) -> list[int]:
-    """Give up each job's highest rectangles, the dearest job first, while EDF still succeeds."""
-    shop, kept = covering.shop, list(deadlines)
-    budget = _BUDGET
-    for job in sorted(shop.instance.jobs, key=lambda j: shop.cost(j, kept[j]), reverse=True):
-        periods = [shop.periods[index] for index in shop.periods_of[job]]
-        earliest = shop.earliest_ends[job]
-        while kept[job] > earliest and budget > 0:
-            before = kept[job]
-            kept[job] = covering.rectangles[covering.rectangle_at(job, before - 1)].bottom
-            budget -= sum(len(period.jobs) for period in periods)
-            if kept[job] < earliest or not edf_succeeds(periods, kept):
-                kept[job] = before
-                break
-    return kept
 
 
 GEOMETRIC_COVER = Algorithm(
