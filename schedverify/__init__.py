@@ -9,7 +9,7 @@ import importlib
 __version__ = "0.1.0"
 
 _NAMES = {
-    "api": "check optimum run",
+    "api": "optimum run",
     "authoring.keywords": "Samples",
     "authoring.paper": "Paper",
     "checker": "InvalidCertificateError verify",
@@ -20,6 +20,7 @@ _NAMES = {
     "claims.controls": "instead smaller_ratio tightened weakened",
     "claims.ties": "Ties",
     "commands.audit": "AuditResult audit_claims",
+    "commands.check": "check",
     "commands.check_result": "CheckResult",
     "commands.conformance": "assert_conforms",
     "commands.hunt": "assert_ratio hunt hunt_by_machines",

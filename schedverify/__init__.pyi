@@ -1,6 +1,5 @@
 # The public names, for type checkers and editors. `__init__.py` loads each on first use.
 
-from schedverify.api import check as check
 from schedverify.api import optimum as optimum
 from schedverify.api import run as run
 from schedverify.authoring.keywords import Samples as Samples
@@ -31,6 +30,7 @@ from schedverify.claims.controls import weakened as weakened
 from schedverify.claims.ties import Ties as Ties
 from schedverify.commands.audit import AuditResult as AuditResult
 from schedverify.commands.audit import audit_claims as audit_claims
+from schedverify.commands.check import check as check
 from schedverify.commands.check_result import CheckResult as CheckResult
 from schedverify.commands.conformance import assert_conforms as assert_conforms
 from schedverify.commands.hunt import assert_ratio as assert_ratio

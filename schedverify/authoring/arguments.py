@@ -25,10 +25,10 @@ from schedverify.core.problem import Problem
 from schedverify.core.space import Space
 from schedverify.errors import InputError, ParameterError
 from schedverify.exact.numbers import brief
-from schedverify.functions.answers import PlainFunction, settings_of
+from schedverify.functions.answers import PlainFunction
 from schedverify.functions.binder import Given
 from schedverify.functions.serving import SubjectError
-from schedverify.functions.statements import comparisons_of, listed, stated
+from schedverify.functions.statements import listed, stated
 from schedverify.functions.subjects import FunctionSubject
 from schedverify.papers.catalogue import find_algorithm
 
@@ -48,8 +48,7 @@ class Arguments:
     def __init__(self, paper_id: str, is_isolated: bool) -> None:
         self._paper_id, self.is_isolated = paper_id, is_isolated
         self._subjects: list[_Isolated] = []
-        # One function becomes one object, by which a theorem's `beside` finds it again.
-        self.statement = cache(partial(self.asking, task=comparisons_of, settings={}))
+        # One function becomes one example, which the points of a sweep then share.
         self.example = cache(lambda function: _stating(function, self.at_effort(function)))
         self._latest_problem: Problem | None = None
 
@@ -127,9 +126,11 @@ class Arguments:
     ) -> Callable[..., T]:
         """Return `task` as a function of a run, or of an instance and its ties.
 
-        It calls a statement, a hypothesis or a ratio, which all take the same names.
+        It calls a statement, a hypothesis or a ratio, which all take the same names. It wraps
+        the function, by which a theorem's `beside` finds it again.
         """
-        return partial(_ask, self._subject(function), task, settings_of(function, settings))
+        asked = partial(_ask, self._subject(function), task, settings)
+        return update_wrapper(asked, function, ["__name__"], ())
 
     def isolated(
         self, function: Function, needs_input: bool = True, returns: object = None
@@ -173,7 +174,6 @@ class Arguments:
 
 
 def _stating(function: Function, called: Function) -> Callable[..., list[Comparison]]:
-    """It wraps the function, by which a theorem's `beside` finds it again."""
     return update_wrapper(lambda *values: stated(function, called(*values)), function, (), ())
 
 

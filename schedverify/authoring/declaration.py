@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import update_wrapper
+from functools import partial
 from typing import Any
 
 from schedverify.authoring.arguments import Arguments, first_line, name_of, several
@@ -60,9 +60,7 @@ class Declaration:
         return self._sized.setdefault(space, self.settings.space(self._point.space(space)))
 
     def statement(self, function: Function) -> Callable[..., list[Comparison]]:
-        if self.settings.of_function(function):
-            return self._asking(function, statements.comparisons_of)
-        return self.read.statement(function)
+        return self._asking(function, statements.comparisons_of)
 
     def hypothesis(self, function: Function | None) -> Any:
         return function and self._asking(function, statements.holds)
@@ -95,12 +93,7 @@ class Declaration:
         return self.settings.rival(self.read.algorithm(given, distinct.pop()))
 
     def ratio(self, ratio: object, plus: object = None) -> RatioClaim:
-        terms = (
-            update_wrapper(self._asking(term, call), term, ["__name__"], ())
-            if callable(term)
-            else term
-            for term in (ratio, plus)
-        )
+        terms = (self._asking(term, call) if callable(term) else term for term in (ratio, plus))
         if (claimed := self.settings.claim(RatioClaim.read(*terms))) is None:
             raise InputError("the ratio is missing")
         for space in self.spaces:
@@ -229,8 +222,8 @@ class Declaration:
         yield from (read.lemma_file(file, step=True) for file in several(about.get("steps", ())))
         for description, example in about.get("examples", {}).items():
             yield claims.Example(description, read.example(example))
-        if stored := list(map(read.reader(None), several(about.get("instances", ())))):
-            stored = list(_within(self.spaces, "stored", stored))
+        instances = read.instances(several(about.get("instances", ())))
+        if stored := list(_within(self.spaces, "stored", instances, "quick")):
             yield claims.OnInstances("the stored instances", lambda _: stored, "X", True)
         yield from self.evidence
         yield from self._searches()
@@ -264,29 +257,23 @@ class Declaration:
                 if other.machines != space.machines:
                     yield claims.Hunted(other, self.trials, part=part)
 
-        def part_of(space: Space) -> int:
-            """A further space joins the first of its problem. It says nothing of another."""
-            return [one.problem for one in self.spaces].index(space.problem)
-
+        # A further space joins the part of the first of its problem, and says nothing of another.
+        part_of = [one.problem for one in self.spaces].index
+        # Our own claims are wider than their spaces, and have all their hypotheses in `applies`.
+        hypotheses = self.spaces if self.read.is_isolated else []
         for words, function in given.items():
-            yield claims.OnInstances(words, self._given(function), controls=own(words))
+            yielded = partial(_within, hypotheses, "given", self.read.instances(function))
+            yield claims.OnInstances(words, yielded, controls=own(words))
         for space in self._enumerated:
             larger = space.resized(**{"machines": space.machines, **about.get("larger", {})})
             yield claims.Exhaustive(
-                space, larger, None, one_order, controls=own(space), part=part_of(space)
+                space, larger, None, one_order, controls=own(space), part=part_of(space.problem)
             )
         for space in self._hunted:
-            yield from hunts(space, part_of(space))
+            yield from hunts(space, part_of(space.problem))
         for part, space in enumerate(self._both):
             yield claims.Exhaustive(space, space, budget, one_order, controls=own(space), part=part)
             yield from hunts(space, part)
-
-    def _given(self, function: Function) -> Callable[[claims.Effort], Iterable[Instance]]:
-        """Our own claims are wider than their spaces, and have all hypotheses in `applies`."""
-        yielded = self.read.instances(function)
-        if self.spaces and self.read.is_isolated:
-            return lambda effort: _within(self.spaces, "given", yielded(effort))
-        return yielded
 
     def _sampled(self, samples: Samples) -> claims.Sampled:
         own = []
@@ -344,7 +331,7 @@ def with_conditions(claim: Claim, words: Sequence[str]) -> Claim:
 
 
 def _within(
-    spaces: Sequence[Space], kind: str, instances: Iterable[Instance]
+    spaces: Sequence[Space], kind: str, instances: Function, effort: claims.Effort
 ) -> Iterator[Instance]:
     """An instance outside a claim's hypotheses must not refute it. It may be of any size."""
 
@@ -359,8 +346,8 @@ def _within(
             and admits(space, instance)
         )
 
-    for number, instance in enumerate(instances, 1):
-        if not any(meets(instance, space) for space in spaces):
+    for number, instance in enumerate(instances(effort), 1):
+        if (spaces or kind == "stored") and not any(meets(instance, space) for space in spaces):
             raise InputError(
                 f"{kind} instance {number} has another problem, family or number of machines than "
                 "the claim's spaces, or misses their hypotheses"

@@ -21,7 +21,7 @@ from schedverify.authoring.declaration import Declaration, declared
 from schedverify.authoring.keywords import AnyAlgorithm, Function, Instances, Keywords, Spaces
 from schedverify.claims.algorithm import Algorithm, Bound
 from schedverify.claims.checks import Check
-from schedverify.claims.claim import Claim, Figure, Plot, Publication, Source, Theorem, Verdict
+from schedverify.claims.claim import Claim, Figure, Plot, Publication, Theorem, Verdict
 from schedverify.core.arguments import as_meant
 from schedverify.core.instance import Instance
 from schedverify.core.problem import Problem
@@ -58,7 +58,7 @@ class Paper(Publication):
             figures: Plots to show beside its claims in the HTML report.
         """
         self.id, self.title, self.authors = read_name(id, "a paper's id"), title, authors
-        self.sources = tuple(Source(text) for text in several(source) if text)
+        self.sources = tuple(filter(None, several(source)))
         self.file = None if (file := caller()[0]).is_relative_to(_PACKAGE) else as_typed(file)
         self._read = Arguments(self.id, is_isolated=self.file is not None)
         self.algorithms, self.bounds = tuple(algorithms), tuple(bounds)
@@ -321,7 +321,7 @@ class Paper(Publication):
             lemma.id,
             describe and read.isolated(describe),
             read.instances(instances),
-            [form for each in beside for form in (each, read.statement(each), read.example(each))],
+            beside,
             lemma.path,
             list(dict.fromkeys(name_of(each).strip("_") for each in beside)),
             several(hypotheses),

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from pathlib import Path
-from typing import Any, Literal, NamedTuple, TypeAlias
+from typing import Any, Literal, TypeAlias
 from urllib.parse import quote
 
 from schedverify.claims.algorithm import Algorithm, AnyRun, Bound
@@ -278,18 +278,12 @@ class Figure:
     plot: Callable[[], Plot]
 
 
-class Source(NamedTuple):
-    """A citation in words, such as "Algorithmica 54(1), 2009, doi:10.1007/s00453-007-9118-2"."""
-
-    text: str
-
-    @property
-    def link(self) -> str | None:
-        """The address of the first DOI or arXiv id in the text."""
-        found = _IDENTIFIER.search(self.text)
-        if found and found["doi"]:
-            return f"https://doi.org/{quote(found['doi'], safe='/()')}"
-        return f"https://arxiv.org/abs/{found['arxiv']}" if found else None
+def _link(citation: str) -> str | None:
+    """Return the address of the first DOI or arXiv id in a citation."""
+    found = _IDENTIFIER.search(citation)
+    if found and found["doi"]:
+        return f"https://doi.org/{quote(found['doi'], safe='/()')}"
+    return f"https://arxiv.org/abs/{found['arxiv']}" if found else None
 
 
 class Publication:
@@ -298,7 +292,7 @@ class Publication:
     id: str
     title: str
     authors: str
-    sources: tuple[Source, ...]
+    sources: tuple[str, ...]
     algorithms: tuple[Algorithm, ...]
     bounds: tuple[Bound, ...]
     figures: tuple[Figure, ...]
@@ -307,7 +301,7 @@ class Publication:
 
     def to_json(self) -> Document:
         """Return the entry of `papers` in a result."""
-        sources = [{"text": source.text, "link": source.link} for source in self.sources]
+        sources = [{"text": text, "link": _link(text)} for text in self.sources]
         return {"id": self.id, "authors": self.authors, "title": self.title, "sources": sources}
 
     def close(self) -> None:

@@ -4,16 +4,14 @@ import argparse
 from contextlib import ExitStack
 from pathlib import Path
 
-from schedverify.claims.algorithm import DEFAULT_NAME, Algorithm, Conditions
+from schedverify.claims.algorithm import DEFAULT_NAME, Run
 from schedverify.cli import options, reports
 from schedverify.cli.flags import group, named, seconds
 from schedverify.cli.output import answer, notice, prepare_outputs, so_far
 from schedverify.cli.reading import OF_ANY_FILE, add_reading, read_from
-from schedverify.commands.check import DEFAULT_SECONDS, check_instance
-from schedverify.commands.check_result import name_machines
+from schedverify.commands.check import DEFAULT_SECONDS, check, giving
 from schedverify.commands.resolve import is_our_name, opened
-from schedverify.core.ratio_claim import RatioClaim, read_formula
-from schedverify.core.schedule import Schedule
+from schedverify.core.ratio_claim import read_formula
 from schedverify.errors import InputError
 from schedverify.formats.schedules import read_schedule_file
 from schedverify.formats.source import Purpose
@@ -31,7 +29,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--schedule FILE", "check this schedule, not an algorithm's", Path)
     add("--exact", "also find the optimum")
     add("--seconds S", "the time limit of --exact", seconds, DEFAULT_SECONDS)
-    add("--ties N,N,...", "the tie-breaks that a search reported", _tie_breaks, dest="tie_breaks")
+    add("--ties N,N,...", "the tie-breaks that a search reported", _tie_breaks)
     reports.add_files(parser, *reports.OF_SCHEDULES)
 
 
@@ -49,16 +47,15 @@ def run(args: argparse.Namespace) -> int:
     purpose = Purpose.JUDGE if judges else Purpose.CHECK if args.schedule else Purpose.SOLVE
     reading = read_from(args, purpose, hint)
     instance, names = reading.instance, reading.machine_names
-    keywords = named(args, "exact", "seconds", "tie_breaks")
-    keywords["ratio"] = RatioClaim.read(args.ratio, args.plus)
-    keywords["conditions"] = Conditions(**options.conditions_from(args))
+    keywords = named(args, "ratio", "plus", "exact", "seconds", "ties")
+    keywords |= options.conditions_from(args)
     with ExitStack() as stack:
-        subject: Algorithm | Schedule | None = None
+        subject = None
         if is_named:
             subject = stack.enter_context(options.subject_from(args, instance.problem))
         elif args.schedule:
             speed = read_formula(args.speed or 1, args.settings, "the speed")
-            subject, names, notices = read_schedule_file(
+            schedule, names, notices = read_schedule_file(
                 args.schedule,
                 instance,
                 names,
@@ -67,10 +64,11 @@ def run(args: argparse.Namespace) -> int:
                 **named(args, *OF_ANY_FILE),
             )
             notice(*notices)
+            subject = giving(Run(instance, schedule, None))
         if args.against:
             rival = opened(args.against, instance.problem, args.run_seconds)
             keywords["against"] = stack.enter_context(rival)
-        result = name_machines(so_far(check_instance, instance, subject, **keywords), names)
+        result = so_far(check, instance, subject, machine_names=names, **keywords)
     reports.write_files(result, paths, certificate="there is no feasible schedule to certify")
     return answer(args, result, check_text)
 

@@ -31,7 +31,7 @@ def _entries(section: str) -> Iterator[tuple[Document, list[str]]]:
     """Yield each entry as JSON, and as a row of text."""
     if section == "papers":
         for paper in catalogue.papers():
-            lines = [f"{paper.authors}: {paper.title}", *(one.text for one in paper.sources)]
+            lines = [f"{paper.authors}: {paper.title}", *paper.sources]
             yield paper.to_json(), [paper.id, "\n".join(lines)]
     elif section == "claims":
         for claim in catalogue.claims():

@@ -1,9 +1,10 @@
 """What is known of the optimum beside one run: certified bounds below, schedules above."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
-from typing import Literal, NamedTuple, TypeAlias
+from fractions import Fraction
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 from schedverify.checker import InvalidCertificateError
 from schedverify.checker.bounds import check_bound
@@ -26,6 +27,8 @@ Progress: TypeAlias = Callable[[str], None]
 # A ratio that the bounds leave open is worth a short try at the optimum, on a small instance.
 _SHORT_TRY_SECONDS = 10
 _SHORT_TRY_TASKS = 40
+# On so many tasks, a linear program takes seconds, which a gap this small does not repay.
+_MANY_TASKS, _NEAR_ENOUGH = 150, Fraction(1, 1000)
 _LOCAL_SEARCH_STEPS = (100, 2000)
 _TRIVIAL_WITNESSES = {"no cost is negative": ZERO_WITNESS, "the trivial bound": {"kind": "trivial"}}
 
@@ -111,10 +114,23 @@ class Bracket:
             "witness": best.witness,
         }
 
+    def draw_bounds(self, witnesses: Mapping[str, Document]) -> None:
+        """Add the bounds of other algorithms' witnesses, and those of the sources that may help."""
+        self.raise_bound(effort=0)  # Of equal bounds the first is named, so the plain ones lead.
+        drawn = [self.certify(name, witness) for name, witness in witnesses.items()]
+        if self.own_bound is None:
+            self.own_bound = next(iter(drawn), None)
+        self.raise_bound()
+
     def raise_bound(self, effort: float = math.inf) -> None:
-        """Try every source of bounds up to this effort, unless one meets the cost of a schedule."""
-        while self.limit != self.better_cost and self._try_next_source(effort):
-            pass
+        """Try each source up to this effort, until a bound meets a cost or is near enough to it."""
+        margin = _NEAR_ENOUGH if effort and self.run.instance.tasks > _MANY_TASKS else 0
+        while self._sources and self._sources[0].effort <= effort and not self._is_within(margin):
+            self._try_next_source()
+
+    def _is_within(self, margin: Any) -> bool:
+        limit, cost = self.limit, self.better_cost
+        return limit is not None and cost is not None and abs(cost - limit) <= margin * abs(cost)
 
     def settle(self, seconds: float) -> Number:
         """Return the optimum, or raise `LimitError`."""
@@ -147,7 +163,8 @@ class Bracket:
 
     def _narrowing_steps(self) -> Iterator[bool]:
         instance = self.run.instance
-        while self._try_next_source():  # Most claims hold, which only a bound can show.
+        while self._sources:  # Most claims hold, which only a bound can show.
+            self._try_next_source()
             yield True
         self._progress("searching for a better schedule")
         for steps in _LOCAL_SEARCH_STEPS:
@@ -166,9 +183,7 @@ class Bracket:
                     self._offer(algorithm.run(instance).schedule)
                 yield True
 
-    def _try_next_source(self, effort: float = math.inf) -> bool:
-        if not self._sources or self._sources[0].effort > effort:
-            return False
+    def _try_next_source(self) -> None:
         source = self._sources.pop(0)
         self._progress(f"computing the bound: {source.name}")
         try:
@@ -178,7 +193,6 @@ class Bracket:
         else:
             if witness is not None:
                 self.certify(source.name, witness)
-        return True
 
     def certify(self, name: str, witness: Document) -> Number | None:
         """Add the bound that the checker draws from a witness, if it draws one."""

@@ -1,23 +1,25 @@
 """One instance, one schedule: is it feasible, how good is it, and does every lemma hold?"""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
+from contextlib import ExitStack
 from operator import attrgetter
 
 from schedverify.claims.algorithm import DEFAULT_NAME, Algorithm, AnyRun, Conditions, Run
 from schedverify.claims.checks import Comparison, tightest
 from schedverify.claims.ties import Ties
 from schedverify.commands.bracket import Bracket, Outcome, Progress, silent
-from schedverify.commands.check_result import CheckResult, ClaimOnRun
+from schedverify.commands.check_result import CheckResult, ClaimOnRun, name_machines
 from schedverify.commands.default_run import default_run
+from schedverify.commands.resolve import AnySubject, as_instance, as_ties, opened
 from schedverify.core.catalogue import problem_of
 from schedverify.core.instance import Instance
-from schedverify.core.judging import refutation
-from schedverify.core.ratio_claim import Allowance, RatioClaim, ratio_of
-from schedverify.core.schedule import Schedule, Violation
+from schedverify.core.judging import refutation, schedule_from_json
+from schedverify.core.ratio_claim import Allowance, RatioClaim, ratio_of, read_formula
+from schedverify.core.schedule import Violation
 from schedverify.core.space import Space
 from schedverify.core.validation import Document
 from schedverify.errors import InputError, Interrupted, LimitError, NotApplicableError
+from schedverify.exact.numbers import Number
 from schedverify.exact.surds import decimal
 from schedverify.functions.settings import Settings
 from schedverify.papers import catalogue
@@ -34,79 +36,99 @@ DEFAULT_SECONDS = 60
 _SOLVABLE_SECONDS = 5
 
 
-def check_instance(
-    instance: Instance,
-    subject: Algorithm | Schedule | None = None,
+def check(
+    instance: Instance | Document,
+    algorithm: AnySubject | None = None,
     *,
-    ratio: RatioClaim | None = None,
-    against: Algorithm | None = None,
-    conditions: Conditions | None = None,
+    schedule: object = None,
+    ratio: object = None,
+    plus: object = None,
+    against: AnySubject | None = None,
     exact: bool = False,
     seconds: float = DEFAULT_SECONDS,
-    tie_breaks: Sequence[int] | None = None,
+    settings: Mapping[str, object] | None = None,
+    speed: object = None,
+    online: bool = False,
+    non_clairvoyant: bool = False,
+    ties: Sequence[int] | None = None,
+    machine_names: Sequence[str] = (),
     progress: Progress = silent,
 ) -> CheckResult:
-    """Check a schedule, an algorithm's, or by default a good one of ours."""
-    conditions = conditions or Conditions()
-    if getattr(instance, "online", False):
-        conditions = replace(conditions, online=True)
-    settings, witnesses = Settings(conditions), dict[str, Document]()
-    ratio, against = settings.claim(ratio), settings.rival(against)
-    ratios = [] if ratio is None or against else [("ratio", ratio.on(instance))]
-    ours: Algorithm | None = None  # the algorithm whose lemmas speak of the run
-    if isinstance(subject, Algorithm):
-        candidates = [subject]
-    elif conditions.online or conditions.non_clairvoyant:
-        raise InputError("one schedule cannot show what was known; name the algorithm")
-    elif subject is not None:
-        if tie_breaks or settings.left:
+    """Check a schedule, or run an algorithm and check that. With neither, check our best schedule.
+
+    Args:
+        instance: An instance, or its parsed JSON.
+        algorithm: One of ours by name, your function, or `"file.py:function"`.
+        schedule: Your own schedule, in any form that an algorithm may return.
+        ratio: The claimed ratio: a number, or a formula in `m` and `n`.
+        plus: The claim's additive term.
+        against: Another algorithm, or a function that gives a bound, in place of the optimum.
+        exact: Whether to find the optimum too.
+        seconds: The time limit of `exact`.
+        settings: The values of parameters, by name.
+        speed: The speed of the algorithm's machines. The optimum's have speed 1.
+        online: Whether the algorithm may not look at jobs that have not come.
+        non_clairvoyant: Whether it may not look at the length of a job that has not ended.
+        ties: The tie-breaks that a hunt or an audit reported.
+        machine_names: Your names for the machines, for the result's messages and charts.
+        progress: Called with a line of text at each stage.
+    """
+    instance, algorithm = as_instance(instance), None if algorithm == DEFAULT_NAME else algorithm
+    online = online or getattr(instance, "online", False)
+    shared = Settings(Conditions(settings or {}, speed, online, non_clairvoyant))
+    if schedule is not None:
+        if algorithm is not None:
+            raise InputError("give either a schedule or an algorithm, not both")
+        fast = read_formula(speed or 1, settings or {}, "the speed")
+        algorithm = giving(Run(instance, schedule_from_json(instance, schedule, fast), None))
+    with ExitStack() as stack:
+        subject, rival = (
+            None if one is None else stack.enter_context(opened(one, instance.problem))
+            for one in (algorithm, against)
+        )
+        claim, rival = shared.claim(RatioClaim.read(ratio, plus)), shared.rival(rival)
+        ratios = [] if claim is None or rival else [("ratio", claim.on(instance))]
+        if (online or non_clairvoyant) and not (subject and subject.name):
+            raise InputError("one schedule cannot show what was known; name the algorithm")
+        if subject and not subject.name and (ties or shared.left):
             raise InputError("a schedule takes no parameters and no tie-breaks")
-        candidates = [_giving(Run(instance, subject, None), "")]
-    elif settings.left or tie_breaks is not None or conditions.speed is not None:
-        candidates = _taking(instance, settings.left)
-    else:
-        ours, run, witnesses = default_run(instance, progress)
-        candidates = [_giving(run, ours.name if ours else DEFAULT_NAME)]
-    aims = (_aim(settings.algorithm(one), ratio, against) for one in candidates)
-    aim, trial = _first_that_applies(aims, instance, tie_breaks, progress)
-    assert aim.algorithm is not None
-    result = CheckResult(instance, aim.algorithm.name or None, trial.schedule)
-    result.conditions = Conditions.of(aim.algorithm)
-    if not _stands(result, aim, trial, is_claimed=ratio is not None) or trial.run is None:
-        return result
-    run = trial.run
-    result.facts, result.outcomes = run.facts, run.outcomes if run.draws else ()
-    result.notes += [*run.notes, *filter(None, [run.schedule.note])]
-    result.feasible, result.cost = True, run.cost
-    if against:
-        _record_against(result, trial, against.name)
-    bracket = Bracket(run, result.algorithm or "a given schedule", progress)
-    try:
-        if aim.algorithm.speed == 1:
-            progress("evaluating the lemmas")
-            ratios += _evaluate_claims(result, ours or aim.algorithm, run)
-        bracket.raise_bound(effort=0)  # Of equal bounds the first is named, so the plain ones lead.
-        drawn = [bracket.certify(name, witness) for name, witness in witnesses.items()]
-        if bracket.own_bound is None:
-            bracket.own_bound = next(iter(drawn), None)
-        bracket.raise_bound()
-        if exact:
-            try:
-                result.optimum = bracket.settle(seconds)
-            except LimitError as error:
-                result.undecided.append(f"The optimum was not settled: {error}")
-        for rule, claimed in ratios:
-            _decide(result, bracket, rule, claimed)
-        if result.violations:
-            require_order_kept(aim, trial)
-    except KeyboardInterrupt:
-        result.undecided.append("Interrupted before every bound and claim was computed.")
-        raise Interrupted(_complete(result, bracket)) from None
-    return _complete(result, bracket)
+        ours, witnesses = None, dict[str, Document]()
+        if subject or shared.left or ties is not None or speed is not None:
+            candidates = [subject] if subject else _taking(instance, shared.left)
+        else:
+            ours, run, witnesses = default_run(instance, progress)
+            candidates = [giving(run, ours.name if ours else DEFAULT_NAME)]
+        aims = (_aim(shared.algorithm(one), claim, rival) for one in candidates)
+        aim, trial = _first_that_applies(aims, instance, ties, progress)
+        result, judged = _of_trial(aim, trial, is_claimed=claim is not None), aim.algorithms[0]
+        if not (result.feasible and trial.run):
+            return name_machines(result, machine_names)
+        bracket = Bracket(trial.run, result.algorithm or "a given schedule", progress)
+        try:
+            if judged.speed == 1:
+                progress("evaluating the lemmas")
+                ratios += _evaluate_claims(result, ours or judged, trial.run)
+            bracket.draw_bounds(witnesses)
+            if exact:
+                try:
+                    result.optimum = bracket.settle(seconds)
+                except LimitError as error:
+                    result.undecided.append(f"The optimum was not settled: {error}")
+            for rule, claimed in ratios:
+                _decide(result, bracket, rule, claimed)
+            if result.violations:
+                require_order_kept(aim, trial)
+        except KeyboardInterrupt:
+            result.undecided.append("Interrupted before every bound and claim was computed.")
+            raise Interrupted(name_machines(_complete(result, bracket), machine_names)) from None
+    return name_machines(_complete(result, bracket), machine_names)
 
 
-def _giving(run: AnyRun, name: str) -> Algorithm:
-    """Return a run that is at hand as an algorithm, so that it is judged like any other."""
+def giving(run: AnyRun, name: str = "") -> Algorithm:
+    """Return a run that is at hand as an algorithm, so that it is judged like any other.
+
+    One without a name stands for the user's own schedule.
+    """
     return Algorithm(name, run.instance.problem, "", lambda *_, **__: run, takes_speed=True)
 
 
@@ -125,34 +147,42 @@ def _taking(instance: Instance, settings: Mapping[str, object]) -> list[Algorith
 
 
 def _first_that_applies(
-    aims: Iterable[Aim], instance: Instance, tie_breaks: Sequence[int] | None, progress: Progress
+    aims: Iterable[Aim], instance: Instance, ties: object, progress: Progress
 ) -> tuple[Aim, Trial]:
     refusal = None
     for aim in aims:
         progress(f"running {aim.algorithms[0].name}")
         try:
-            return aim, aim.trial(instance, Ties(tie_breaks), seconds=_SOLVABLE_SECONDS)
+            return aim, aim.trial(instance, as_ties(ties), seconds=_SOLVABLE_SECONDS)
         except NotApplicableError as error:
             refusal = error
     raise refusal or InputError("no algorithm applies")
 
 
-def _stands(result: CheckResult, aim: Aim, trial: Trial, is_claimed: bool) -> bool:
-    """Record a fault of the run or a doubt about it, and return whether it can be costed."""
-    doubt, fault = None, trial.fault
+def _of_trial(aim: Aim, trial: Trial, is_claimed: bool) -> CheckResult:
+    """Return the run's faults, the doubts about it, and its cost if that can be relied on."""
+    judged, run, fault, doubt = aim.algorithms[0], trial.run, trial.fault, None
+    result = CheckResult(trial.instance, judged.name or None, trial.schedule)
+    result.conditions = Conditions.of(judged)
     if any(map(is_users, aim.algorithms)) and (trial.failed or is_claimed or trial.pairs):
         doubt = confirm(aim, trial, others=_like(trial.instance)).doubt
     if doubt:
         result.undecided.append(f"{doubt.rule}: {doubt.message}")
-    elif fault and trial.run and not trial.peek:
-        result.violations += trial.run.violations(aim.algorithms[0].speed)
+    elif fault and run and not trial.peek:
+        result.violations += run.violations(judged.speed)
     elif fault:
         result.violations.append(fault)
         result.peek = trial.peek
         result.certificate = trial.peek and trial.peek.certificate(result.algorithm)
-    elif trial.run and not trial.pairs and aim.peek_test and aim.peek_test.futures(trial.run):
+    elif run and not trial.pairs and aim.peek_test and aim.peek_test.futures(run):
         result.undecided.append(f"online: {NO_PAIR}")
-    return not (fault and not trial.peek) and not doubt
+    if run and not doubt and (trial.peek or not fault):
+        result.facts, result.outcomes = run.facts, run.outcomes if run.draws else ()
+        result.notes += [*run.notes, *filter(None, [run.schedule.note])]
+        result.feasible, result.cost = True, run.cost
+        if trial.reference:
+            _record_against(result, trial, aim.algorithms[-1].name, trial.reference.value)
+    return result
 
 
 def _like(instance: Instance) -> Iterator[Instance]:
@@ -161,11 +191,8 @@ def _like(instance: Instance) -> Iterator[Instance]:
         yield from samples(Space.of(instance.problem, family))
 
 
-def _record_against(result: CheckResult, trial: Trial, name: str) -> None:
-    if trial.reference is None:
-        return
-    result.against = name, trial.reference.value
-    result.facts = {**result.facts, name: str(trial.reference.value)}
+def _record_against(result: CheckResult, trial: Trial, name: str, value: Number) -> None:
+    result.against, result.facts = (name, value), {**result.facts, name: str(value)}
     if found := trial.comparison:
         found = found._replace(
             where=f"{found.where} against what {trial.claimed} times {name} gives"

@@ -1,16 +1,15 @@
 """What `check` runs when no algorithm is named: the best of ours at speed 1, then local search."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 
-from schedverify.checker import InvalidCertificateError
 from schedverify.claims.algorithm import DEFAULT_NAME, Algorithm, AnyRun, Run
 from schedverify.claims.reductions import algorithm_on, run_back
-from schedverify.commands.bracket import Progress
+from schedverify.commands.bracket import Bracket, Progress
 from schedverify.core.catalogue import problem_of
 from schedverify.core.instance import Instance
-from schedverify.core.judging import certified_bound, cost
+from schedverify.core.judging import cost
 from schedverify.core.schedule import Schedule
 from schedverify.core.validation import Document
 from schedverify.errors import LimitError, NotApplicableError, TooManySolutionsError
@@ -76,8 +75,7 @@ def _run_each(
     instance: Instance, candidates: Iterable[Algorithm], progress: Progress
 ) -> tuple[dict[Algorithm, AnyRun], list[str], Number | None]:
     """Return the runs, the notes and a quick bound. Stop at a run that meets the bound."""
-    runs, notes = {}, []
-    bounds: list[Number] = []
+    runs, notes, bracket = {}, [], None
     for algorithm in candidates:
         slow = f"{algorithm.name} was left out, as too slow at this size; --algorithm runs it."
         if algorithm.is_quick_on and not algorithm.is_quick_on(instance):
@@ -94,19 +92,16 @@ def _run_each(
         except LimitError as error:
             notes.append(f"{algorithm.name} reached a limit: {error}")
         else:
-            bounds += _quick_bounds(run := runs[algorithm], plain=not bounds)
-            if run.schedule.speed == 1 and run.cost in bounds:
+            if (run := runs[algorithm]).instance.tasks > _MOST_BOUNDED_TASKS:
+                continue
+            if bracket is None:
+                bracket = Bracket(run, algorithm.name)
+                bracket.raise_bound(effort=0)
+            elif run.witness:
+                bracket.certify(algorithm.name, run.witness)
+            if run.schedule.speed == 1 and run.cost == bracket.limit:
                 break
-    return runs, notes, max(bounds, default=None)
-
-
-def _quick_bounds(run: AnyRun, plain: bool) -> Iterator[Number]:
-    """Yield the run's own bound and, with `plain`, those of the problem that take no effort."""
-    if run.instance.tasks <= _MOST_BOUNDED_TASKS and problem_of(run.instance).is_built_in:
-        sources = [one for one in catalogue.bounds(run.instance.problem) if not one.effort]
-        for witness in filter(None, [run.witness, *(one.witness(run) for one in sources if plain)]):
-            with suppress(InvalidCertificateError):
-                yield certified_bound(run.instance, witness)
+    return runs, notes, bracket.limit if bracket else None
 
 
 def _improved(instance: Instance, given: Schedule | None, bound: Number | None) -> Schedule:

@@ -1,4 +1,4 @@
-"""The forms in which a command takes an algorithm, an instance and the values of parameters."""
+"""The forms in which a command takes an algorithm, an instance, a problem and tie-breaks."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -6,10 +6,13 @@ from typing import TypeAlias
 
 from schedverify.claims.algorithm import Algorithm
 from schedverify.claims.reductions import algorithm_on
+from schedverify.claims.ties import Ties
 from schedverify.core.built_in import split_online
-from schedverify.core.catalogue import PROBLEMS, find_problem
+from schedverify.core.catalogue import PROBLEMS, find_problem, instance_from_json
+from schedverify.core.instance import Instance
 from schedverify.core.problem import Problem
 from schedverify.core.space import Space
+from schedverify.core.validation import Document
 from schedverify.errors import InputError
 from schedverify.exact.numbers import brief
 from schedverify.functions.subjects import DEFAULT_SECONDS, Command, open_subject
@@ -21,6 +24,18 @@ AnySubject: TypeAlias = Algorithm | Command | str | Callable[..., object]
 def is_our_name(subject: object) -> bool:
     """Tell the name of one of our algorithms from `file.py:function` and the rest."""
     return isinstance(subject, str) and ":" not in subject and not subject.endswith(".py")
+
+
+def as_instance(value: Instance | Document) -> Instance:
+    """Return an instance that is given as an object or as its parsed JSON."""
+    return value if isinstance(value, Instance) else instance_from_json(value)
+
+
+def as_ties(ties: object) -> Ties:
+    """Return the tie-breaks that a user gives."""
+    if ties is None or (isinstance(ties, list | tuple) and all(type(one) is int for one in ties)):
+        return Ties(ties)
+    raise InputError(f"ties: expected a list of whole numbers, found {brief(ties)}")
 
 
 def problem_in(space: Space | Problem | str | None) -> tuple[str | None, bool]:

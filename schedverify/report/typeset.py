@@ -35,33 +35,32 @@ def plot_svg(plot: Plot, salt: str) -> str:
             xs, ys = ([point[axis] for point in curve.points] for axis in (0, 1))
             marker = "o" if len(xs) <= _MARKED_POINTS else None
             colour = _COLOURS[index % len(_COLOURS)]
-            axes.plot(xs, ys, color=colour, marker=marker, markersize=3.5)
+            axes.plot(xs, ys, label=_text(curve.label), color=colour, marker=marker, markersize=3.5)
             if index == 0 and plot.fails_above is not None:
                 above = [y > plot.fails_above for y in ys]
                 style: dict[str, Any] = {"color": _FAILS, "alpha": 0.2, "linewidth": 0}
                 axes.fill_between(xs, plot.fails_above, ys, above, interpolate=True, **style)
-        for index, (_, level) in enumerate(plot.levels):
+        for index, (label, level) in enumerate(plot.levels):
             colour = _FAILS if level == plot.fails_above else "#444444"
             dashes = ("--", ":", "-.")[index % 3]
-            axes.axhline(level, color=colour, linestyle=dashes, linewidth=1)
+            axes.axhline(level, label=_text(label), color=colour, linestyle=dashes, linewidth=1)
+        axes.set(xlabel=_text(plot.x_label), ylabel=_text(plot.y_label))
         axes.set_xscale("log" if plot.log_x else "linear")
         if not plot.log_x and all(x % 1 == 0 for curve in plot.curves for x, _ in curve.points):
             axes.locator_params(axis="x", integer=True)
         axes.spines[["top", "right"]].set_visible(False)
         axes.grid(alpha=0.2)
-        labels = [*(curve.label for curve in plot.curves), *(label for label, _ in plot.levels)]
-        blank = [""] * len(labels)  # Matplotlib would leave out a label that starts with "_".
-        legend = figure.legend(
-            axes.lines, blank, loc="outside lower center", ncols=2, frameon=False, fontsize=9
-        )
-        texts = [axes.xaxis.label, axes.yaxis.label, *legend.get_texts()]
-        for drawn, label in zip(texts, [plot.x_label, plot.y_label, *labels], strict=True):
-            drawn.set(text=label, parse_math=False)
+        figure.legend(loc="outside lower center", ncols=2, frameon=False, fontsize=9)
         text = io.StringIO()
         metadata = dict.fromkeys(("Creator", "Date", "Format", "Type"))
         figure.savefig(text, format="svg", metadata=metadata)
     svg = text.getvalue()
     return svg[svg.index("<svg") :]
+
+
+def _text(label: str) -> str:
+    """Matplotlib would read "$" as the start of a formula, and hide what starts with "_"."""
+    return " " * label.startswith("_") + label.replace("$", r"\$")
 
 
 class Typesetter:

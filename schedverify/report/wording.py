@@ -202,7 +202,7 @@ def audit_text(result: AuditResult, with_evidence: bool) -> str:
         blocks.append("\n".join(lines))
     for paper, claims in result.by_paper():
         title = ": ".join(filter(None, [paper.authors, paper.title])) or paper.id
-        lines = [paragraph(line, 0) for line in [title, *(s.text for s in paper.sources)]]
+        lines = [paragraph(line, 0) for line in [title, *paper.sources]]
         blocks.append("\n".join([*lines, _verdicts(claims, with_evidence)]))
     blocks.append(columns(VERDICTS.items()))
     closing = [tally(result)]

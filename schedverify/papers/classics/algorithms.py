@@ -30,14 +30,8 @@ def longest_first(instance: Makespan, ties: Ties) -> Run[Makespan, None]:
     On m identical machines with one copy a job, the makespan is within 4/3 - 1/(3m) of the optimum
     (Graham, "Bounds on multiprocessing timing anomalies"). It adds a sort to `list_schedule`.
     """
-    lengths = instance.least_times
-    jobs = range(instance.tasks)
-    if ties.fixed:
-        order = sorted(jobs, key=lengths.__getitem__, reverse=True)
-    else:
-        order = ties.order(
-            jobs, lambda job: -lengths[job], lambda job: (instance.times[job], instance.copies[job])
-        )
+    lengths, times, copies = instance.least_times, instance.times, instance.copies
+    order = ties.order(instance.jobs, lambda j: -lengths[j], lambda j: (times[j], copies[j]))
     return Run(instance, _place(instance, order, ties), None)
 
 

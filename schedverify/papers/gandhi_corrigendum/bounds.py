@@ -49,13 +49,11 @@ def program_witness(run: AnyRun) -> Document | None:
 def _floors(instance: Migration) -> list[Floor]:
     floors = []
     for edges in instance.incident:
-        floor = Floor(0)
-        load: Number = 0
-        for edge in sorted(edges, key=instance.releases.__getitem__, reverse=True):
-            load += instance.lengths[edge]
-            if (end := instance.releases[edge] + load) > floor.value:
-                floor = Floor(end, instance.releases[edge])
-        floors.append(floor)
+        late = sorted(edges, key=instance.releases.__getitem__, reverse=True)
+        loads = accumulate(instance.lengths[edge] for edge in late)
+        starts = (instance.releases[edge] for edge in late)
+        ends = (Floor(start + load, start) for start, load in zip(starts, loads, strict=True))
+        floors.append(max([Floor(0), *ends], key=lambda floor: floor.value))
     return floors
 
 

@@ -1,6 +1,6 @@
 """The paper's lemmas as comparisons on one run, transcribed as printed, and their controls."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 from itertools import accumulate
@@ -227,11 +227,11 @@ def _short_waits(run: WaitRun) -> WaitRun:
 
 
 def _from_the_last_release(graph: Migration, _: object) -> Comparisons:
-    def end(edges: Sequence[int]) -> Number:
-        last = max((graph.releases[edge] for edge in edges), default=0)
-        return last + sum(graph.lengths[edge] for edge in edges)
-
-    return lp_against_optimum(graph, sum(map(mul, graph.weights, map(end, graph.incident))))
+    ends = (
+        max((graph.releases[e] for e in edges), default=0) + sum(graph.lengths[e] for e in edges)
+        for edges in graph.incident
+    )
+    return lp_against_optimum(graph, sum(map(mul, graph.weights, ends)))
 
 
 def _without_lambda(run: WaitRun) -> Iterator[Comparison]:

@@ -131,7 +131,13 @@ def _require_bipartite(graph: EdgeSum, name: str) -> None:
 
 
 def _charged_run(graph: EdgeSum, slots: Sequence[int]) -> Run[EdgeSum, Split]:
-    split = charging(graph, slots)
+    """Charge each edge to its full end, or half to each where both are full."""
+    full = full_until(graph, slots)
+    halves = (
+        1 + (slot <= full[u]) - (slot <= full[v])
+        for (u, v), slot in zip(graph.edges, slots, strict=True)
+    )
+    split = Split(graph, [half * w for half, w in zip(halves, graph.weights, strict=True)])
     return Run(graph, from_starts(graph, [slot - 1 for slot in slots]), split, split.witness())
 
 
@@ -160,16 +166,6 @@ def full_until(graph: EdgeSum, slots: Sequence[Number]) -> list[int]:
             last += 1
         lasts.append(last)
     return lasts
-
-
-def charging(graph: EdgeSum, slots: Sequence[Number]) -> Split:
-    """Assign each edge to its full end, or half to each where both are full."""
-    full = full_until(graph, slots)
-    halves = (
-        1 + (slot <= full[u]) - (slot <= full[v])
-        for (u, v), slot in zip(graph.edges, slots, strict=True)
-    )
-    return Split(graph, [half * w for half, w in zip(halves, graph.weights, strict=True)])
 
 
 STRONGLY_MINIMAL = Algorithm(

@@ -263,8 +263,7 @@ class Dual:
             ending = dict(prefixes)
             total: Number = 0
             for count in range(len(edges), 0, -1):
-                if count in ending:
-                    total += ending[count]
+                total += ending.get(count, 0)
                 edge = edges[count - 1]
                 charges[instance.other_end(edge, hub)] += total * instance.lengths[edge]
         return charges

@@ -1,7 +1,7 @@
 """Two roundings of the Configuration-LP: by matchings, and job by job."""
 
 import random
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
 
@@ -12,6 +12,7 @@ from schedverify.papers.kalaitzis.buckets import Bucket, Matching, decompose, fi
 from schedverify.papers.kalaitzis.fractional import (
     Configuration,
     configuration_cost,
+    expected_cost,
     machine_costs,
     marginals,
     read_fractional,
@@ -118,7 +119,7 @@ def round_independently(
     relaxation = _relaxation(instance, ties, None, eps, fractional)
     chances = marginals(instance.machines, relaxation.shares)
     orders = [smith_order(instance, machine, jobs) for machine, jobs in enumerate(chances)]
-    expected = [_expected_cost(instance, i, orders[i], row) for i, row in enumerate(chances)]
+    expected = [expected_cost(instance, i, orders[i], row) for i, row in enumerate(chances)]
     options = [
         {i: chances[i][job] for i in times if job in chances[i]}
         for job, times in enumerate(instance.allowed)
@@ -131,7 +132,7 @@ def round_independently(
         current, assignment = [dict(row) for row in chances], []
 
         def added_cost(job: int, i: int) -> Number:
-            cost = partial(_expected_cost, instance, i, orders[i])
+            cost = partial(expected_cost, instance, i, orders[i])
             return cost(current[i] | {job: 1}) - cost(current[i] | {job: 0})
 
         for job, odds in enumerate(options):
@@ -197,18 +198,6 @@ def _sample(source: random.Random, options: Iterable[int], chances: Iterable[Num
     whole = common_denominator(odds.values())
     ticket: Number = source.randrange(whole)
     return next(key for key, chance in odds.items() if (ticket := ticket - chance * whole) < 0)
-
-
-def _expected_cost(
-    instance: WeightedCompletion, machine: int, order: Sequence[int], chances: Mapping[int, Number]
-) -> Number:
-    before: Number = 0
-    total: Number = 0
-    for job in order:
-        time = instance.allowed[job][machine]
-        total += chances[job] * instance.weights[job][machine] * (before + time)
-        before += chances[job] * time
-    return total
 
 
 def _finish(

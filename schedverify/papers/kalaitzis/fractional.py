@@ -1,7 +1,7 @@
 """A solution of the Configuration-LP: reading one, checking it, and what it costs."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from schedverify import InputError, WeightedCompletion
@@ -20,14 +20,22 @@ class Configuration(NamedTuple):
     share: Number
 
 
+def expected_cost(
+    instance: WeightedCompletion, machine: int, order: Iterable[int], chances: Mapping[int, Number]
+) -> Number:
+    """Return a machine's cost if it takes each job by its own chance, or surely if it has none."""
+    before: Number = 0
+    total: Number = 0
+    for job in order:
+        time, chance = instance.allowed[job][machine], chances.get(job, 1)
+        total += chance * instance.weights[job][machine] * (before + time)
+        before += chance * time
+    return total
+
+
 def configuration_cost(instance: WeightedCompletion, machine: int, jobs: Iterable[int]) -> Number:
     """Return the cost of these jobs on one machine, in Smith's order."""
-    now: Number = 0
-    total: Number = 0
-    for job in smith_order(instance, machine, jobs):
-        now += instance.allowed[job][machine]
-        total += instance.weights[job][machine] * now
-    return total
+    return expected_cost(instance, machine, smith_order(instance, machine, jobs), {})
 
 
 def machine_costs(instance: WeightedCompletion, shares: Iterable[Configuration]) -> list[Number]:

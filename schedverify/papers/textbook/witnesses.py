@@ -4,8 +4,6 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from schedverify import Comparison, Instance, Problem, Run, instance_from_json
-from schedverify.core.judging import infeasibilities
-from schedverify.papers.textbook import rules
 from schedverify.papers.textbook.algorithms import on, response_times
 
 
@@ -39,7 +37,7 @@ def srpt_costs() -> Iterator[Comparison]:
     run = on("shortest-remaining", SRPT_WITNESS.problem).run(SRPT_WITNESS)
     better = on("longest-released", SRPT_WITNESS.problem).run(SRPT_WITNESS)
     for name, each, stated in ("the rule", run, 81), ("the other schedule", better, 73):
-        broken = len(infeasibilities(SRPT_WITNESS, each.schedule))
+        broken = len(each.violations())
         yield Comparison(f"the rules that {name} breaks", broken, 0, "==")
         yield Comparison(f"the cost of {name}", each.cost, stated, "==")
     yield Comparison("21/19 against the ratio", 21 * better.cost, 19 * run.cost, "<")
@@ -52,19 +50,9 @@ def ends_with_two_jobs(run: Run[Any, Any]) -> bool:
 
 
 def is_optimal_on_both_pairs(p: Sequence[Sequence[int]]) -> bool:
-    for pair in [row[:2] for row in p], [row[1:] for row in p]:
-        best = [pair[job] for job in rules.johnson(pair)["order"]]
-        if _two_machine_makespan(pair) > _two_machine_makespan(best):
-            return False
-    return True
-
-
-def _two_machine_makespan(rows: Sequence[Sequence[int]]) -> int:
-    first = second = 0
-    for one, two in rows:
-        first += one
-        second = max(first, second) + two
-    return second
+    listed, best = (on(name, "F2||Cmax") for name in ("given-order", "johnson"))
+    pairs = (instance("F2||Cmax", [row[first : first + 2] for row in p]) for first in (0, 1))
+    return all(listed.run(pair).cost == best.run(pair).cost for pair in pairs)
 
 
 def later_against_first(length: list[int], period: list[int]) -> tuple[int, str, int] | None:

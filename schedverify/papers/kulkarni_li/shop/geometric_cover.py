@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 from itertools import accumulate, combinations, takewhile
+from typing import Any
 
 from schedverify import Algorithm, ConcurrentShop, LimitError, Parameter, Run, Ties
 from schedverify.exact.numbers import Number, read_count
@@ -109,8 +110,8 @@ def _practical_orders(covering: Covering, x: Sequence[Number], due: list[int]) -
         release + sum(x[r] * (boxes[r].top - boxes[r].bottom) for r in own if x[r])
         for release, own in zip(shop.releases, covering.of_job, strict=True)
     ]
-    starts = map(by_deadline, (due, mean_ends, list(map(max, shop.times))))
-    best = sorted(starts, key=partial(cost_in_order, shop))[:2]
+    keys: list[Any] = [due, mean_ends, list(map(max, shop.times))]
+    best = sorted(map(by_deadline, keys), key=partial(cost_in_order, shop))[:2]
     tightened = dict.fromkeys(tuple(by_deadline(ends_in_order(shop, order))) for order in best)
     return [improve_order(shop, list(order)) for order in tightened]
 
@@ -140,9 +141,9 @@ def improve_order(shop: WholeShop, order: list[int]) -> list[int]:
                     yield tried
 
     def exchanged() -> Iterator[list[int]]:
-        paid = list(accumulate(costs[job] for job in order))
+        paid, own = list(accumulate(costs[job] for job in order)), shop.periods_of
         for a, b in takewhile(lambda _: budget > 0, combinations(range(len(order)), 2)):
-            if a + 1 < b and paid[a] < paid[b]:
+            if a + 1 < b and paid[a] < paid[b] and {*own[order[a]]}.intersection(own[order[b]]):
                 tried = [*order[:a], order[b], *order[a + 1 : b], order[a], *order[b + 1 :]]
                 if sum(costs_of(tried)) < sum(costs):
                     yield tried
