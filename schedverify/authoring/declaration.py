@@ -347,7 +347,7 @@ def _within(
         )
 
     for number, instance in enumerate(instances(effort), 1):
-        if (spaces or kind == "stored") and not any(meets(instance, space) for space in spaces):
+        if spaces and not any(meets(instance, space) for space in spaces):
             raise InputError(
                 f"{kind} instance {number} has another problem, family or number of machines than "
                 "the claim's spaces, or misses their hypotheses"

@@ -76,6 +76,7 @@ def _run_each(
 ) -> tuple[dict[Algorithm, AnyRun], list[str], Number | None]:
     """Return the runs, the notes and a quick bound. Stop at a run that meets the bound."""
     runs, notes, bracket = {}, [], None
+    is_bounded = instance.tasks <= _MOST_BOUNDED_TASKS and problem_of(instance).is_built_in
     for algorithm in candidates:
         slow = f"{algorithm.name} was left out, as too slow at this size; --algorithm runs it."
         if algorithm.is_quick_on and not algorithm.is_quick_on(instance):
@@ -84,7 +85,7 @@ def _run_each(
         progress(f"running {algorithm.name}")
         try:
             with time_limit(_SECONDS_EACH):
-                runs[algorithm] = algorithm.run(instance)
+                runs[algorithm] = run = algorithm.run(instance)
         except NotApplicableError:
             continue
         except OutOfTime:
@@ -92,7 +93,7 @@ def _run_each(
         except LimitError as error:
             notes.append(f"{algorithm.name} reached a limit: {error}")
         else:
-            if (run := runs[algorithm]).instance.tasks > _MOST_BOUNDED_TASKS:
+            if not is_bounded:
                 continue
             if bracket is None:
                 bracket = Bracket(run, algorithm.name)

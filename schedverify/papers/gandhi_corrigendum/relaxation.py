@@ -104,8 +104,6 @@ def hub_from(instance: Migration, vertex: int, start: Number) -> Hub:
 
 def _floor(instance: Migration, edges: Sequence[int]) -> Floor:
     """Return the least value that (2), or (1) with (3), allows the vertex with these edges."""
-    floor = Floor(sum(instance.lengths[edge] for edge in edges))
-    for edge in edges:
-        if (end := instance.releases[edge] + instance.lengths[edge]) > floor.value:
-            floor = Floor(end, edge=edge)
-    return floor
+    load = Floor(sum(instance.lengths[edge] for edge in edges))
+    ends = (Floor(instance.releases[edge] + instance.lengths[edge], edge=edge) for edge in edges)
+    return max([load, *ends], key=lambda floor: floor.value)

@@ -4,13 +4,13 @@ Choices that only reorder steps on disjoint vertices are left out. Such steps co
 outcome is still reached, by far fewer tie-breaks.
 """
 
-from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping
 from itertools import groupby
 
 from schedverify import EdgeSum, Migration, Ties
 from schedverify.exact.numbers import Number
 from schedverify.problems.shared.graphs.graph import Graph
+from schedverify.problems.shared.graphs.schedules import book_first_gap
 
 
 def earliest_starts(instance: Migration | EdgeSum, order: Iterable[int]) -> list[Number]:
@@ -20,26 +20,9 @@ def earliest_starts(instance: Migration | EdgeSum, order: Iterable[int]) -> list
     starts = list(instance.releases)
     for edge in order:
         if length := instance.lengths[edge]:
-            first, second = (changes[vertex] for vertex in instance.edges[edge])
-            start = _first_gap(first, starts[edge], length)
-            while (later := _first_gap(second, start, length)) > start:
-                start = _first_gap(first, later, length)
-            starts[edge], end = start, start + length
-            for own in (first, second):  # A spell that touches another merges with it.
-                low, high = bisect_left(own, start), bisect_right(own, end)
-                own[low:high] = [start, end][low % 2 : 2 - high % 2]
+            u, v = instance.edges[edge]
+            starts[edge] = book_first_gap(changes[u], changes[v], starts[edge], length)
     return starts
-
-
-def _first_gap(changes: list[Number], start: Number, length: Number) -> Number:
-    following = bisect_right(changes, start)
-    if following % 2:
-        start = changes[following]
-        following += 1
-    while following < len(changes) and changes[following] < start + length:
-        start = changes[following + 1]
-        following += 2
-    return start
 
 
 def edge_order(graph: Graph, key: Callable[[int], Number], ties: Ties) -> list[int]:

@@ -77,7 +77,7 @@ class Master:
         self._entries = self._work = self._moves = 0
         for index, (pool, configurations) in enumerate(zip(pools, start, strict=True)):
             for chosen in ((), *configurations):
-                if pool.load(chosen) <= pool.capacity:
+                if sum(pool.jobs[job].time for job in chosen) <= pool.capacity:
                     self._add(index, chosen)
         self._widths = [1 + price // (8 if jobs <= _FEW_JOBS else 200) for price in guess]
         self._centre_box(guess)
@@ -224,7 +224,7 @@ class _Machine:
         self.hold(())
 
     def hold(self, jobs: Sequence[int]) -> None:
-        self.jobs = self.pool.ordered(jobs)
+        self.jobs = tuple(sorted(jobs, key=self.pool.jobs.__getitem__))
         entries = [self.pool.jobs[job] for job in self.jobs]
         self._ranks = [entry.rank for entry in entries]
         self._times = [0, *accumulate(entry.time for entry in entries)]

@@ -44,14 +44,6 @@ class Pool:
     jobs: dict[int, Entry]
     capacity: int
 
-    def ordered(self, jobs: Iterable[int]) -> tuple[int, ...]:
-        """Put jobs in Smith's order."""
-        return tuple(sorted(jobs, key=self.jobs.__getitem__))
-
-    def load(self, jobs: Iterable[int]) -> int:
-        """Return the jobs' total time."""
-        return sum(self.jobs[job].time for job in jobs)
-
     def cost(self, ordered: Iterable[int]) -> int:
         """Return the cost of running jobs in this order."""
         now = total = 0
