@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 
 from schedverify.core.schedule import Piece
-from schedverify.problems.shared.preemptive.one_machine import run_one_machine
+from schedverify.problems.shared.preemptive.one_machine import run_on_each_machine
 from schedverify.problems.shared.preemptive.steps import Period, WholeShop
 
 
@@ -54,11 +54,7 @@ def edf_succeeds(periods: Iterable[Period], deadlines: Sequence[int]) -> bool:
 
 def run_in_order(shop: WholeShop, order: Sequence[int]) -> list[Piece]:
     """Run a priority list on every machine. In order of deadline, this is EDF."""
-    pieces = []
-    for machine in range(shop.instance.machines):
-        work = [(job, shop.releases[job], shop.times[job][machine]) for job in order]
-        pieces += run_one_machine(machine, work)
-    return pieces
+    return run_on_each_machine(shop.times, shop.releases, order)
 
 
 def ends_in_order(shop: WholeShop, order: Sequence[int]) -> list[int]:

@@ -12,7 +12,7 @@ from schedverify.exact.numbers import Number, common_denominator, read_amount
 from schedverify.problems.shared.jobs import JobReader, row_to_json
 from schedverify.problems.shared.preemptive.delay_costs import read_delay_cost
 from schedverify.problems.shared.preemptive.jobs import Preemptive, PreemptiveSchedules
-from schedverify.problems.shared.preemptive.one_machine import run_one_machine
+from schedverify.problems.shared.preemptive.one_machine import run_on_each_machine
 
 
 @dataclass(frozen=True)
@@ -58,11 +58,7 @@ class ConcurrentShop(Preemptive):
 
     def by_priority(self, order: Sequence[int]) -> Schedule:
         """Run the priority list `order` preemptively on each machine."""
-        pieces = []
-        for machine in range(self.machines):
-            work = [(job, self.releases[job], self.times[job][machine]) for job in order]
-            pieces += run_one_machine(machine, work)
-        return Schedule(tuple(pieces))
+        return Schedule(tuple(run_on_each_machine(self.times, self.releases, order)))
 
     def by_groups(self, groups: Sequence[Sequence[int]]) -> Schedule:
         """Run each machine's list in `groups` in order, each job once released."""

@@ -15,6 +15,7 @@ from schedverify.problems.shared.jobs import JobReader, JobsWithPredecessors
 from schedverify.problems.shared.preemptive.delay_costs import read_delay_cost
 from schedverify.problems.shared.preemptive.jobs import Preemptive, PreemptiveSchedules
 from schedverify.problems.three_field.instance import ThreeField
+from schedverify.problems.three_field.rules import early_successors, leaving_times
 from schedverify.problems.three_field.sequences import from_groups
 
 
@@ -67,11 +68,7 @@ class Precedence(Preemptive, JobsWithPredecessors):
 
     def completion_times(self, schedule: Schedule) -> list[Number]:
         """Return when each job ends in `schedule`: with no length, as its last predecessor does."""
-        ends = super().completion_times(schedule)
-        for job in self.topological_order:
-            if not self.times[job]:
-                ends[job] = max([ends[job], *(ends[other] for other in self.after[job])])
-        return ends
+        return leaving_times(self, schedule)
 
     def busy_time(self) -> Number:
         """Return the total work."""
@@ -154,7 +151,6 @@ class PrecedenceSchedules(PreemptiveSchedules[Precedence]):
     ) -> Iterator[Violation]:
         """Yield the early starts, the jobs that run wrongly, and the overlaps."""
         yield from early_starts(instance, schedule, instance.releases)
-        ends = instance.completion_times(schedule)
         for job, pieces in enumerate(of_task):
             name = instance.task_name(job)
             work = sum(piece.end - piece.start for piece in pieces)
@@ -167,14 +163,7 @@ class PrecedenceSchedules(PreemptiveSchedules[Precedence]):
                     f"{name} runs on machines {first.machine} and {second.machine} "
                     f"at time {second.start}",
                 )
-            start = min((piece.start for piece in pieces), default=ends[job])
-            for earlier in instance.after[job]:
-                if start < ends[earlier]:
-                    yield Violation(
-                        "precedence",
-                        f"{name} starts at {start}, before {instance.task_name(earlier)} "
-                        f"ends at {ends[earlier]}{rounding_hint(start, ends[earlier])}",
-                    )
+        yield from early_successors(instance, schedule)
         yield from machine_overlaps(instance, schedule)
 
     def violations(self, instance: Precedence, schedule: Schedule) -> Iterator[Violation]:

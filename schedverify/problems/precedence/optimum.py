@@ -1,7 +1,7 @@
 """The exact optimum under precedence constraints, by one of two searches for the jobs' ends."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import combinations, pairwise
 from operator import add, call
 
@@ -11,11 +11,11 @@ from schedverify.errors import LimitError
 from schedverify.exact.numbers import Number, scaled, unscaled
 from schedverify.problems.precedence.instance import Precedence
 from schedverify.problems.shared.preemptive.optimum import WholeCosts
+from schedverify.problems.three_field.exact.state import Visited
 from schedverify.problems.three_field.sharing import wrap_around
 
 _FEW_JOBS = 13
 _SHORT = 2  # slots a job, on average
-_MAX_REMEMBERED_NUMBERS = 4_000_000
 _ENDED = -1
 
 
@@ -101,9 +101,7 @@ class _Search(WholeCosts):
         self.times = scaled(instance.times, instance.time_scale)
         self.ends = [0] * instance.tasks
         self.best: list[int] | None = None
-        self.seen: dict[tuple[int, ...], int] = {}
-        self.room = _MAX_REMEMBERED_NUMBERS
-        self.waits: dict[tuple[int, ...], tuple[int, ...]] = {}
+        self.seen, self.waits = Visited(), cache(self._waits)
 
     def extend(self, jobs: tuple[int, ...], now: int, needs: list[int], spent: int) -> None:
         """End `jobs`, which are in topological order, at `now` or later."""
@@ -112,7 +110,7 @@ class _Search(WholeCosts):
                 self.limit, self.best = spent, self.ends[:]
             return
         self.tick()
-        waits = self._waits(jobs)
+        waits = self.waits(jobs)
         costs = [self.costs[job] for job in jobs]
         starts: list[int] = []
         soonest: list[int] = []
@@ -124,7 +122,8 @@ class _Search(WholeCosts):
             starts.append(start)
             soonest.append(start + needs[1 << position])
             bound += costs[position](soonest[-1])
-        if bound >= self.limit or self._is_repeat((now, *jobs, *needs), spent):
+        key = (now, *jobs, *needs)
+        if bound >= self.limit or self.seen.is_beaten(key, (spent,), 1 + len(key) // 10):
             return
         rests = self._bounds(costs, waits, starts, needs)
         options = sorted(
@@ -167,20 +166,8 @@ class _Search(WholeCosts):
 
     def _waits(self, jobs: tuple[int, ...]) -> tuple[int, ...]:
         """For each job, the set of its predecessors among `jobs`."""
-        if jobs not in self.waits:
-            self.waits[jobs] = tuple(
-                sum([1 << jobs.index(k) for k in self.instance.after[job] if k in jobs])
-                for job in jobs
-            )
-        return self.waits[jobs]
-
-    def _is_repeat(self, key: tuple[int, ...], spent: int) -> bool:
-        if self.seen.get(key, spent + 1) <= spent:
-            return True
-        if self.room > 0:
-            self.room -= len(key)
-            self.seen[key] = spent
-        return False
+        after = self.instance.after
+        return tuple(sum([1 << jobs.index(k) for k in after[job] if k in jobs]) for job in jobs)
 
     def _bounds(
         self,

@@ -25,6 +25,7 @@ from schedverify.problems.shared.preemptive.delay_costs import (
 from schedverify.problems.shared.preemptive.encoding import precedence_schedule
 from schedverify.problems.shared.preemptive.optimum import first_orders
 from schedverify.problems.shared.priorities import best_order
+from schedverify.problems.three_field.layout import predecessors
 
 _MAX_RANKS = 64
 
@@ -39,10 +40,7 @@ class _General(Layout):
 
     def build(self, sketch: Sketch) -> Precedence:
         rows = sketch.rows
-        after = tuple(
-            tuple(job for job, other in enumerate(rows) if other[7] < row[7] and row[8 + other[7]])
-            for row in rows
-        )
+        after = predecessors([row[7:] for row in rows])
         sizes, releases = tuple(row[6] for row in rows), tuple(row[0] for row in rows)
         costs = tuple(delay_cost_of(*row[1:6]) for row in rows)
         return Precedence(self.space.machines, sizes, releases, costs, after)

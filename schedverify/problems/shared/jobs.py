@@ -127,6 +127,9 @@ class JobsWithPredecessors(Jobs):
         @property
         def after(self) -> tuple[tuple[int, ...], ...]: ...
 
+        @property
+        def releases(self) -> tuple[Number, ...]: ...
+
     @cached_property
     def successors(self) -> tuple[tuple[int, ...], ...]:
         """For each job, the jobs that name it in `after`."""

@@ -87,7 +87,7 @@ class ThreeFieldLayout(Layout):
         if "slots" in fields:
             fields["slots"] = max(*fields["slots"], -(-len(rows) // machines))
         if "after" in parts:
-            fields["after"] = _predecessors([row[parts["after"]] for row in rows])
+            fields["after"] = predecessors([row[parts["after"]] for row in rows])
         times = self._times(rows)
         if "routes" in parts:
             routes = [self._route(row[parts["routes"]]) for row in rows]
@@ -205,8 +205,11 @@ def _side_by_side(
     return parts, columns
 
 
-def _predecessors(rows: list[Row]) -> tuple[Row, ...]:
-    """Levels, unlike positions, keep their meaning when a row is copied, moved or dropped."""
+def predecessors(rows: list[Row]) -> tuple[Row, ...]:
+    """Return `after`, from each job's level and its flags for the lower levels.
+
+    Levels, unlike positions, keep their meaning when a row is copied, moved or dropped.
+    """
     levels = [row[0] for row in rows]
     return tuple(
         tuple([other for other, level in enumerate(levels) if level < row[0] and row[1 + level]])

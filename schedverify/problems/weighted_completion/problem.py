@@ -17,11 +17,7 @@ from schedverify.problems.shared.enumerations import Job, JobEnumeration
 from schedverify.problems.shared.parallel.encoding import within_weighted_sum
 from schedverify.problems.shared.parallel.local_search import improve_weighted_sum
 from schedverify.problems.shared.parallel.machines import ParallelMachines, barred
-from schedverify.problems.shared.parallel.schedules import (
-    SMITH,
-    AssignedSchedules,
-    read_assignment,
-)
+from schedverify.problems.shared.parallel.schedules import SMITH, AssignedSchedules, read_assignment
 from schedverify.problems.three_field.named import ANSWERS, OF_WEIGHTED_COMPLETION
 from schedverify.problems.weighted_completion import optimum
 from schedverify.problems.weighted_completion.bounds import BOUNDS

@@ -33,3 +33,11 @@ def run_one_machine(
         if not left[rank]:
             heapq.heappop(ready)
     return pieces
+
+
+def run_on_each_machine(
+    times: Sequence[Sequence[Number]], releases: Sequence[Number], order: Sequence[int]
+) -> list[Piece]:
+    """Run one priority list on every machine of a concurrent shop. `times` has a row a job."""
+    works = ([(j, releases[j], column[j]) for j in order] for column in zip(*times, strict=True))
+    return [piece for i, work in enumerate(works) for piece in run_one_machine(i, work)]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from schedverify.core.schedule import Piece, Schedule
 from schedverify.errors import NotApplicableError
-from schedverify.exact.numbers import Number, divide
+from schedverify.exact.numbers import Number, divide, unscaled
 from schedverify.problems.concurrent_shop.instance import ConcurrentShop
 from schedverify.problems.precedence.instance import Precedence
 
@@ -38,8 +38,7 @@ class _InSteps:
 
     def time(self, steps: Number) -> Number:
         """Return a number of steps in the instance's own unit."""
-        scale = self.instance.time_scale
-        return steps if scale == 1 else divide(steps, scale)
+        return unscaled(steps, self.instance.time_scale)
 
     def cost(self, job: int, end: Number) -> Number:
         """Return what it costs for `job` to end at step `end`."""
@@ -82,8 +81,7 @@ class WholeShop(_InSteps):
     @cached_property
     def horizon(self) -> int:
         """The paper's T: the last release plus the largest load."""
-        loads = map(sum, zip(*self.times, strict=True))
-        return max(self.releases, default=0) + max(loads, default=0)
+        return max(self.releases, default=0) + self.steps(self.instance.busy_time())
 
     @cached_property
     def periods(self) -> list[Period]:

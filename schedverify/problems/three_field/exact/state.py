@@ -18,19 +18,22 @@ Run: TypeAlias = tuple[int, int, int, int]  # A job, its start, its end and its 
 
 
 class Visited:
-    """The states that a search has met, by key. A state is a tuple in which less is better."""
+    """The states that a search has met, by key. A state is a tuple in which less is better.
+
+    There is room for so many, and one with a long key counts as `size` of them.
+    """
 
     def __init__(self) -> None:
         self.fronts: dict[object, list[tuple[int, ...]]] = {}
         self.room = MAX_REMEMBERED
 
-    def is_beaten(self, key: object, state: tuple[int, ...]) -> bool:
+    def is_beaten(self, key: object, state: tuple[int, ...], size: int = 1) -> bool:
         """Whether an earlier state was as good in every respect. If not, remember this one."""
         for other in self.fronts.get(key, ()):
             if all(map(le, other, state)):
                 return True
-        if self.room:
-            self.room -= 1
+        if self.room > 0:
+            self.room -= size
             self.fronts.setdefault(key, []).append(state)
         return False
 
