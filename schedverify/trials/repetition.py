@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from schedverify.claims.algorithm import Algorithm, AnyRun, Run
 from schedverify.claims.ties import Ties
-from schedverify.core.catalogue import find_problem
+from schedverify.core.catalogue import find_problem, problem_of
 from schedverify.core.instance import Instance
 from schedverify.core.schedule import Violation
 from schedverify.errors import InputError, LimitError, TooManyBranchesError
@@ -73,10 +73,12 @@ def doubt_about(
         watched = partial(_watched, algorithm, function, observed)
         is_here = subject and subject.needs_this_process
         answers, found, draws = watched() if is_here else directly(watched)
+        # A declared problem's cost is called on each answer, and so is watched too.
+        name = algorithm.name + " (or the cost)" * bool(problem_of(observed[0].instance).table)
         if draws:
-            return Violation("chance", f"{algorithm.name} has no one cost: {draws}; {_USE_CHANCE}")
+            return Violation("chance", f"{name} has no one cost: {draws}; {_USE_CHANCE}")
         if found and for_all:
-            return Violation("repeat", f"{algorithm.name} is not deterministic: {found}")
+            return Violation("repeat", f"{name} is not deterministic: {found}")
         if any(first.setdefault(place, one) != one for place, one in enumerate(answers)):
             return _two_answers(algorithm)
     runs = _RUNS_OF_A_FUNCTION if function else _RUNS_OF_A_COMMAND

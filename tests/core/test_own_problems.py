@@ -396,3 +396,12 @@ def test_ctrl_c_works_after_an_optimum_whose_native_code_took_the_signal():
             signal.raise_signal(signal.SIGINT)
     finally:
         signal.signal(signal.SIGINT, before)
+
+
+def test_a_cost_that_draws_gives_no_verdict():
+    problem = Problem(
+        "noisy", jobs=["p"], solution="order", cost=lambda *_: 1 + (random.random() < 1e-12)
+    )
+    result = hunt(as_listed, Space.of(problem, tasks=3), ratio=1, trials=20, jobs=1)
+    assert (result.verdict, result.reason.rule) == ("unknown", "chance")
+    assert "or the cost" in result.reason.message
