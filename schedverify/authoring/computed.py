@@ -78,7 +78,7 @@ def add_game(
         raise InputError("a lower bound needs one Space, with its number of machines")
     kind = f"{'randomised' if rules['randomised'] else 'deterministic'} online algorithm"
     where = space.problem + f" with the known optimum {known}" * bool(known)
-    words = f"No {kind} beats {ratio} on {where}."
+    words = f"With no additive term, no {kind} beats {ratio} on {where}."
     if adversary:  # An escape from one construction does not refute the bound.
         words = f"The adversary {name_of(adversary)} forces {ratio} on every {kind} for {where}."
     to.about.setdefault("statement", words)

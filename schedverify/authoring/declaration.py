@@ -122,7 +122,10 @@ class Declaration:
         rival = self.rival(self.about.pop("against", None), problems)
         words = replace(claimed, values=()).in_words(find_problem(problems[0]).maximise)
         words = words.replace("optimum", rival.name) if rival else words
-        self.about.setdefault("statement", f"For {algorithms[0].name}, {words}.")
+        if "applies" in self.about:
+            words += f" where the hypothesis {name_of(self.about['applies'])} holds"
+        names = " and ".join(dict.fromkeys(one.name for one in algorithms))
+        self.about.setdefault("statement", f"For {names}, {words}.")
         self._add_on_runs(Guarantee(algorithms, claimed.ratio, plus=claimed.plus, against=rival))
 
     def add_gap(self, bound: Function, ratio: object) -> None:

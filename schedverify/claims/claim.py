@@ -1,6 +1,5 @@
 """What a paper declares: its claims, the evidence to gather for each, and its figures."""
 
-import inspect
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -108,7 +107,7 @@ class Theorem:
 
     def is_beside(self, compare: Callable[..., object]) -> bool:
         """Whether `beside` lists this function, which may since have been isolated."""
-        return inspect.unwrap(compare, stop=self.beside.__contains__) in self.beside
+        return compare in self.beside or getattr(compare, "__wrapped__", None) in self.beside
 
     def must_state(self, check: Check) -> bool:
         """Whether the goal must state a check: each must, but for those that are beside it."""

@@ -1,7 +1,6 @@
 """Auditing many claims, on several processes."""
 
 import gc
-import importlib
 import os
 import traceback
 from collections import deque
@@ -29,7 +28,6 @@ if TYPE_CHECKING:
 
 Name: TypeAlias = str | os.PathLike[str] | Publication
 
-_PROVING = ("schedverify.commands.theorems", "schedverify.lemmas.sequences.deciding")
 # At Python's thresholds, a seventh of an audit's time goes to looking for cycles.
 _COLLECTIONS = (100_000, 20, 100)
 
@@ -164,9 +162,6 @@ def _gathered(
     if min(jobs, len(claims)) <= 1:
         yield from ((claim, _gather_claim(claim, effort)) for claim in claims)
         return
-    if any(isinstance(piece, LemmaFile | Theorem) for claim in claims for piece in claim.evidence):
-        for module in _PROVING:  # Once here, and not again in each worker.
-            importlib.import_module(module)
     left = set(range(len(claims)))
     firsts = {k for k in left if not k or claims[k].paper is not claims[k - 1].paper}
 

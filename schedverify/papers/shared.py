@@ -8,9 +8,7 @@ from typing import Any, TypeVar, cast
 
 from schedverify import Control, weakened
 from schedverify.claims.algorithm import AnyRun
-from schedverify.core.validation import suggestion
-from schedverify.errors import InputError
-from schedverify.exact.numbers import brief
+from schedverify.core.validation import require_among
 
 Solver = TypeVar("Solver", bound=Callable[..., object])
 
@@ -35,8 +33,7 @@ def one_of(*options: str) -> Callable[[object, str], str]:
     """Return the reader of a setting that is one of these words."""
 
     def read(value: object, where: str) -> str:
-        if value not in options:
-            raise InputError(f"{where}: unknown value {brief(value)}; {suggestion(value, options)}")
+        require_among(value, options, where)
         return str(value)
 
     return read

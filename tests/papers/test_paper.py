@@ -474,3 +474,11 @@ def test_the_labels_of_a_figure_stay_text_and_its_mistakes_are_bad_input(cli, wr
     assert all(label in Path("report.html").read_text() for label in (r"$\foo$", "_a $1 $2"))
     write(text % "[1, 2]")
     assert cli("audit", "paper.py", "--html", "report.html").code == 2
+
+
+def test_the_statement_of_a_guarantee_names_each_algorithm_and_its_hypothesis():
+    def is_short(n):
+        return n <= 3
+
+    claim = Paper("p").guarantee("t", [lpt, "given-order"], 1, TWO, applies=is_short)
+    assert all(name in claim.statement for name in ("lpt", "given-order", "is_short"))

@@ -8,7 +8,7 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Literal, NamedTuple, Self, TypeAlias
 
-from schedverify import Makespan
+from schedverify import LinearProgram, Makespan
 from schedverify.core.validation import Document
 from schedverify.exact.numbers import Number, common_denominator, divide, to_json
 
@@ -209,8 +209,6 @@ def least_load(
     grid: Grid, usable: Sequence[dict[int, int]], seconds: float
 ) -> tuple[Shares, list[int]]:
     """Minimise the largest fractional load; return a vertex and the machines' dual weights."""
-    from schedverify.solvers.lp import LinearProgram
-
     largest = max(max(row.values()) for row in usable)
     program = LinearProgram(seconds)
     load = program.add_variable(cost=1, lower=None)

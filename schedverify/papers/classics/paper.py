@@ -38,7 +38,7 @@ PROVED.guarantee(
     larger={"tasks": 5},
     one_order=True,
 )
-PAPER.theorem("smith", "smith-theorem", rules.smith_run, beside=[rules.no_order_is_cheaper])
+PAPER.theorem("smith", "smith-theorem", rules.smith_list_run, beside=[rules.no_order_is_cheaper])
 GRAHAM.claim(
     "graham-list",
     [

@@ -30,18 +30,12 @@ def printed_labels(instance: Migration, ties: Ties) -> dict[int, int]:
     return labels
 
 
-def labels_every_vertex(graph: Migration, ties: Ties) -> Iterator[Comparison]:
-    """The printed loop ends only once every vertex has a label."""
+def labels_every_vertex(graph: Migration, ties: Ties, corrected: bool = False) -> Comparison:
+    """The loop ends only once every vertex has a label, or if `corrected` each that has an edge."""
     labels = printed_labels(graph, ties)
-    missed = (graph.vertex_name(v) for v in range(len(graph.vertices)) if v not in labels)
-    yield none_of("vertices that are never labelled", missed)
-
-
-def labels_every_end(graph: Migration, ties: Ties) -> Iterator[Comparison]:
-    """The corrected loop ends once every vertex with an edge has a label."""
-    labels = printed_labels(graph, ties)
-    missed = (v for v, edges in enumerate(graph.incident) if edges and v not in labels)
-    yield none_of("ends of edges that are never labelled", map(graph.vertex_name, missed))
+    awaited = (v for v, edges in enumerate(graph.incident) if edges or not corrected)
+    missed = (graph.vertex_name(v) for v in awaited if v not in labels)
+    return none_of("vertices that are never labelled", missed)
 
 
 def lemma_1_with_printed_labels(graph: Migration, ties: Ties) -> Iterator[Comparison]:

@@ -67,7 +67,7 @@ LABELLING.each_instance(
 )
 LABELLING.each_instance(
     "labelling-terminates-corrected",
-    literal.labels_every_end,
+    partial(literal.labels_every_vertex, corrected=True),
     statement="The labelling loop ends if it runs only while an unlabelled vertex has an edge.",
     fidelity="ours",
     expect="verified",

@@ -148,9 +148,12 @@ def _read(
     shares: list[Configuration] = []
     profits: list[Number] = [0] * instance.machines
     for pool, columns, profit in zip(pools, solution.columns, solution.profits, strict=True):
-        # Any optimal solution will do, and these two are the extremes.
-        deal = _deal_evenly if len(pool.machines) > 1 and ties.pick(2) else _deal_in_turn
-        shares += deal(pool.machines, columns)
+        # Any optimal solution will do, and the extremes are to deal it evenly or in turn.
+        if (alike := len(pool.machines)) > 1 and ties.pick(2):
+            for jobs, value in columns.items():
+                shares += (Configuration(i, jobs, divide(value, alike)) for i in pool.machines)
+        else:
+            shares += _deal_in_turn(pool.machines, columns)
         for machine in pool.machines:
             profits[machine] = divide(profit, scale)
     prices = [divide(price, scale) for price in solution.prices]
@@ -187,14 +190,6 @@ def _deal_in_turn(
             yield Configuration(machines[filled // 1], jobs, simplest(share))
             filled += share
             left -= share
-
-
-def _deal_evenly(
-    machines: Sequence[int], columns: Mapping[tuple[int, ...], Number]
-) -> Iterator[Configuration]:
-    for jobs, value in columns.items():
-        for machine in machines:
-            yield Configuration(machine, jobs, divide(value, len(machines)))
 
 
 def _dual_witness(run: AnyRun, exact: bool = False) -> Document | None:
