@@ -103,9 +103,8 @@ class _Parser:
             self.stated += len(tails) * len(heads)
             require_at_most(self.stated, MAX_ITEMS, "edges", self.source.at(line))
             for pair in product(tails, heads):
-                key = (
-                    (pair if self.directed else frozenset(pair)) if self.strict else len(self.edges)
-                )
+                same = pair if self.directed else frozenset(pair)
+                key = same if self.strict else len(self.edges)
                 tail, head, earlier, _ = self.edges.get(key) or (*pair, defaults["edge"], line)
                 self.edges[key] = tail, head, earlier | attributes, line
         return [name for end in ends for name in end]

@@ -247,10 +247,9 @@ def _drop_ignored(source: Source, tables: list[Table]) -> None:
     """Leave out the columns that --ignore-column names; or else a further sheet of that name."""
     for name in dict.fromkeys(source.ignore_columns):
         is_found, titles = plain(name) in source.skipped_keys, titles_in(tables)
+        wanted = name.strip().casefold()
         for table in tables:
-            for column in [
-                c for c in table.columns if c.name.casefold() == name.strip().casefold()
-            ]:
+            for column in [c for c in table.columns if c.name.casefold() == wanted]:
                 table.drop(column)
                 is_found = source.ignores(name)
         for table in () if is_found else tables[1:]:

@@ -18,18 +18,17 @@ def solve(instance: EdgeSum, cutoff: Number | None, budget: Budget) -> Optimum |
     if _bound(edges, vertices) >= limit:
         return None
     require_small(len(edges))
-    search = _Search(edges, vertices, limit, budget)
-    search.extend((1 << len(edges)) - 1, 0, sum(weights))
-    if search.best is None:
+    if not (found := _best_slots(edges, vertices, limit, budget)):
         return None
+    cost, slots = found
     starts = [0] * instance.tasks
-    for slot, matching in enumerate(search.best):
+    for slot, matching in enumerate(slots):
         for position in range(len(edges)):
             if matching >> position & 1:
                 starts[order[position]] = slot
-    for slot, edge in enumerate(order[len(edges) :], len(search.best)):
+    for slot, edge in enumerate(order[len(edges) :], len(slots)):
         starts[edge] = slot
-    return Optimum(unscaled(search.limit, scale), from_starts(instance, starts))
+    return Optimum(unscaled(cost, scale), from_starts(instance, starts))
 
 
 def _bound(edges: Sequence[tuple[int, int, int]], vertices: int) -> int:
@@ -52,58 +51,51 @@ def _bound(edges: Sequence[tuple[int, int, int]], vertices: int) -> int:
     return max((halves + 1) // 2, wholes)
 
 
-class _Search:
-    """Sets of edges are bit masks, the heaviest edge in the lowest bit."""
+def _best_slots(
+    edges: list[tuple[int, int, int]], vertices: int, limit: int, budget: Budget
+) -> tuple[int, list[int]] | None:
+    """Return the least cost below the limit, and the matching of each slot.
 
-    def __init__(
-        self, edges: list[tuple[int, int, int]], vertices: int, limit: int, budget: Budget
-    ) -> None:
-        self.edges = edges
-        self.vertices = vertices
-        self.limit = limit
-        self.tick = budget.tick
-        at = [0] * vertices
-        for position, (u, v, _) in enumerate(edges):
-            at[u] |= 1 << position
-            at[v] |= 1 << position
-        self.touching = [at[u] | at[v] for u, v, _ in edges]
-        self.slots: list[int] = []
-        self.best: list[int] | None = None
-        self.known: dict[int, int] = {}
+    Sets of edges are bit masks, the heaviest edge in the lowest bit. Each slot costs the weight
+    that has not ended before it.
+    """
+    at = [0] * vertices
+    for position, (u, v, _) in enumerate(edges):
+        at[u] |= 1 << position
+        at[v] |= 1 << position
+    touching = [at[u] | at[v] for u, v, _ in edges]
+    slots: list[int] = []
+    known: dict[int, int] = {}
+    best = None
 
-    def extend(self, left: int, spent: int, weight: int) -> None:
-        """Schedule the edges `left`. Each slot costs the weight that has not ended before it."""
-        if not left:
-            self.limit, self.best = spent, self.slots[:]
-            return
-        self._match(left, left, 0, 0, spent + weight, weight)
-
-    def _match(
-        self, left: int, free: int, passed: int, taken: int, spent: int, weight: int
-    ) -> None:
+    def match(left: int, free: int, passed: int, taken: int, spent: int, weight: int) -> None:
         """Grow `taken` from `free` into a matching that touches every edge in `passed`."""
-        self.tick()
+        nonlocal best, limit
+        budget.tick()
         while free:
             bit = free & -free
             position = bit.bit_length() - 1
-            touching = self.touching[position]
-            lighter = weight - self.edges[position][2]
-            self._match(left, free & ~touching, passed & ~touching, taken | bit, spent, lighter)
+            near, lighter = touching[position], weight - edges[position][2]
+            match(left, free & ~near, passed & ~near, taken | bit, spent, lighter)
             free ^= bit
-            if not free & touching:
+            if not free & near:
                 return
             passed |= bit
-        if passed or spent + weight >= self.limit:
+        if passed or spent + weight >= limit:
             return
-        rest = left ^ taken
-        bound = self.known.get(rest)
-        if bound is None:
-            edges = [edge for position, edge in enumerate(self.edges) if rest >> position & 1]
-            bound = _bound(edges, self.vertices)
-        if spent + bound < self.limit:
-            self.slots.append(taken)
-            self.extend(rest, spent, weight)
-            self.slots.pop()
-            bound = self.limit - spent
-        if len(self.known) < MAX_REMEMBERED:
-            self.known[rest] = bound
+        if not (rest := left ^ taken):
+            best, limit = [*slots, taken], spent
+            return
+        if (bound := known.get(rest)) is None:
+            bound = _bound([edge for k, edge in enumerate(edges) if rest >> k & 1], vertices)
+        if spent + bound < limit:
+            slots.append(taken)
+            match(rest, rest, 0, 0, spent + weight, weight)
+            slots.pop()
+            bound = limit - spent
+        if len(known) < MAX_REMEMBERED:
+            known[rest] = bound
+
+    every, total = (1 << len(edges)) - 1, sum(weight for _, _, weight in edges)
+    match(every, every, 0, 0, total, total)
+    return None if best is None else (limit, best)

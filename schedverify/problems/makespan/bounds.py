@@ -6,7 +6,7 @@ from operator import mul
 
 from schedverify.claims.algorithm import AnyRun, Bound
 from schedverify.core.validation import Document
-from schedverify.exact.numbers import Number, divide, to_json
+from schedverify.exact.numbers import Number, divide, to_json, whole
 from schedverify.problems.makespan.instance import Makespan
 from schedverify.problems.shared.jobs import entries
 
@@ -26,10 +26,8 @@ def load_witness(instance: Makespan) -> Document:
         work = sum(sum(sorted(times.values())[:copies]) for times, copies in needs)
     if not work:
         return {"kind": "zero"}
-    scale = instance.time_scale
-    unit = divide(
-        math.gcd(*{int(t * scale) for row in instance.times for t in entries(row) if t}), scale
-    )
+    times, scale = whole(list({t for row in instance.times for t in entries(row) if t}))
+    unit = divide(math.gcd(*times), scale)
     refused = (-(-work // (unit * instance.machines)) - 1) * unit
     return {"kind": "deadline", "deadline": to_json(refused), "weights": [1] * instance.machines}
 

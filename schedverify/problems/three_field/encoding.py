@@ -109,10 +109,8 @@ def _costs(instance: ThreeField, formula: Formula, plan: "Preemptive | Unbroken"
 
 def _on_the_grid(instance: ThreeField, ceiling: Ceiling) -> Ceiling:
     """Without preemption, the optimum is a multiple of a unit. Round the ceiling to one."""
-    steps = (
-        instance.operations if instance.notation.is_shop else map(instance.choices, instance.jobs)
-    )
-    times: list[Number] = [time for each in steps for _, time in each]
+    steps_of = instance.stops if instance.notation.is_shop else instance.choices
+    times = [time for job in instance.jobs for _, time in steps_of(job)]
     times += instance.releases + instance.tails + instance.dues + instance.ready
     objective = instance.notation.objective
     parts = common_denominator(times) ** objective.degree * common_denominator(instance.weights)
@@ -287,13 +285,10 @@ class Preemptive:
             return [_Task(job, [step], waits_for, leaves) for step in instance.operations[job]]
         if instance.notation.is_shop:
             tasks = []
-            for left, step in enumerate(
-                instance.operations[job], 1 - len(instance.operations[job])
-            ):
-                tasks.append(
-                    _Task(job, [step], waits_for, formula.variable("Real") if left else leaves)
-                )
-                waits_for = [tasks[-1].end]
+            for count, step in enumerate(steps := instance.operations[job], 1):
+                end = leaves if count == len(steps) else formula.variable("Real")
+                tasks.append(_Task(job, [step], waits_for, end))
+                waits_for = [end]
             return tasks
         choices = instance.choices(job)
         self.on.append({machine: formula.variable("Bool") for machine, _ in choices})

@@ -144,9 +144,7 @@ class ThreeField(JobsWithPredecessors):
 
     def stretched(self, factor: Number) -> "ThreeField":
         """Return the instance with later dates. A tail is among them, as it holds no machine."""
-        dates = {"releases", "tails", "dues", "deadlines", "ready"}.intersection(
-            self.notation.fields
-        )
+        dates = {"releases", "tails", "dues", "deadlines", "ready"} & {*self.notation.fields}
         return with_numbers(self, **{name: times_by(getattr(self, name), factor) for name in dates})
 
     def fields(self) -> dict[str, Any]:

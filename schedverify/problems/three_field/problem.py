@@ -98,9 +98,7 @@ def _declare(name: str) -> Problem:
         algorithms=[default.algorithm(name)],
         encoding=find_schedule,
         moves=[Move(fit_speeds, _FITTED)] if has_sizes_and_speeds else [],
-        secondary_score=_imbalance
-        if notation.environment == "P" and name.endswith("||Cmax")
-        else None,
+        secondary_score=_imbalance if re.fullmatch(r"P\d*\|\|Cmax", name) else None,
         tracing=Tracing(_traced, names_family=notation.is_shop),
         online=_game(notation),
         reductions=to_named_problem(notation),

@@ -63,6 +63,11 @@ class ScaledInstance:
         self.unit = self.sign * weight_scale * scale**objective.degree
         self.goal: Score | None = None if bound is None else (0, bound * self.unit)
 
+    @property
+    def horizon(self) -> int:
+        """A time by which every job has ended, unless all machines idle for no reason."""
+        return int(self.instance.horizon * self.scale)
+
     def time(self, job: int, machine: int) -> int | None:
         """Return a job's time on a machine, outside the shops; None if it is barred."""
         if self.rows:

@@ -38,11 +38,8 @@ def level_witness(run: AnyRun) -> Document | None:
     instance = run.instance
     if instance.tasks <= _FEW_JOBS or instance.tasks * instance.machines > MAX_PAIRS:
         return None
-    if not instance.has_identical_machines:
-        return None
-    jobs = {j: (p, instance.weights[j][0]) for j, p in enumerate(instance.sizes)}
-    jobs = {j: (p, w) for j, (p, w) in jobs.items() if p and w}
-    if not jobs:
+    pairs = least_pairs(instance) if instance.has_identical_machines else []
+    if not (jobs := {j: pair for j, pair in enumerate(pairs) if all(pair)}):
         return None
     least = min(Fraction(w, p) for p, w in jobs.values())
     scale = 1 << (_BITS + math.ceil(1 / least).bit_length())

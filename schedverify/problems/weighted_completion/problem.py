@@ -34,9 +34,8 @@ class _Rows(Layout):
         if family == "identical":
             self.places = Places(are_filled=False)
             return [self.time, self.weight], []
-        return [self.time] * machines + [FLAG] * machines + [self.weight] * (
-            family == "unrelated"
-        ), []
+        weights = [self.weight] if family == "unrelated" else []
+        return [self.time] * machines + [FLAG] * machines + weights, []
 
     def build(self, sketch: Sketch) -> WeightedCompletion:
         m, family, rows = self.space.machines, self.space.family, sketch.rows
@@ -110,9 +109,8 @@ class OrderedSchedules(AssignedSchedules):
         """Refuse a list of jobs, and an assignment that leaves the whole answer to us."""
         if super().bare_key(instance, values) == "groups":
             return "groups"
-        if instance.tasks > instance.machines and set(map(str, values)) == set(
-            map(str, instance.jobs)
-        ):
+        lists_jobs = {*map(str, values)} == {*map(str, instance.jobs)}
+        if instance.tasks > instance.machines and lists_jobs:
             raise AmbiguousAnswerError(
                 f"a bare list gives each job's machine, but {brief(values)} lists the jobs; {_KEYS}"
             )

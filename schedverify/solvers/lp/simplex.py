@@ -113,11 +113,6 @@ class Simplex:
             self._activities = self._model.activities(self.values)
         return self._activities[~variable]
 
-    def _is_basic(self, variable: int) -> bool:
-        if variable >= 0:
-            return variable in self._basis.columns
-        return ~variable not in self._basis.tight_rows
-
     def _may_move(self, variable: int, direction: Rational) -> bool:
         """May this non-basic variable move up (a positive direction) or down?"""
         bound = self._model.bounds[variable][1 if direction > 0 else 0]
@@ -146,12 +141,13 @@ class Simplex:
 
         Wrong and zero ones become small and all different. `make_optimal` undoes the shift.
         """
-        model = self._model
+        model, columns, tight_rows = self._model, self._basis.columns, self._basis.tight_rows
         reduced = model.reduced_costs(self.duals(), model.costs)
         small = min(map(abs, reduced.values()), default=ONE) / 2**40
         for variable in model.bounds:
             cost = reduced.get(variable, ZERO)
-            if not self._is_basic(variable) and (not cost or self._may_move(variable, -cost)):
+            rests = variable not in columns if variable >= 0 else ~variable in tight_rows
+            if rests and (not cost or self._may_move(variable, -cost)):
                 signs = self._may_move(variable, ONE) - self._may_move(variable, -ONE)
                 reduced[variable] = signs * small * (2**16 + variable * 40503 % 2**16)
         return reduced

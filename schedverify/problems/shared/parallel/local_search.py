@@ -59,9 +59,9 @@ class Annealer:
         """Return a sum over the machines; for 1 the makespan; for -1 minus the least load."""
         if callable(objective):
             return sum(map(objective, range(len(self.loads)), self.loads, self.queues))
-        return (
-            -min(self.loads) if objective < 0 else max(compress(self.loads, self.queues), default=0)
-        )
+        if objective < 0:
+            return -min(self.loads)
+        return max(compress(self.loads, self.queues), default=0)
 
     def run(
         self, objective: MachineCost | int, moves: int, random: Random, goal: Number | None = None
@@ -107,10 +107,8 @@ class Annealer:
             others, moved = queues[target], [(job, source, target)]
             spot = int(draw() * len(others))
             if swaps := bool(others) and (draw() < 0.6 or len(others) >= self.slots):
-                if (
-                    source in assignment[other := others[spot]]
-                    or (back := time(other, source)) is None
-                ):
+                other = others[spot]
+                if source in assignment[other] or (back := time(other, source)) is None:
                     continue
                 left, joined = left + back, joined - time(other, target)
                 moved.append((other, target, source))
@@ -157,10 +155,8 @@ def improve_weighted_sum(
     instance: WeightedCompletion, given: Schedule | None, steps: int, rng: Random
 ) -> Schedule:
     """Anneal with each machine in Smith's order. Identical machines share one table."""
-    count, machines = (
-        instance.tasks,
-        range(1 if instance.has_identical_machines else instance.machines),
-    )
+    count = instance.tasks
+    machines = range(1 if instance.has_identical_machines else instance.machines)
     all_weights = whole([row[i] for i in machines for row in instance.weights])[0]
     tables = []
     for i in machines:

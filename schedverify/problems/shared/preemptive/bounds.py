@@ -33,10 +33,8 @@ def order_and_prices(instance: ConcurrentShop) -> tuple[list[int], list[tuple[in
     import numpy as np
 
     grid, rises = instance.time_scale, _slopes(instance)
-    if (
-        not 0 < instance.tasks <= _MOST_JOBS
-        or max(instance.busy_time() * grid, *rises, grid) > _FLOAT_RANGE
-    ):
+    largest = max(instance.busy_time() * grid, *rises, grid)
+    if not 0 < instance.tasks <= _MOST_JOBS or largest > _FLOAT_RANGE:
         return [], []
     times = np.array([scaled(row, grid) for row in instance.times], float).T.copy()
     weights, loads = np.array(rises, float), times.sum(axis=1)

@@ -115,8 +115,7 @@ def read_delay_cost(value: object, where: str) -> DelayCost:
     try:
         points = []
         for index, point in enumerate(read_list(fields.get("points", ()), "points")):
-            time, cost = read_list(point, f"points[{index}]", 2)
-            place = f"points[{index}]"
+            time, cost = read_list(point, place := f"points[{index}]", 2)
             points.append((read_amount(time, place), read_amount(cost, place)))
         return DelayCost(
             kind,

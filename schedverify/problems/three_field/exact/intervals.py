@@ -69,9 +69,7 @@ class _Search:
         if any(head > latest for head, latest in zip(self.work.heads, model.latest, strict=True)):
             return
         jobs = len(model.jobs)
-        programs = (
-            2 * len(self.work.dates) if self.work.is_forced else 2**jobs * len(self.work.dates)
-        )
+        programs = len(self.work.dates) * (2 if self.work.is_forced else 2**jobs)
         seconds, listed = programs * jobs * _SECONDS_A_JOB, self._tries_lists()
         if listed:
             seconds = max(seconds, _LEAST_SECONDS)

@@ -25,7 +25,7 @@ def is_worth_a_try(model: ScaledInstance) -> bool:
     if model.objective.of_loads or model.has & {"slots", "contiguous", "prmu"}:
         return False
     size = model.operations * (1 if model.routes else model.machines)
-    largest = (_horizon(model) + max(map(abs, model.dues))) * max(sum(model.weights), 1)
+    largest = (model.horizon + max(map(abs, model.dues))) * max(sum(model.weights), 1)
     return size <= _MOST_INTERVALS and largest < _LARGEST_NUMBER and bool(find_spec("ortools"))
 
 
@@ -41,10 +41,6 @@ def search(model: ScaledInstance, start: Placed) -> Placed:
     if found.score >= start.score or infeasibilities(model.instance, found.schedule(model)):
         return start
     return found
-
-
-def _horizon(model: ScaledInstance) -> int:
-    return int(model.instance.horizon * model.scale)
 
 
 def _solve(model: ScaledInstance, hint: Placed) -> list[tuple[int, int, int, int]]:
@@ -68,7 +64,7 @@ class _Program:
     """An interval for each operation, or for each job on each machine. No job is cut."""
 
     def __init__(self, model: ScaledInstance, cp: Any, hint: Placed) -> None:
-        self.model, self.cp, self.horizon = model, cp, _horizon(model)
+        self.model, self.cp, self.horizon = model, cp, model.horizon
         self.operations: list[tuple[int, int, int, Any, Any]] = []
         self.intervals: list[list[Any]] = [[] for _ in range(model.machines)]
         self.hints: dict[tuple[int, int], list[int]] = {}

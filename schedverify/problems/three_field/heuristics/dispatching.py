@@ -22,16 +22,14 @@ def priorities(model: ScaledInstance) -> Iterator[list[int]]:
     """Yield a key a job for each rule that suits the objective, the likeliest first."""
     objective, lengths, dues = model.objective, model.lengths, model.dues
     longest = max(lengths) + 1
-    never = max(model.releases + model.ready) + sum(lengths) * max(model.slowness) + 1
     ratios = [
         p * _FINE // w if w else longest * _FINE
         for p, w in zip(lengths, model.weights, strict=True)
     ]
     if model.limits:
-        never = max(never, *model.limits.values())
-        limits = [model.limits.get(job, never) for job in model.jobs]
-        yield _passed_back(model, limits)
-        yield [by - p for by, p in zip(_passed_back(model, limits), lengths, strict=True)]
+        never = max(model.horizon + 1, *model.limits.values())
+        yield (latest := _passed_back(model, [model.limits.get(j, never) for j in model.jobs]))
+        yield [by - p for by, p in zip(latest, lengths, strict=True)]
     if not objective.is_sum:
         latest = _passed_back(model, dues)
         if model.machines > 1:
@@ -204,12 +202,9 @@ def _matching(model: ScaledInstance) -> list[int] | None:
 def _runs(model: ScaledInstance) -> Iterator[list[int]]:
     """Runs under the least load that a greedy choice meets, and runs in proportion to speed."""
     count = len(model.jobs)
-    barred = int(model.instance.horizon * model.scale) + 1
-    columns = (
-        [[row.get(i, barred) for row in model.rows] for i in range(model.machines)]
-        if model.rows
-        else []
-    )
+    barred = model.horizon + 1
+    own = range(model.machines if model.rows else 0)
+    columns = [[row.get(i, barred) for row in model.rows] for i in own]
     sums = [[0, *accumulate(column)] for column in columns or [model.sizes]]
 
     def reach(machine: int, first: int, limit: int) -> int:

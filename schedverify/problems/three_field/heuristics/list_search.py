@@ -65,9 +65,8 @@ def _reassigned(model: ScaledInstance, plan: Plan, random: Random) -> Plan:
             job, other = (cut, cut - 1) if step > 0 else (cut - 1, cut)
             changes = {job: machines[other]}
         else:
-            trade = dict(
-                zip(pair := random.sample(range(model.machines), 2), pair[::-1], strict=True)
-            )
+            one, two = random.sample(range(model.machines), 2)
+            trade = {one: two, two: one}
             changes = {j: trade[i] for j, i in enumerate(machines) if i in trade}
     elif way < 0.5 and machines[job] != machines[other]:
         changes = {job: machines[other], other: machines[job]}

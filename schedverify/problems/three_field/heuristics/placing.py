@@ -141,4 +141,4 @@ def _penalty(model: ScaledInstance, runs: list[tuple[int, int, int, int]]) -> in
     if "contiguous" in model.has:
         owners = [machine for machine, _ in groupby(i for _, i in sorted(r[2:] for r in runs))]
         faults += len(owners) - len(set(owners))
-    return faults and faults * (1 + len(runs) * int(model.instance.horizon * model.scale))
+    return faults and faults * (1 + len(runs) * model.horizon)
