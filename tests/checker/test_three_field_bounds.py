@@ -48,6 +48,7 @@ BINS = instance("bin-packing", 4, 4, 4, 4, 4, 7, 7, capacity=10)
         (CHAIN, TRIVIAL, 6),
         (THREE, of("zero"), 0),
         (instance("Q2|ready|Cmax", 6, speeds=[1, 3], ready=[4, 1]), TRIVIAL, 3),
+        (instance("Q2||Cmax", 1, 1, 1, 1, speeds=["1/2", "3/2"]), window(), 2),
         (instance("Q2|M,ready|Cmax", [6, None], speeds=[2, 3], ready=[4, 1]), TRIVIAL, 7),
         (instance("P2|ready|sum L^2", 1, ready=[2, 3]), TRIVIAL, 13),
         (instance("1|r|Lmax", job(1, r=2, d=9)), TRIVIAL, -6),
