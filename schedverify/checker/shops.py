@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from math import lcm
@@ -168,7 +168,13 @@ def read_shop(value: dict[str, Any]) -> Shop:
     optional = ["id", "time", *(_JOB_KEYS[key] for key in (*has, objective) if key in _JOB_KEYS)]
     optional += ["weight"] * objective.startswith("sum w")
     after, order = _predecessors([record(entry, "a job", required, optional) for entry in entries])
-    jobs = [_job(*pair, environment, has, machines) for pair in zip(entries, after, strict=True)]
+    of_time = cache(lambda time: _job({"time": time}, (), environment, has, machines))
+    jobs = [
+        of_time(entry["time"])  # Many jobs may be just the same whole number.
+        if len(entry) == 1 and type(entry.get("time")) is int
+        else _job(entry, earlier, environment, has, machines)
+        for entry, earlier in zip(entries, after, strict=True)
+    ]
     if objective == "bins":
         require(
             all(job.sizes[0] <= capacity for job in jobs), "an item is larger than the capacity"

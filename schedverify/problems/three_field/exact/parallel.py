@@ -150,7 +150,6 @@ class _Search:
                 clock += length
             return max(alone, cost - -twice // (2 * count))
         # Any jobs need their earliest start, their work and their least offset.
-        idle = sorted(free)
         orders = [sorted(left, key=heads.__getitem__, reverse=True)] if self.has_heads else []
         for jobs in [left, *orders] if self.has_offsets or not orders else orders:
             work, start, offset = 0, model.never, self.largest_offset
@@ -162,22 +161,12 @@ class _Search:
                     if offsets[job] < offset:
                         offset = offsets[job]
                     end = (start if start > now else now) + work
+                    if end + offset > alone and count > 1:
+                        total, sharing = _lowest([t if t > start else start for t in free], work)
+                        end = -(-total // sharing)
                     if end + offset > alone:
-                        end = _level(idle, start, end) if count > 1 else end
-                        alone = end + offset if end + offset > alone else alone
+                        alone = end + offset
         return alone
-
-
-def _level(idle: list[int], start: int, alone: int) -> int:
-    """Return when machines, free at rising times, can end what the first would end at `alone`."""
-    level = total = alone
-    count = 1
-    for time in idle[1:]:
-        if time >= level:
-            break
-        total, count = total + (time if time > start else start), count + 1
-        level = -(-total // count)
-    return level
 
 
 class _Assignments:
