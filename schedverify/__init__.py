@@ -9,7 +9,6 @@ import importlib
 __version__ = "0.1.0"
 
 _NAMES = {
-    "api": "optimum run",
     "authoring.keywords": "Samples",
     "authoring.paper": "Paper",
     "checker": "InvalidCertificateError verify",
@@ -24,6 +23,7 @@ _NAMES = {
     "commands.check_result": "CheckResult",
     "commands.conformance": "assert_conforms",
     "commands.hunt": "assert_ratio hunt hunt_by_machines",
+    "commands.resolve": "optimum run",
     "commands.worst": "worst",
     "core.catalogue": "instance_from_json",
     "core.instance": "Instance",

@@ -1,7 +1,5 @@
 # The public names, for type checkers and editors. `__init__.py` loads each on first use.
 
-from schedverify.api import optimum as optimum
-from schedverify.api import run as run
 from schedverify.authoring.keywords import Samples as Samples
 from schedverify.authoring.paper import Paper as Paper
 from schedverify.checker import InvalidCertificateError as InvalidCertificateError
@@ -36,6 +34,8 @@ from schedverify.commands.conformance import assert_conforms as assert_conforms
 from schedverify.commands.hunt import assert_ratio as assert_ratio
 from schedverify.commands.hunt import hunt as hunt
 from schedverify.commands.hunt import hunt_by_machines as hunt_by_machines
+from schedverify.commands.resolve import optimum as optimum
+from schedverify.commands.resolve import run as run
 from schedverify.commands.worst import worst as worst
 from schedverify.core.catalogue import instance_from_json as instance_from_json
 from schedverify.core.instance import Instance as Instance

@@ -203,9 +203,7 @@ class Declaration:
         name, is_gap = name_of(given), any(check.is_gap for check in self.checks)
         if is_gap and callable(given):
             bound = self.rival(given, (space.problem for space in self.spaces))
-            return Control(
-                f"the bound {name}", lambda c: c.changed(against=bound) if c.claimed else None
-            )
+            return controls.changing(f"the bound {name}", against=bound)
         algorithms = tuple(claims.algorithms_in(self.checks))
         is_of_runs = callable(given) and any(takes(given, word) for word in OF_THE_RUN)
         if is_of_runs or not (is_gap or algorithms):
@@ -213,8 +211,8 @@ class Declaration:
             false = Rule(algorithms, compare) if algorithms else Property(compare)
             return controls.instead(first_line(given) or f"the statement {name}", false)
         if callable(given) or isinstance(given, Algorithm) or _ALGORITHM_NAME.fullmatch(name):
-            others = list(map(self.judged, self.algorithms(given)))
-            return controls.other_algorithm(f"the algorithm {name}", others)
+            others = tuple(map(self.judged, self.algorithms(given)))
+            return controls.changing(f"the algorithm {name}", algorithms=others)
         claimed = self.ratio(given)
         return controls.smaller_ratio(f"the ratio {given}", lambda one: claimed.on(one).ratio)
 

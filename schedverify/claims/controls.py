@@ -53,10 +53,9 @@ def weakened(
     return Control(description, change)
 
 
-def other_algorithm(description: str, algorithms: Sequence[Algorithm]) -> Control:
-    """The claim about other algorithms, for which it is false."""
-    others = tuple(algorithms)
-    return Control(description, lambda c: c.changed(algorithms=others) if c.applies else None)
+def changing(description: str, **fields: Any) -> Control:
+    """The claim's checks on runs with other `fields`, such as algorithms for which it is false."""
+    return Control(description, lambda c: c.changed(**fields) if c.applies else None)
 
 
 def smaller_ratio(description: str, ratio: Term) -> Control:

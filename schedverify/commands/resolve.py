@@ -1,22 +1,25 @@
-"""The forms in which a command takes an algorithm, an instance, a problem and tie-breaks."""
+"""Algorithms, instances, problems and tie-breaks as users give them; `run` and `optimum`."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TypeAlias
 
-from schedverify.claims.algorithm import Algorithm
+from schedverify.claims.algorithm import Algorithm, AnyRun
 from schedverify.claims.reductions import algorithm_on
 from schedverify.claims.ties import Ties
 from schedverify.core.built_in import split_online
 from schedverify.core.catalogue import PROBLEMS, find_problem, instance_from_json
 from schedverify.core.instance import Instance
+from schedverify.core.optimum import Optimum
 from schedverify.core.problem import Problem
 from schedverify.core.space import Space
 from schedverify.core.validation import Document
 from schedverify.errors import InputError
 from schedverify.exact.numbers import brief
+from schedverify.functions.serving import SubjectError
 from schedverify.functions.subjects import DEFAULT_SECONDS, Command, open_subject
 from schedverify.papers import catalogue
+from schedverify.solvers.optimum import optimum as exact_optimum
 
 AnySubject: TypeAlias = Algorithm | Command | str | Callable[..., object]
 
@@ -67,3 +70,38 @@ def opened(
     else:
         with open_subject(subject, problem, seconds=seconds) as algorithm:
             yield algorithm
+
+
+def run(
+    algorithm: AnySubject,
+    instance: Instance | Document,
+    /,
+    *,
+    ties: Sequence[int] | None = None,
+    **settings: object,
+) -> AnyRun:
+    """Run an algorithm, and return its schedule, cost and intermediate values, unchecked.
+
+    Args:
+        algorithm: One of ours by name, your function, or `"file.py:function"`.
+        instance: An instance, or its parsed JSON.
+        ties: The tie-breaks that a hunt or an audit reported.
+        **settings: The algorithm's parameters.
+    """
+    given = as_instance(instance)
+    with opened(algorithm, given.problem) as subject:
+        try:
+            return subject.run(given, as_ties(ties), **settings)
+        except SubjectError as error:
+            raise InputError(error.message) from None
+
+
+def optimum(instance: Instance | Document, *, seconds: float | None = None) -> Optimum:
+    """Return the `cost` and a `schedule` of a small instance's optimum.
+
+    Args:
+        instance: An instance, or its parsed JSON.
+        seconds: The time limit. `LimitError` is raised if it is too large or too slow, and
+            `NotApplicableError` if it has no feasible solution.
+    """
+    return exact_optimum(as_instance(instance), seconds=seconds)

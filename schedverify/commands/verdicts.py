@@ -14,6 +14,7 @@ _LEMMA_SECONDS = {"quick": 60, "full": 600}
 _STRENGTH = list(Verdict).index
 _DECISIVE = (Verdict.REFUTED, Verdict.UNKNOWN)
 _ON_INSTANCES = ("R", "E", "H", "P")
+_UNDECLARED_GAP = Finding("proof-gap", "A step of the proof fails; no instance refutes the claim.")
 
 
 @dataclass(frozen=True)
@@ -160,8 +161,7 @@ class AuditedClaim:
     @property
     def has_unexpected_gap(self) -> bool:
         """Whether a step of the proof is false, and the paper's `finding` does not say so."""
-        is_declared = self.claim.finding is not None and self.claim.finding.kind == "proof-gap"
-        return bool(self.failures) and self.verdict != Verdict.REFUTED and not is_declared
+        return self.finding is _UNDECLARED_GAP
 
     @property
     def failures(self) -> list[Gathered]:
@@ -175,9 +175,7 @@ class AuditedClaim:
         if not self.failures:
             return None
         if self.verdict != Verdict.REFUTED:
-            if declared and declared.kind == "proof-gap":
-                return declared
-            return Finding("proof-gap", "A step of the proof fails; no instance refutes the claim.")
+            return declared if declared and declared.kind == "proof-gap" else _UNDECLARED_GAP
         if declared:
             return declared
         if self.claim.origin or self.claim.record == Verdict.REFUTED:

@@ -6,6 +6,7 @@ Each is imported only when one of its problems, or the paper itself, is asked fo
 import importlib
 import os
 from collections.abc import Iterable, Iterator
+from itertools import chain
 from pathlib import Path
 
 from schedverify.claims.algorithm import Algorithm, Bound
@@ -121,18 +122,14 @@ def find_algorithm(name: str, problem: str | None = None) -> Algorithm:
     A problem's own algorithms are found only where it is given.
     """
     declared = None if problem is None else find_problem(problem)
-    own: tuple[Algorithm, ...] = declared.algorithms if declared else ()
-    for algorithm in own:
-        if algorithm.name == name:
-            return algorithm
+    of_papers = (one for paper_id in paper_ids() for one in load_paper(paper_id).algorithms)
     known, named = [], []
-    for paper_id in paper_ids():
-        for algorithm in load_paper(paper_id).algorithms:
-            if name in (algorithm.name, algorithm.alias):
-                if declared is None or algorithm.on(declared.name).problem == declared.name:
-                    return algorithm.on(declared.name if declared else None)
-                named.append(algorithm)
-            known.append(algorithm.name)
+    for algorithm in chain(declared.algorithms if declared else (), of_papers):
+        if name in (algorithm.name, algorithm.alias):
+            if declared is None or algorithm.on(declared.name).problem == declared.name:
+                return algorithm.on(declared.name if declared else None)
+            named.append(algorithm)
+        known.append(algorithm.name)
     if declared and named:
         return next(filter(None, (algorithm_on(one, declared.name) for one in named)), named[0])
     raise InputError(f"unknown algorithm {brief(name)}; {suggestion(name, known)}")

@@ -1,12 +1,12 @@
 """What the code of several papers needs."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextvars import ContextVar
 from dataclasses import replace
 from functools import lru_cache, wraps
 from typing import Any, TypeVar, cast
 
-from schedverify import Control, weakened
+from schedverify import Control, Curve, weakened
 from schedverify.claims.algorithm import AnyRun
 from schedverify.core.validation import require_among
 
@@ -37,6 +37,11 @@ def one_of(*options: str) -> Callable[[object, str], str]:
         return str(value)
 
     return read
+
+
+def curve(label: str, function: Callable[[Any], Any], over: Iterable[Any]) -> Curve:
+    """Return the graph of an exact function, to be drawn."""
+    return Curve(label, [(float(x), float(function(x))) for x in over])
 
 
 def with_details(run: AnyRun, **changes: object) -> AnyRun:

@@ -5,21 +5,13 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from itertools import pairwise
 
-from schedverify import (
-    Algorithm,
-    Comparison,
-    Curve,
-    Figure,
-    Makespan,
-    Plot,
-    WeightedCompletion,
-    optimum,
-)
+from schedverify import Algorithm, Comparison, Figure, Makespan, Plot, WeightedCompletion, optimum
 from schedverify.core.judging import certified_bound, cost
 from schedverify.core.validation import Document
 from schedverify.exact.numbers import Number, divide
 from schedverify.exact.surds import quotient, sqrt
 from schedverify.papers.classics.algorithms import LIST, LPT, WSPT
+from schedverify.papers.shared import curve
 from schedverify.problems.shared.parallel.schedules import from_assignment
 
 KAWAGUCHI_KYAN = quotient(1 + sqrt(2), 2)
@@ -122,24 +114,22 @@ def weighted_lists(effort: str) -> Iterator[WeightedCompletion]:
 def _graham(
     algorithm: Algorithm, family: Callable[[int], Makespan], limit: tuple[str, float]
 ) -> Plot:
-    points = []
-    for machines in (2, 3, 4, 6, 8, 12, 16, 24, 32, 48):
+    def ratio(machines: int) -> Number:
         instance = family(machines)
         # In both families an optimal schedule loads every machine alike.
-        mean_load = sum(instance.sizes or ()) / machines
-        points.append((machines, float(algorithm.run(instance).cost / mean_load)))
-    curve = Curve(algorithm.name, points)
-    return Plot("machines", "makespan over the optimum", [curve], [limit], limit[1], log_x=True)
+        return divide(algorithm.run(instance).cost * machines, sum(instance.sizes or ()))
+
+    curves = [curve(algorithm.name, ratio, (2, 3, 4, 6, 8, 12, 16, 24, 32, 48))]
+    return Plot("machines", "makespan over the optimum", curves, [limit], limit[1], log_x=True)
 
 
 def _kawaguchi_kyan() -> Plot:
-    points = [
-        (r, float(WSPT.run(two_large_jobs(r)).cost / large_jobs_optimum(r)))
-        for r in (1, 2, 3, 5, 10, 20, 50, 100)
-    ]
-    limit = float(KAWAGUCHI_KYAN)
+    def ratio(r: int) -> Number:
+        return divide(WSPT.run(two_large_jobs(r)).cost, large_jobs_optimum(r))
+
+    curves, limit = [curve("wspt", ratio, (1, 2, 3, 5, 10, 20, 50, 100))], float(KAWAGUCHI_KYAN)
     levels = [("(1 + sqrt 2)/2", limit)]
-    return Plot("r", "cost over the optimum", [Curve("wspt", points)], levels, limit, log_x=True)
+    return Plot("r", "cost over the optimum", curves, levels, limit, log_x=True)
 
 
 FIGURES = (

@@ -4,12 +4,12 @@ import math
 import random
 from collections.abc import Container, Iterator, Sequence
 from fractions import Fraction
+from functools import partial
 from itertools import combinations, product
 
 from schedverify import (
     Algorithm,
     Comparison,
-    Curve,
     Figure,
     NotApplicableError,
     Plot,
@@ -34,6 +34,7 @@ from schedverify.papers.kalaitzis.algorithms import (
 )
 from schedverify.papers.kalaitzis.buckets import augment, fill_buckets
 from schedverify.papers.kalaitzis.fractional import Configuration
+from schedverify.papers.shared import curve
 from schedverify.problems.shared.parallel.schedules import from_assignment
 
 # For each r of Lemma 4.10's family: the optimum, and the worst and the best cost of a rounding.
@@ -203,32 +204,29 @@ def random_instances(effort: str) -> Iterator[WeightedCompletion]:
 
 
 def _final_form() -> Plot:
-    curves = []
-    for liquid in (Fraction(1, 5), Fraction(5, 12), Fraction(1)):
-        points = []
-        for t in (Fraction(k, 100) for k in range(61)):
-            # Twice the costs. f spreads the liquid over all patterns, g over those with no solid.
-            f = t * ((1 + liquid) ** 2 + 1) + (1 - t) * liquid**2
-            g = 2 * t + liquid**2 / (1 - t)
-            points.append((float(t), float(f / g)))
-        curves.append(Curve(f"lambda/gamma = {liquid}", points))
+    def ratio(liquid: Fraction | int, t: Fraction) -> Fraction:
+        # Twice the costs. f spreads the liquid over all patterns, g over those with no solid.
+        f = t * ((1 + liquid) ** 2 + 1) + (1 - t) * liquid**2
+        g = 2 * t + liquid**2 / (1 - t)
+        return f / g
+
+    ts, liquids = [Fraction(k, 100) for k in range(61)], (Fraction(1, 5), Fraction(5, 12), 1)
+    curves = [curve(f"lambda/gamma = {each}", partial(ratio, each), ts) for each in liquids]
     return Plot("t", "output cost over input cost", curves, _LEVELS, _LIMIT)
 
 
 def _tight_family() -> Plot:
     costs = {r: rounding_costs(symmetric_run(r)) for r in (1, 2, 3, 5, 10, 20)}
     curves = [
-        Curve(
-            label, [(r, float(pick(found) / large_jobs_optimum(r))) for r, found in costs.items()]
-        )
-        for label, pick in (("worst rounding", max), ("best rounding", min))
+        curve("worst rounding", lambda r: max(costs[r]) / large_jobs_optimum(r), costs),
+        curve("best rounding", lambda r: min(costs[r]) / large_jobs_optimum(r), costs),
     ]
     return Plot("r", "cost over the optimum", curves, _LEVELS, _LIMIT, log_x=True)
 
 
 def _independent() -> Plot:
-    points = [(m, float(independent_ratio(m))) for m in (2, 3, 5, 10, 20, 50)]
-    curves, levels = [Curve("independent-rounding", points)], [("3/2", 1.5), *_LEVELS]
+    curves = [curve("independent-rounding", independent_ratio, (2, 3, 5, 10, 20, 50))]
+    levels = [("3/2", 1.5), *_LEVELS]
     return Plot("machines", "expected cost over the optimum", curves, levels, 1.5, log_x=True)
 
 

@@ -76,7 +76,7 @@ KNOWN = (
     Known("lpt-least-load", "longest-first", "5/4", "5/4",
           instance("P3||Cmin", [5, 5, 4, 4, 3, 3, 3, 3])),
     Known("lpt-ready", "longest-first", "5/4", "5/4",
-          instance("P2|ready|Cmax", [3, 2, 2], shared={"ready": [0, 1]}), trials=1200),
+          instance("P2|ready|Cmax", [3, 2, 2], shared={"ready": [0, 1]}), trials=2400),
     Known("lpt-releases", "longest-released", "3/2", "10/7",
           instance("P2|r|Cmax", [20, 10, 10], release=[1, 0, 0])),
     Known("longest-tail", "longest-tail", "2", "41/22",

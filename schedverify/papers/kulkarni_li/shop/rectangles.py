@@ -1,6 +1,5 @@
 """Section 2.1: from a concurrent open shop to covering points by rectangles (PR2C), and back."""
 
-from bisect import bisect_right
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -103,11 +102,6 @@ class Covering:
     def below(self, ends: list[int]) -> set[int]:
         """Return the rectangles that a schedule with these ends stands for."""
         return {r for r, box in enumerate(self.rectangles) if box.bottom < ends[box.job]}
-
-    def rectangle_at(self, job: int, time: int) -> int:
-        """Return the rectangle of a job that holds a time between its release and the horizon."""
-        own = self.of_job[job]
-        return own[bisect_right(own, time, key=lambda r: self.rectangles[r].bottom) - 1]
 
 
 def point_at(period: Period, row: list[int], first: int, t2: int, bought: Collection[int]) -> Point:
