@@ -315,7 +315,7 @@ class Callee:
 
     def _begin(self, request: _Request) -> LineProcess:
         if self._child and self._child.is_usable:
-            with contextlib.suppress(RecursionError):  # What is too deep to pickle is inherited.
+            with contextlib.suppress(Exception):  # What does not pickle goes to a new child.
                 self._pickler.dump(request)
                 self._child.begin(encode(self._pickled.getvalue()))
                 self._pickled.truncate(self._pickled.seek(0))

@@ -6,8 +6,6 @@ a busy machine does the same work, and reaches the same verdict if the limit all
 
 import contextlib
 import gc
-import math
-import resource
 import signal
 import time
 from collections.abc import Callable, Iterator
@@ -19,7 +17,6 @@ from schedverify.isolation.processes import Callee, OutOfTimeError
 Result = TypeVar("Result")
 
 _shared = ContextVar[Callee | None]("shared", default=None)
-_processor_deadline = math.inf  # in a child, for all of its present work
 
 
 @contextlib.contextmanager
@@ -34,45 +31,39 @@ def one_child() -> Iterator[Callee]:
 
 
 class Clock:
-    """Ends after `seconds` of wall time, or once its children have used `processor` seconds.
+    """Ends after `seconds` of wall time.
 
     `last_note` is the last that the latest work gave to `note`, even if that work was stopped.
     """
 
-    def __init__(self, seconds: float, processor: float = math.inf) -> None:
+    def __init__(self, seconds: float) -> None:
         self.deadline = time.monotonic() + seconds
-        self.processor = processor
         self.last_note: Any = None
 
     def left(self) -> float:
-        return self.deadline - time.monotonic() if self.processor > 0 else 0
+        return self.deadline - time.monotonic()
 
     def run(
         self, work: Callable[..., Result], *args: object, processor: float = 1e8, share: float = 1
     ) -> Result:
         """Return `work(*args)`, given so much processor time and this share of what is left."""
-        # A child's processor time is known only once it has ended.
-        is_counted, before = self.processor < math.inf, _used_by_children()
-        try:
-            with contextlib.closing(Callee()) if is_counted else one_child() as callee:
-                limits, seconds = (processor, self.processor), share * self.left()
-                return cast(Result, callee.call(_limited, work, args, *limits, seconds=seconds))
-        except OutOfTimeError:
-            raise OutOfTimeError("the time ran out") from None
-        finally:
-            self.last_note = callee.last_note
-            self.processor -= _used_by_children() - before
+        with one_child() as callee:
+            try:
+                result = callee.call(_limited, work, args, processor, seconds=share * self.left())
+            except OutOfTimeError:
+                raise OutOfTimeError("the time ran out") from None
+            finally:
+                self.last_note = callee.last_note
+        return cast(Result, result)
 
 
-def _limited(work: Callable[..., Result], args: tuple[Any], first: float, in_all: float) -> Result:
+def _limited(work: Callable[..., Result], args: tuple[Any], processor: float) -> Result:
     from schedverify.lemmas.kernel.queries import start_afresh
 
-    global _processor_deadline
     gc.disable()  # The work keeps nearly all that it builds, so one collection before it is enough.
     start_afresh()
     gc.collect(0)
-    _processor_deadline = time.process_time() + in_all
-    allow(first)
+    allow(processor)
     try:
         return work(*args)
     finally:
@@ -81,9 +72,4 @@ def _limited(work: Callable[..., Result], args: tuple[Any], first: float, in_all
 
 def allow(seconds: float) -> None:
     """Give the work in this child so much processor time from now on, in place of what it had."""
-    seconds = min(seconds, _processor_deadline - time.process_time(), 1e8)
-    signal.setitimer(signal.ITIMER_PROF, max(seconds, 0.001))
-
-
-def _used_by_children() -> float:
-    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+    signal.setitimer(signal.ITIMER_PROF, min(max(seconds, 0.001), 1e8))

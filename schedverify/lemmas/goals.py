@@ -42,7 +42,7 @@ class Place(NamedTuple):
 
     def conditions(self) -> list[Node]:
         """Return what must hold for the statement to be asserted."""
-        return [part for step in self.within if step.op != "all" for part in _parts(step)]
+        return both(*(negation(x.args[0]) for x in self.within if x.op != "all")).conjuncts()
 
     def is_alternative(self) -> bool:
         """Say whether it is asserted only where another side of an `or` fails."""
@@ -70,10 +70,6 @@ def places(formula: Node, within: tuple[Node, ...] = ()) -> Iterator[Place]:
         yield from places(formula.args[-1], (*within, *conditions))
     elif formula.op == "all":
         yield from places(formula.args[1], (*within, formula))
-
-
-def _parts(condition: Node) -> list[Node]:
-    return negation(condition.args[0]).conjuncts()
 
 
 def open_conditions(lemma: Lemma, place: Place, may_select: bool) -> list[Node]:

@@ -210,8 +210,8 @@ class _Writer:
         key, listed = (node, *outer), "".join(f"{self.name(name)}, " for name in outer)
         if key not in self._names:
             body = self._expression(node, outer)
-            self.shared.append(f"{self.name(key)} = Kept(lambda {listed}: {body})")
-        return f"{self.name(key)}[({listed})]"
+            self.shared.append(f"{self.name(key)} = keep(lambda {listed}: {body})")
+        return f"{self.name(key)}({listed})"
 
     def _expression(self, node: Node, indices: Sequence[str]) -> str:
         op = node.op
@@ -245,16 +245,6 @@ def _is_bracket(node: Node) -> bool:
     return node.op == "if" and node is only_if(node.args[0], number(1))
 
 
-class _Kept(dict[tuple[int, ...], object]):
-    """The values of a function of some indices, each computed once."""
-
-    def __init__(self, function: Callable[..., object]) -> None:
-        self._function = function
-
-    def __missing__(self, indices: tuple[int, ...]) -> object:
-        return self.setdefault(indices, self._function(*indices))
-
-
 @functools.lru_cache(maxsize=4096)
 def _span(first: Number, last: Number) -> range:
     if last - first >= LONGEST_RANGE:
@@ -265,4 +255,9 @@ def _span(first: Number, last: Number) -> range:
 
 
 _HELPERS: dict[str, object] = {f"{op}_of": function for op, function in FUNCTIONS.items()}
-_HELPERS |= {"Kept": _Kept, "span": _span, "product": math.prod, "square": lambda x: x * x}
+_HELPERS |= {
+    "keep": functools.cache,
+    "span": _span,
+    "product": math.prod,
+    "square": lambda x: x * x,
+}

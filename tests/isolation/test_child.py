@@ -94,4 +94,5 @@ def test_one_child_serves_until_a_call_fails():
         assert callee.last_note is None
         deep = functools.reduce(lambda inner, _: (inner,), range(20_000), ())
         assert callee.call(len, deep, seconds=60) == 1
+        assert callee.call(lambda: 3, seconds=60) == 3
     assert is_gone(second)

@@ -11,7 +11,6 @@ import z3
 from schedverify.errors import InputError
 from schedverify.formulas.values.evaluation import holds
 from schedverify.lemmas import Proof, parse_lemma, prove, read_lemma, shipped_lemma, to_smtlib
-from schedverify.lemmas.clock import Clock
 from schedverify.lemmas.kernel import rules
 from schedverify.lemmas.scalars.witnesses import Question
 from schedverify.lemmas.sequences import deciding, examples, small_sizes, steps
@@ -97,10 +96,11 @@ def test_a_range_that_ends_at_an_entry_grows_with_the_size():
     assert (proof.verdict, proof.witness["a[1]"]) == ("refuted", "3")
 
 
-def test_a_plain_lemma_with_a_sum_also_holds_up_to_a_size():
+def test_a_plain_lemma_with_a_sum_also_holds_up_to_a_size(monkeypatch):
+    monkeypatch.setattr(deciding, "decide_scalar", lambda *_: Proof("", "unknown", None, "", ()))
     plain = {"integers": ["n"], "assume": ["n >= 0"]}
     symmetric = parse_lemma({**plain, "show": "sum((-1)^j*binomial(n, j)^3, j, 0, n) != 7"})
-    found = deciding.with_small_sizes(Proof("", "unknown", None, "", ()), symmetric, Clock(30))
+    found = prove(symmetric)
     assert (found.verdict, found.holds_up_to >= 3) == ("unknown", True)
 
 

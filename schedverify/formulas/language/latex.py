@@ -4,6 +4,7 @@ import re
 from typing import NamedTuple
 
 from schedverify.exact.numbers import Number
+from schedverify.exact.surds import decimal
 from schedverify.formulas.language.tree import Node
 
 _GREEK = re.compile(
@@ -74,15 +75,15 @@ def _name(name: str) -> str:
     return _word(name) if name != "_" else r"\_"
 
 
+def decimal_places(value: Number) -> int | None:
+    """Return how many decimals write a number exactly, unless that is very many."""
+    return next((k for k in range(30) if (value * 10**k).denominator == 1), None)
+
+
 def _number(value: Number) -> str:
-    top, bottom = value.numerator, value.denominator
-    if bottom == 1:
-        return str(top)
-    for places in range(1, 30):
-        if 10**places % bottom == 0:
-            whole, digits = divmod(abs(top) * 10**places // bottom, 10**places)
-            return f"{'-' * (top < 0)}{whole}.{digits:0{places}}"
-    return rf"\frac{{{top}}}{{{bottom}}}"
+    if places := decimal_places(value):
+        return decimal(value, places)
+    return str(value) if places == 0 else rf"\frac{{{value.numerator}}}{{{value.denominator}}}"
 
 
 def _within(form: Node, op: str) -> str:

@@ -22,7 +22,7 @@ import functools
 import math
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import Any, TypeVar
+from typing import Any
 
 from schedverify.exact.numbers import Number, simplest
 
@@ -33,7 +33,6 @@ BINDERS = (*RANGES, "limit")
 VARIABLES = ("real", "integer")
 ENTRIES = ("real_entry", "integer_entry")
 
-_Item = TypeVar("_Item")
 _nodes: dict[tuple[object, ...], "Node"] = {}
 
 
@@ -63,8 +62,8 @@ class Node:
             node.op, node.args, node.value, node.name = op, args, simplest(value), name
             free = [frozenset([node])] if op in VARIABLES else [arg.free for arg in args]
             if op in BINDERS:  # The index reaches the body and the guesses, and not the ends.
-                free = [_union(free[1:2] + free[4:]) - free[0], *free[2:4]]
-            node.free, node.ops = _union(free), _ops(op, *[x.ops for x in args])
+                free = [_union(free[1], *free[4:]) - free[0], *free[2:4]]
+            node.free, node.ops = _union(*free), _union(frozenset([op]), *[x.ops for x in args])
             node.is_whole = _is_whole(node)
             node = _nodes.setdefault(key, node)
         return node
@@ -132,23 +131,15 @@ class Node:
         return [x for arg in self.args for x in arg.conjuncts()] if self.op == "and" else [self]
 
 
-def _union(sets: list[frozenset[_Item]]) -> frozenset[_Item]:
-    """Return the union. To save memory, it is one of the sets if that holds the others."""
-    union = sets[0] if sets else frozenset()
-    for other in sets:
-        if not other <= union:
-            union = other if union <= other else union | other
-    return union
-
-
 @functools.cache
-def _ops(op: str, *inner: frozenset[str]) -> frozenset[str]:
-    return frozenset([op]).union(*inner)
+def _union(*sets: frozenset[Any]) -> frozenset[Any]:
+    """Return the union. Few different ones occur, so the trees share them."""
+    return frozenset().union(*sets)
 
 
 @functools.cache
 def _names(node: Node) -> frozenset[str]:
-    return _union([*map(_names, node.args), frozenset([node.name]) - {""}])
+    return _union(*map(_names, node.args), frozenset([node.name]) - {""})
 
 
 def _is_whole(node: Node) -> bool:

@@ -16,7 +16,8 @@ Monomial: TypeAlias = frozenset[tuple[Atom, Number]]  # each atom with its expon
 Key = TypeVar("Key", bound=Hashable)
 
 
-def _collected(pairs: Iterable[tuple[Key, Number]]) -> dict[Key, Number]:
+def collected(pairs: Iterable[tuple[Key, Number]]) -> dict[Key, Number]:
+    """Add up the amounts of equal keys, and leave out the totals that are 0."""
     totals: dict[Key, Number] = {}
     for key, amount in pairs:
         totals[key] = totals.get(key, 0) + amount
@@ -27,7 +28,7 @@ class Polynomial(Generic[Atom]):
     """A sum of monomials, each with a coefficient that is not zero. It never changes."""
 
     def __init__(self, terms: Iterable[tuple[Monomial[Atom], Number]] = ()) -> None:
-        self.terms = _collected(terms)
+        self.terms = collected(terms)
 
     @classmethod
     def constant(cls, value: Number) -> "Polynomial[Atom]":
@@ -35,7 +36,7 @@ class Polynomial(Generic[Atom]):
 
     @classmethod
     def of(cls, atom: Atom, exponent: Number = 1) -> "Polynomial[Atom]":
-        return cls([(frozenset(_collected([(atom, exponent)]).items()), 1)])
+        return cls([(frozenset(collected([(atom, exponent)]).items()), 1)])
 
     @property
     def rational(self) -> Number | None:
@@ -60,7 +61,7 @@ class Polynomial(Generic[Atom]):
 
     def __mul__(self, other: "Polynomial[Atom]") -> "Polynomial[Atom]":
         return Polynomial(
-            (frozenset(_collected([*left, *right]).items()), a * b)
+            (frozenset(collected([*left, *right]).items()), a * b)
             for left, a in self.terms.items()
             for right, b in other.terms.items()
         )
@@ -71,5 +72,5 @@ class Polynomial(Generic[Atom]):
     def monomial_power(self, exponent: int) -> "Polynomial[Atom]":
         """Raise a polynomial of one term to any integer. If that is negative, no atom may be 0."""
         ((monomial, coefficient),) = self.terms.items()
-        raised = _collected((atom, k * exponent) for atom, k in monomial)
+        raised = collected((atom, k * exponent) for atom, k in monomial)
         return Polynomial([(frozenset(raised.items()), Fraction(coefficient) ** exponent)])

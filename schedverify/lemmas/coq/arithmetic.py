@@ -6,10 +6,9 @@ import time
 from collections import Counter
 from collections.abc import Container, Sequence
 
-import z3
-
 from schedverify.errors import LimitError
 from schedverify.exact.numbers import Number
+from schedverify.formulas.language.tree import Node, add, multiply, number
 from schedverify.lemmas.coq.clauses import Clause, absurd, congruence, further_laws
 from schedverify.lemmas.coq.polynomials import (
     STRICT,
@@ -27,6 +26,8 @@ from schedverify.lemmas.coq.polynomials import (
 )
 from schedverify.lemmas.coq.products import Products
 from schedverify.lemmas.coq.terms import TRUE, Argument, Table
+from schedverify.lemmas.kernel.queries import Query
+from schedverify.lemmas.kernel.terms import quantity
 from schedverify.lemmas.scalars.witnesses import nearly, read_number
 
 _Z3_WORK = 100_000
@@ -160,28 +161,23 @@ class Arithmetic:
 
     def _core(self, plain: Sequence[tuple[Polynomial, int]]) -> list[int] | None:
         """Return few rows that Z3 cannot meet together, or else take its point as the last one."""
-        lines = [f"(declare-const x{atom} Real)" for atom in atoms(p for p, _ in plain)]
+        unknowns = {x: Node("real", name=f"x{x}") for x in sorted(atoms(p for p, _ in plain))}
+        statements = []
         for polynomial, sign in plain:
             terms = (
-                f"(* {x if x > 0 else f'(- {-x})'} 1 {' '.join(f'x{atom}' for atom in m)})"
-                for m, x in polynomial.primitive.items()
+                x * multiply(*(unknowns[a] for a in m)) for m, x in polynomial.primitive.items()
             )
-            lines.append(f"(assert ({'>' if sign == STRICT else '>='} (+ 0 {' '.join(terms)}) 0))")
-        statements = list(z3.parse_smt2_string("".join(lines)))
-
-        def solver_for(kept: Sequence[int]) -> z3.Solver:
-            solver = z3.Tactic("qfnra-nlsat").solver()
-            solver.set(rlimit=_Z3_WORK, timeout=math.ceil(1000 * min(self.seconds_left(), 10)))
-            solver.add([statements[k] for k in kept])
-            return solver
-
-        core = list(range(len(plain)))
-        if (solver := solver_for(core)).check() == z3.sat:
+            statements.append(Node("<" if sign == STRICT else "<=", (number(0), add(*terms))))
+        answer, solver = (query := Query(statements, "relaxed")).solve(_Z3_WORK)
+        if answer == "sat":
             model, self._point = solver.model(), {(): 1}
-            for name in (name for name in model.decls() if name.name().startswith("x")):
-                self._point[int(name.name()[1:]),] = nearly(read_number(model[name]))
+            for atom, unknown in unknowns.items():
+                self._point[atom,] = nearly(read_number(query.value(quantity(unknown), model)))
             return None
+        core = list(range(len(plain)))
         for k in sorted(core, key=lambda k: -len(plain[k][0])):
-            if solver_for(fewer := [other for other in core if other != k]).check() == z3.unsat:
+            self.seconds_left()
+            fewer = [other for other in core if other != k]
+            if Query([statements[j] for j in fewer], "relaxed").answer(_Z3_WORK) == "unsat":
                 core = fewer
         return core

@@ -119,6 +119,11 @@ def used(law: str, meanings: Iterable[tuple[Sequence[int], str]]) -> Step:
     return ["Use", law, listed(entries)]
 
 
+def law(table: Table, name: str, literals: list[int], *meanings: Polynomial) -> Clause:
+    """Return the clause that a law of `library/Laws.v` gives for these quantities."""
+    return Clause(literals, lambda: used(f"law_{name}", [((), table.text(x)) for x in meanings]))
+
+
 def congruence(table: Table, one: int, other: int) -> Clause:
     """Two terms of one shape are equal if their arguments are."""
     pairs = list(zip(table[one].args, table[other].args, strict=True))
@@ -149,33 +154,26 @@ def tangent(table: Table, atom: int, other: int | None) -> Clause:
     else:
         gaps = [a - b - b * (fa - fb) for a, fa, b, fb in sides]
         outside = [table.at_least(-argument) for argument in (x, y)]
-    law = f"law_{op}_{'tangents' if other else 'first_tangents'}"
-    return Clause(
-        [*outside, table.joined("and", *map(table.at_least, gaps))],
-        lambda: used(law, [((), table.text(x)), ((), table.text(y))]),
-    )
+    holds = table.joined("and", *map(table.at_least, gaps))
+    return law(table, f"{op}_{'tangents' if other else 'first_tangents'}", [*outside, holds], x, y)
 
 
 def further_laws(table: Table, live: Sequence[int]) -> Iterator[Clause]:
     """Yield the laws that bring in new atoms or products, for a search that is stuck."""
-
-    def law(name: str, literals: list[int], *meanings: Polynomial) -> Clause:
-        return Clause(literals, lambda: used(name, [((), table.text(x)) for x in meanings]))
-
     exps = {atom: table.sides(atom)[0] for atom in live if table[atom].op == "exp"}
     for (a, x), (b, y) in itertools.combinations(exps.items(), 2):
         if (both := table.function("exp", x + y)) in exps or len(exps) == 2:
-            yield law("law_exp_sum", [table.zero(alone(*sorted((a, b))) - alone(both))], x, y)
+            yield law(table, "exp_sum", [table.zero(alone(*sorted((a, b))) - alone(both))], x, y)
     for atom in (atom for atom in live if table[atom].op in ("power", "ln")):
         x, *exponents = table.sides(atom)
         for y in exponents:
             same = table.function("exp", y * alone(table.function("ln", x)))
             cases = [table.at_least(-x), table.zero(alone(atom) - alone(same))]
-            yield law("law_power_exp", cases, x, y)
+            yield law(table, "power_exp", cases, x, y)
         if not exponents and list(x) == [()] and x[()] > 0:
             root = Fraction(math.ceil(2**16 * float(x[()]) ** (1 / 32)) + 1, 2**16)
             bound = table.at_least(-alone(atom) + 32 * (root - 1))
-            yield law("law_ln_below", [bound], x, alone() * root)
+            yield law(table, "ln_below", [bound], x, alone() * root)
 
 
 def law_of(table: Table, atom: int) -> Clause | None:
@@ -198,5 +196,4 @@ def law_of(table: Table, atom: int) -> Clause | None:
             cases = [-at_least(x), both(at_least(y), zero(y * y - x))]
         case _:
             cases = [at_least(-x)] * (item.op == "power") + [-at_least(-y)]
-    meanings = [((), table.text(arg)) for arg in item.args]
-    return Clause(cases, lambda: used(f"law_{item.op}", meanings))
+    return law(table, item.op, cases, x, *others)

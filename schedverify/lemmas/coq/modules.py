@@ -11,10 +11,11 @@ from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from schedverify.errors import LimitError
+from schedverify.formulas.language.latex import decimal_places
 from schedverify.formulas.language.substitution import RuleError
 from schedverify.formulas.language.tree import Node
 from schedverify.lemmas.coq.replay import OpenStepError, Replay, as_one_leaf
-from schedverify.lemmas.coq.statement import RANGES, Statement, chained, decimal_places, symbols
+from schedverify.lemmas.coq.statement import RANGES, Statement, chained, symbols
 from schedverify.lemmas.coq.terms import Definitions, listed
 from schedverify.lemmas.files.lemma import Lemma, needs_rules
 from schedverify.lemmas.kernel.definedness import defined

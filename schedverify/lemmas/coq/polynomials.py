@@ -5,7 +5,8 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
 
-from schedverify.exact.numbers import Number, simplest
+from schedverify.exact.numbers import Number
+from schedverify.formulas.values.polynomials import collected
 from schedverify.solvers.lp import LinearProgram
 
 Monomial: TypeAlias = tuple[int, ...]
@@ -18,10 +19,7 @@ class Polynomial(dict[Monomial, Number]):
 
     @classmethod
     def of(cls, terms: Iterable[tuple[Monomial, Number]]) -> "Polynomial":
-        total: dict[Monomial, Number] = {}
-        for monomial, weight in terms:
-            total[monomial] = total.get(monomial, 0) + weight
-        return cls((monomial, weight) for monomial, weight in total.items() if weight)
+        return cls(collected(terms))
 
     def __hash__(self) -> int:  # type: ignore[override]
         return hash(frozenset(self.items()))
@@ -33,7 +31,7 @@ class Polynomial(dict[Monomial, Number]):
 
     def __mul__(self, other: "Polynomial | Number") -> "Polynomial":
         if not isinstance(other, dict):
-            return self.of((monomial, simplest(x * other)) for monomial, x in self.items())
+            return self.of((monomial, x * other) for monomial, x in self.items())
         return self.of(
             (tuple(sorted(a + b)), x * y) for a, x in self.items() for b, y in other.items()
         )

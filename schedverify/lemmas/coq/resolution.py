@@ -8,10 +8,7 @@ from schedverify.lemmas.coq.terms import TRUE, Argument
 
 
 class _UndecidedError(Exception):
-    """One of these literals must be made true before arithmetic is asked."""
-
-    def __init__(self, literals: Sequence[int]) -> None:
-        self.literals = literals
+    """One of the literals in `args` must be made true before arithmetic is asked."""
 
 
 class Search:
@@ -47,7 +44,7 @@ class Search:
             except _UndecidedError as undecided:
                 if not self.to_check:
                     self.level += 1
-                    self._assign(max(undecided.literals, key=self._promise), None)
+                    self._assign(max(undecided.args, key=self._promise), None)
                 continue
             if not self.to_check:
                 clauses, required = self.arithmetic.objections(list(relevant.seen), self.reasons)
@@ -96,7 +93,7 @@ class Search:
             return min(true, key=self.levels.__getitem__)
         for literal in literals:
             self._meet(literal)
-        raise _UndecidedError([literal for literal in literals if -literal not in self.reasons])
+        raise _UndecidedError(*(literal for literal in literals if -literal not in self.reasons))
 
     def _assign(self, literal: int, reason: Clause | None) -> None:
         self.reasons[literal], self.levels[literal] = reason, self.level

@@ -12,8 +12,9 @@ from collections.abc import Iterable
 from fractions import Fraction
 
 from schedverify.errors import InputError, LimitError
-from schedverify.exact.numbers import Number
+from schedverify.exact.surds import decimal
 from schedverify.formulas.language.expansion import expand
+from schedverify.formulas.language.latex import decimal_places
 from schedverify.formulas.language.tree import ENTRIES, Node, number
 from schedverify.lemmas.files.lemma import Lemma
 from schedverify.lemmas.kernel.definedness import defined
@@ -69,18 +70,12 @@ def chained(op: str, parts: list[Node]) -> Node:
     return functools.reduce(lambda rest, part: _node(op, part, rest), reversed(parts))
 
 
-def decimal_places(value: Number) -> int | None:
-    return next((k for k in range(30) if (value * 10**k).denominator == 1), None)
-
-
 def text(node: Node, highest: int = 99) -> str:
     """Print a formula, in brackets if its level is above `highest`."""
     op, args = node.op, node.args
     if op == "number":
-        places = decimal_places(node.value) or 0
-        digits = str(abs(node.value) * 10**places).zfill(places + 1)
-        digits = f"{digits[:-places]}.{digits[-places:]}" if places else digits
-        return f"(-{digits})" if node.value < 0 else digits
+        digits = decimal(node.value, k) if (k := decimal_places(node.value)) else str(node.value)
+        return f"({digits})" if node.value < 0 else digits
     if op in _INFIX:
         level, left, right = _INFIX[op]
         printed = f"{text(args[0], left)} {op} {text(args[1], right)}"

@@ -2,10 +2,8 @@
 
 import functools
 
-from schedverify.formulas.language.tree import ENTRIES, Node, number
-from schedverify.lemmas.kernel.logic import TRUE, both, either, implies, negation
-
-_ZERO = number(0)
+from schedverify.formulas.language.tree import ENTRIES, Node
+from schedverify.lemmas.kernel.logic import TRUE, ZERO, both, either, implies, negation
 
 
 @functools.cache
@@ -35,13 +33,13 @@ def defined(node: Node, exact: bool = False) -> Node:
             inside = TRUE if parts[1] == TRUE else Node("all", (index, parts[1], *ends))
             return both(*parts[2:4], *map(_whole, ends), inside)
         case "limit" | "unsettled":  # Nothing is known, so this is the sign of an unknown number.
-            return Node("<", (_ZERO, Node("unsettled", (node,))))
+            return Node("<", (ZERO, Node("unsettled", (node,))))
         case "pow":
             return both(*parts, _power(*node.args))
         case "ln":
-            return both(*parts, Node("<", (_ZERO, node.args[0])))
+            return both(*parts, Node("<", (ZERO, node.args[0])))
         case "factorial" | "binomial":
-            return both(*parts, *map(_whole, node.args), Node("<=", (_ZERO, node.args[0])))
+            return both(*parts, *map(_whole, node.args), Node("<=", (ZERO, node.args[0])))
     return both(*parts, *map(_whole, node.args if node.op in ENTRIES else ()))
 
 
@@ -55,10 +53,10 @@ def _power(base: Node, exponent: Node) -> Node:
     if exponent.op == "number" and exponent.is_whole and exponent.value >= 0:
         return TRUE
     if exponent.op == "number":
-        sign = Node("<" if exponent.value < 0 else "<=", (_ZERO, base))
-        return negation(Node("==", (base, _ZERO))) if exponent.is_whole else sign
+        sign = Node("<" if exponent.value < 0 else "<=", (ZERO, base))
+        return negation(Node("==", (base, ZERO))) if exponent.is_whole else sign
     return either(
-        Node("<", (_ZERO, base)),
-        both(Node("==", (base, _ZERO)), Node("<=", (_ZERO, exponent))),
-        both(Node("<", (base, _ZERO)), _whole(exponent)),
+        Node("<", (ZERO, base)),
+        both(Node("==", (base, ZERO)), Node("<=", (ZERO, exponent))),
+        both(Node("<", (base, ZERO)), _whole(exponent)),
     )

@@ -3,6 +3,7 @@
 from schedverify.formulas.language.tree import Node, number
 
 TRUE, FALSE = Node("and"), Node("or")
+ZERO, ONE = number(0), number(1)
 
 
 def both(*parts: Node) -> Node:
@@ -28,4 +29,4 @@ def between(first: Node, position: Node, last: Node) -> Node:
 
 def only_if(condition: Node, term: Node) -> Node:
     """Return the quantity that is `term` where the condition holds, and 0 elsewhere."""
-    return Node("if", (condition, term, number(0)))
+    return Node("if", (condition, term, ZERO))

@@ -75,6 +75,10 @@ class Query:
         name = self._script.name(term)
         return self._script.read(f"(= {name} {name})").arg(0)
 
+    def value(self, term: Term, model: Any) -> Any:
+        """Return a term's value in one of the query's models."""
+        return model.eval(self.formula(term), model_completion=True)
+
     def given_to(self, solver: Any) -> Any:
         """Assert the statements, and return the solver."""
         solver.add(self._script.read(self._statement))

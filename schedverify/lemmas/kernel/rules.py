@@ -9,13 +9,20 @@ from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from schedverify.formulas.language.substitution import Formula, RuleError, at, is_index, substitute
-from schedverify.formulas.language.tree import Node, number
+from schedverify.formulas.language.tree import Node
 from schedverify.lemmas.files.lemma import Lemma
 from schedverify.lemmas.kernel.definedness import defined
-from schedverify.lemmas.kernel.logic import TRUE, between, both, implies, negation, only_if
+from schedverify.lemmas.kernel.logic import (
+    ONE,
+    TRUE,
+    ZERO,
+    between,
+    both,
+    implies,
+    negation,
+    only_if,
+)
 from schedverify.lemmas.kernel.queries import Effort, Query
-
-_ZERO, _ONE = number(0), number(1)
 
 Values = Mapping[Node, Node]
 
@@ -108,9 +115,9 @@ class Theory:
         """A sum of terms >= 0 is >= 0. If `strict`, one or more terms > 0 have a sum > 0."""
         index, term, first, last = _sum(total)
         sign = "<" if strict else "<="
-        each = Node("all", (index, Node(sign, (_ZERO, term)), first, last))
+        each = Node("all", (index, Node(sign, (ZERO, term)), first, last))
         filled = Node("<=", (first, last)) if strict else TRUE
-        fact = implies(both(each, filled), Node(sign, (_ZERO, total)))
+        fact = implies(both(each, filled), Node(sign, (ZERO, total)))
         return self._add(fact, "add_up_strictly" if strict else "add_up", total)
 
     def exchange(self, total: Node) -> Node:
@@ -135,7 +142,7 @@ class Theory:
         if node.op == "product":
             index, factor, first, last = node.args
             shorter = Node("product", (index, factor, first, last - 1))
-            split = Node("if", (Node("<=", (first, last)), shorter * at(node, last), _ONE))
+            split = Node("if", (Node("<=", (first, last)), shorter * at(node, last), ONE))
             return self._add(Node("==", (node, split)), "unfold", node)
         if node.op == "sum":
             index, term, first, last = _sum(node)
@@ -145,8 +152,8 @@ class Theory:
         _require(node.op in ("pow", "factorial") and node.args[-1].is_whole, "nothing unfolds")
         count = node.args[-1]
         smaller = Node(node.op, (*node.args[:-1], count - 1))
-        split = Node("if", (Node("==", (count, _ZERO)), _ONE, node.args[0] * smaller))
-        fact = implies(Node("<=", (_ZERO, count)), Node("==", (node, split)))
+        split = Node("if", (Node("==", (count, ZERO)), ONE, node.args[0] * smaller))
+        fact = implies(Node("<=", (ZERO, count)), Node("==", (node, split)))
         return self._add(fact, "unfold", node)
 
     def hypothesis(self, claim: Node, measure: Node, cases: Iterable[Values]) -> Node:
@@ -155,7 +162,7 @@ class Theory:
         parts = []
         for values in cases:
             other = self._varied(measure, values)
-            smaller = both(Node("<=", (_ZERO, other)), Node("<", (other, measure)))
+            smaller = both(Node("<=", (ZERO, other)), Node("<", (other, measure)))
             parts.append(implies(smaller, self._varied(claim, values)))
         return both(*parts)
 

@@ -72,23 +72,21 @@ def _sort(terms: Iterable[Term]) -> str:
     return "Int" if {term.sort for term in terms} <= {"Int"} else "Real"
 
 
-def _plus(*parts: Polynomial) -> Polynomial:
+def _collected(terms: Iterable[tuple[Monomial, Number]]) -> Polynomial:
     total: Polynomial = {}
-    for part in parts:
-        for monomial, weight in part.items():
-            total[monomial] = total.get(monomial, 0) + weight
+    for monomial, weight in terms:
+        total[monomial] = total.get(monomial, 0) + weight
     return {monomial: weight for monomial, weight in total.items() if weight}
+
+
+def _plus(*parts: Polynomial) -> Polynomial:
+    return _collected([term for part in parts for term in part.items()])
 
 
 def _times(left: Polynomial, right: Polynomial) -> Polynomial:
     if len(left) * len(right) > MAX_PRODUCTS:
         raise LimitError("a product is too large to multiply out")
-    total: Polynomial = {}
-    for a, x in left.items():
-        for b, y in right.items():
-            monomial = _merged(a, b) if a and b else a or b
-            total[monomial] = total.get(monomial, 0) + x * y
-    return {monomial: weight for monomial, weight in total.items() if weight}
+    return _collected([(_merged(a, b), x * y) for a, x in left.items() for b, y in right.items()])
 
 
 @functools.cache

@@ -20,10 +20,11 @@ _FIRST_SLICE = 0.25  # seconds of processor time
 Rules = Callable[[Lemma], bool]
 
 
-def decide(lemma: Lemma, clock: Clock, by_rules: Rules | None = None, hasty: bool = False) -> Proof:
+def decide(lemma: Lemma, clock: Clock, by_rules: Rules | None, budget: float = math.inf) -> Proof:
     """Decide a lemma. `by_rules` is one more way to show that it never fails or is undefined.
 
-    If `hasty`, a lemma that is false somewhere is not searched for an undefined point as well.
+    With a `budget`, the search ends once the slices that ran out add up to so many seconds, and a
+    lemma that is false somewhere is not searched for an undefined point as well.
     """
     parts = [lemma.statement, *(part for step in lemma.derivation for part in step if part)]
     if unread := BEYOND_SCALARS.intersection(op for part in parts for op in part.ops):
@@ -31,16 +32,16 @@ def decide(lemma: Lemma, clock: Clock, by_rules: Rules | None = None, hasty: boo
     bare = Lemma(lemma.id, "", lemma.variables, lemma.premise, lemma.goal)
     asks = [_Task("ask", _FIRST_SLICE, attempt, 0) for attempt in queries.attempts(lemma)]
     tasks = [
-        _Task("close", clock.left() / 2),
+        _Task("close", min(clock.left() / 2, budget)),
         _Task("sample", 3, (False,)),
-        _Task("enumerate", clock.left() / 3),
+        _Task("enumerate", min(clock.left() / 3, budget)),
         *asks[: len(Question)],
         _Task("sample", 3, (True,)),
         *asks[len(Question) :],
         *[_Task("try_rules", 4 * _FIRST_SLICE, (by_rules, lemma), 0)] * bool(by_rules),
     ]
-    search = _Search(bare, tasks, hasty)
-    while search.tasks and search.open() and clock.left() > 0:
+    search = _Search(bare, tasks, budget)
+    while search.tasks and search.open() and min(clock.left(), search.budget) > 0:
         try:
             search = clock.run(search.work)
         except LimitError as error:
@@ -91,7 +92,7 @@ class _Search:
 
     lemma: Lemma
     tasks: list[_Task]
-    hasty: bool
+    budget: float
     found: dict[Question, Witness] = field(default_factory=dict)
     impossible: set[Question] = field(default_factory=set)
     trouble: str = "the time ran out"
@@ -99,7 +100,8 @@ class _Search:
     grounds: str = "Z3 finds no point where it fails or is undefined"
 
     def open(self) -> list[Question]:
-        if Question.UNDEFINED in self.found or (self.hasty and Question.FALSE in self.found):
+        is_hasty = self.budget < math.inf
+        if Question.UNDEFINED in self.found or (is_hasty and Question.FALSE in self.found):
             return []
         if Question.FALSE in self.found or Question.POSSIBLE in self.impossible:
             questions = [Question.UNDEFINED]
@@ -126,6 +128,7 @@ class _Search:
         if task.method == "ask":
             self.trouble = str(error)
         if task.round is not None and isinstance(error, OutOfTimeError):
+            self.budget -= task.seconds
             longer = task.seconds * (2 if task.round else 4)
             self.tasks.append(task._replace(seconds=longer, round=task.round + 1))
 

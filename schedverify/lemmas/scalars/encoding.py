@@ -20,11 +20,19 @@ from schedverify.formulas.language.tree import (
     whole_exponent,
 )
 from schedverify.lemmas.kernel.definedness import defined
-from schedverify.lemmas.kernel.logic import between, both, either, implies, negation, only_if
+from schedverify.lemmas.kernel.logic import (
+    ONE,
+    ZERO,
+    between,
+    both,
+    either,
+    implies,
+    negation,
+    only_if,
+)
 from schedverify.lemmas.kernel.queries import Mode, Query
 from schedverify.lemmas.scalars import laws
 
-_ZERO, _ONE = number(0), number(1)
 _MOST_TERMS = 100
 _UNREAD = ("sum", "exp", "ln", "factorial", "binomial", "limit", "unsettled")
 
@@ -57,7 +65,7 @@ def _written_out(node: Node) -> Node:
     args = tuple(map(_written_out, node.args))
     if node.op != "cases":
         return node._replace(args=args)
-    choice = power(_ZERO, number(-1))  # Where no condition holds, there is no value.
+    choice = power(ZERO, number(-1))  # Where no condition holds, there is no value.
     for condition, result in zip(args[-2::-2], args[::-2], strict=True):
         choice = Node("if", (is_true(condition), result, choice))
     return choice
@@ -71,16 +79,10 @@ def _is_long_power(node: Node) -> bool:
 
 
 class Encoding:
-    """`stand_ins` lists the parts of which the `facts` tell only some of the truth.
+    """`stand_ins` lists the parts of which the `facts` tell only some of the truth."""
 
-    With `lean`, their standard laws go to `withheld`, until a model breaks them, and guesses at
-    closed forms are ignored.
-    """
-
-    def __init__(self, lean: bool = False) -> None:
-        self.lean = lean
+    def __init__(self) -> None:
         self.facts: list[Node] = []
-        self.withheld: list[Node] = []
         self.stand_ins: list[Node] = []
         self._plain: dict[Node, Node] = {}
         self._numbers = itertools.count()
@@ -120,7 +122,7 @@ class Encoding:
 
     def _add_unknown(self, node: Node) -> None:
         unknown = self._fresh(node.op, node.is_whole)
-        self._plain[node] = Node("<", (_ZERO, unknown)) if node.op == "all" else unknown
+        self._plain[node] = Node("<", (ZERO, unknown)) if node.op == "all" else unknown
         if node.op == "all":  # It is true, or else it fails at some position.
             position = self._fresh("index", True)
             inside = between(node.args[2], position, node.args[3])
@@ -136,8 +138,7 @@ class Encoding:
             earlier, self.stand_ins = self.stand_ins, [*self.stand_ins, node]
             if node.op == "sum":
                 self._add_sum(node, earlier)
-            stated = [self.law(law) for law in laws.standard_laws(node, earlier)]
-            (self.withheld if self.lean else self.facts).extend(stated)
+            self.facts.extend([self.law(law) for law in laws.standard_laws(node, earlier)])
 
     def _add_power(self, node: Node) -> None:
         """Write b^(2n + 1) as (b^n)^2 b, which is right for whole exponents and b other than 0."""
@@ -151,10 +152,10 @@ class Encoding:
             split = power(power(base, rest), factors[small[0]])
         else:
             return self._add_unknown(node)
-        if base.op != "number" or base == _ZERO:
+        if base.op != "number" or base == ZERO:
             split = Node(
                 "if",
-                (Node("==", (base, _ZERO)), only_if(Node("==", (exponent, _ZERO)), _ONE), split),
+                (Node("==", (base, ZERO)), only_if(Node("==", (exponent, ZERO)), ONE), split),
             )
         self._plain[node] = self.plain(split)
         return self.stand_ins.append(node)
@@ -162,13 +163,13 @@ class Encoding:
     def _add_floor(self, node: Node) -> None:
         """Take out an integer near the argument, so that the rest has a small floor."""
         argument = node.args[0]
-        bulk = _ZERO if argument.op == "real" else self.plain(laws.whole_part(argument))
+        bulk = ZERO if argument.op == "real" else self.plain(laws.whole_part(argument))
         self._plain[node] = bulk + Node("floor", (self.plain(argument) - bulk,))
         self.facts.extend([self.law(law) for law in laws.laws_of_floor(node)])
 
     def _add_sum(self, total: Node, earlier: list[Node]) -> None:
         index, term, *_ = total.args
-        (first, last), guesses = whole_ends(total), () if self.lean else total.args[4:]
+        (first, last), guesses = whole_ends(total), total.args[4:]
 
         def if_each(statement: Node, result: Node) -> Node:
             return implies(Node("all", (index, is_true(statement), first, last)), result)
@@ -177,12 +178,11 @@ class Encoding:
             if_each(telescopes(total, guess), Node("==", (total, telescoped(total, guess))))
             for guess in guesses
         ]
-        if not guesses:
-            cases.append(if_each(Node("<=", (_ZERO, term)), Node("<=", (_ZERO, total))))
-            cases.append(if_each(Node("<=", (term, _ZERO)), Node("<=", (total, _ZERO))))
-            self.facts.extend([self.law(law) for law in laws.laws_of_last_terms(total, earlier)])
-        empty = both(Node("<", (last, first)), Node("==", (total, _ZERO)))
-        has_ends = has_value(Node("sum", (index, _ZERO, *total.args[2:4])))
+        cases.append(if_each(Node("<=", (ZERO, term)), Node("<=", (ZERO, total))))
+        cases.append(if_each(Node("<=", (term, ZERO)), Node("<=", (total, ZERO))))
+        self.facts.extend([self.law(law) for law in laws.laws_of_last_terms(total, earlier)])
+        empty = both(Node("<", (last, first)), Node("==", (total, ZERO)))
+        has_ends = has_value(Node("sum", (index, ZERO, *total.args[2:4])))
         self._require(implies(has_ends, either(empty, both(Node("<=", (first, last)), *cases))))
 
 
@@ -197,22 +197,22 @@ def prepared(statement: Node, cleared: bool, true: bool = True) -> Node:
     if statement.op in ("and", "or"):
         parts = tuple(prepared(part, cleared, true) for part in statement.args)
         return Node("and" if (statement.op == "and") == true else "or", parts)
-    top, bottom = as_fraction(statement.slack) if cleared else (statement.slack, _ONE)
+    top, bottom = as_fraction(statement.slack) if cleared else (statement.slack, ONE)
 
     def positive(x: Node) -> Node:
-        return Node("<=", (_ONE, x)) if statement.slack.is_whole else Node("<", (_ZERO, x))
+        return Node("<=", (ONE, x)) if statement.slack.is_whole else Node("<", (ZERO, x))
 
     above, below = (
         either(both(positive(bottom), positive(x)), both(positive(-bottom), positive(-x)))
         for x in (top, -top)
     )
-    zero = Node("==", (top, _ZERO))
+    zero = Node("==", (top, ZERO))
     if statement.op == "==":
         return zero if true else either(above, below)
     if (statement.op == "<") == true:
         return above if true else below
-    if bottom == _ONE:
-        return Node("<=", (_ZERO, top if true else -top))
+    if bottom == ONE:
+        return Node("<=", (ZERO, top if true else -top))
     return either(above if true else below, zero)
 
 
@@ -222,13 +222,13 @@ def as_fraction(node: Node) -> tuple[Node, Node]:
     if node.op == "pow" and node.args[1].value < 0:
         return as_fraction(power(node.args[0], -node.args[1]))[::-1]
     if node.op not in ("add", "mul") and not whole_exponent(node):
-        return node, _ONE
+        return node, ONE
     parts = list(map(as_fraction, node.args))
     tops, bottoms = zip(*parts, strict=True)
     if node.op == "pow":
         return power(tops[0], tops[1]), power(bottoms[0], tops[1])
     if node.op == "mul":
-        return multiply(*tops), multiply(*(x for x in bottoms if x != _ONE))
-    common = [x for x in dict.fromkeys(bottoms) if x != _ONE]
+        return multiply(*tops), multiply(*(x for x in bottoms if x != ONE))
+    common = [x for x in dict.fromkeys(bottoms) if x != ONE]
     scaled = (multiply(top, *(x for x in common if x != bottom)) for top, bottom in parts)
     return add(*scaled), multiply(*common)

@@ -2,10 +2,9 @@
 
 import bisect
 import contextlib
-import functools
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -16,7 +15,7 @@ from schedverify.formulas.language.substitution import substitute
 from schedverify.formulas.language.tree import Node, number
 from schedverify.lemmas.clock import allow
 from schedverify.lemmas.files.lemma import Lemma
-from schedverify.lemmas.kernel.logic import both, either, implies, negation
+from schedverify.lemmas.kernel.logic import ZERO, both, either, implies, negation
 from schedverify.lemmas.kernel.queries import Mode, Query, context
 from schedverify.lemmas.kernel.terms import quantity, truth
 from schedverify.lemmas.scalars import laws
@@ -29,9 +28,8 @@ MAX_WRITTEN_OUT = 24  # terms of a sum, or factors of a product
 SHORT = 4  # the same, while general laws are still being added
 MAX_POINTS = 200_000
 
-_ZERO = number(0)
 _REACHES = (2**4, 2**8, 2**18, 2**60)  # how far from 0 the side of a box is sought, in turn
-_BOX_WORK, _BRIEF_WORK = 100_000, 5_000_000
+_BOX_WORK, _BRIEF_WORK = 100_000, 2_000_000
 _EXPORT_SECONDS = 2
 
 
@@ -42,7 +40,6 @@ class Strategy(NamedTuple):
     mode: Mode = "relaxed"
     cleared: bool = True
     inductive: bool = False
-    lean: bool = False
 
     def solver(self, seed: int) -> Any:
         ctx = context()
@@ -58,13 +55,12 @@ class Strategy(NamedTuple):
 
 STRATEGIES = (
     Strategy("nlsat", cleared=False),
-    Strategy("nlsat", inductive=True, lean=True),
-    Strategy("smt", "separate", cleared=False),
-    Strategy("nlsat"),
-    Strategy("shuffled"),
     Strategy("nlsat", inductive=True),
+    Strategy("nlsat"),
+    Strategy("smt", "separate", cleared=False),
+    Strategy("shuffled"),
     Strategy("default", "separate"),
-    Strategy("smt", cleared=False, inductive=True, lean=True),
+    Strategy("smt", cleared=False, inductive=True),
 )
 
 
@@ -89,7 +85,7 @@ def _statement(lemma: Lemma, question: Question, inductive: bool = False) -> Nod
     groups = [[n] for n in lemma.sizes] + [lemma.sizes] * ("binomial" in failure.ops)
     least = []
     for group in filter(None, groups) if inductive else ():
-        positive = both(*(Node("<", (_ZERO, n)) for n in group))
+        positive = both(*(Node("<", (ZERO, n)) for n in group))
         smaller = is_true(substitute(failure, {n: n - 1 for n in group}))
         least.append(either(negation(positive), both(positive, negation(smaller))))
     return both(is_true(failure), *least)
@@ -105,7 +101,8 @@ def ask(
     deadline = time.process_time() + 3 * seconds
     statement = _statement(lemma, question, strategy.inductive)
     refiner = _Refiner(lemma, statement, strategy)
-    for solver in refiner.rounds(functools.partial(strategy.solver, seed)):
+    for query in refiner.rounds():
+        solver = query.given_to(strategy.solver(seed))
         allow(min(seconds, deadline - time.process_time()))
         if (answer := solver.check()) == z3.unsat:
             return None
@@ -122,24 +119,23 @@ class _Refiner:
 
     def __init__(self, lemma: Lemma, statement: Node, strategy: Strategy) -> None:
         self.lemma, self.statement, self.strategy = lemma, statement, strategy
-        self.encoding = encoding = Encoding(strategy.lean)
+        self.encoding = encoding = Encoding()
         encoding.plain(statement)
         self.parts = list(encoding.stand_ins)
         if not strategy.inductive:
             encoding.facts.extend([encoding.law(law) for law in laws.bridging_laws(self.parts)])
-        powers = [list(map(encoding.law, each)) for each in laws.laws_of_powers(self.parts)]
-        self.reserves = [encoding.withheld, *powers]
+        self.reserves = [list(map(encoding.law, each)) for each in laws.laws_of_powers(self.parts)]
         self.model: Any = None
         self.curve: Curve | None = None
 
     def query(self) -> Query:
         return self.encoding.query(self.statement, self.strategy.mode, self.strategy.cleared)
 
-    def rounds(self, new_solver: Callable[[], Any]) -> Iterator[Any]:
-        """Yield solvers that know ever more. After each, the caller sets `model` or stops."""
+    def rounds(self) -> Iterator[Query]:
+        """Yield queries that know ever more. After each, the caller sets `model` or stops."""
         for _ in range(MAX_REFINEMENTS):
             self._query, before = self.query(), len(self.encoding.facts)
-            yield self._query.given_to(new_solver())
+            yield self._query
             if self.parts:
                 self._refine(self.encoding.facts)
             if len(self.encoding.facts) == before:
@@ -149,7 +145,7 @@ class _Refiner:
         return {variable.name: self._value(variable) for variable in self.lemma.variables}
 
     def _value(self, plain: Node) -> Any:
-        return read_number(self.model.eval(self._query.formula(quantity(plain)), True))
+        return read_number(self._query.value(quantity(plain), self.model))
 
     def _read(self, node: Node) -> Fraction:
         top, bottom = (nearly(self._value(x)) for x in as_fraction(self.encoding.plain(node)))
@@ -157,7 +153,7 @@ class _Refiner:
 
     def _true(self, statement: Node) -> bool:
         term = truth(prepared(self.encoding.plain(statement), True))
-        return bool(z3.is_true(self.model.eval(self._query.formula(term), True)))
+        return bool(z3.is_true(self._query.value(term, self.model)))
 
     def _refine(self, facts: list[Node]) -> None:
         for reserve in self.reserves:
@@ -177,17 +173,10 @@ class _Refiner:
         facts += [law for law in list(map(self.encoding.law, found)) if law not in facts]
 
 
-def _brief_solver() -> z3.Solver:
-    solver = z3.Solver(ctx=context())
-    solver.set(rlimit=_BRIEF_WORK, timeout=20_000)  # The work is nearly always what ends it.
-    return solver
-
-
 def follows(assumptions: tuple[Node, ...], goal: Node) -> bool:
     """Say whether Z3 soon finds the goal defined and true wherever the assumptions hold."""
     doubt = both(*map(is_true, assumptions), negation(is_true(goal)))
-    query = Encoding().query(doubt, "relaxed", cleared=True)
-    return bool(query.given_to(_brief_solver()).check() == z3.unsat)
+    return Encoding().query(doubt, "relaxed", cleared=True).answer(_BRIEF_WORK) == "unsat"
 
 
 def box_ranges(lemma: Lemma) -> dict[str, range] | None:
@@ -195,7 +184,7 @@ def box_ranges(lemma: Lemma) -> dict[str, range] | None:
 
     Return None unless all are integers, and there are few points.
     """
-    variables, encoding = sorted(lemma.statement.free), Encoding(lean=True)
+    variables, encoding = sorted(lemma.statement.free), Encoding()
     allowed = negation(is_true(lemma.premise, False))
 
     def is_at_most(side: Node, bound: int) -> bool:
@@ -224,8 +213,9 @@ def export(lemma: Lemma) -> tuple[str, bool]:
     refiner = _Refiner(lemma, either(*faults), Strategy("default", "separate", cleared=False))
     deadline = time.process_time() + _EXPORT_SECONDS
     with contextlib.suppress(LimitError):  # Gather the laws that the query needs.
-        for solver in refiner.rounds(_brief_solver) if refiner.parts else ():
-            if time.process_time() > deadline or solver.check() != z3.sat:
+        for query in refiner.rounds() if refiner.parts else ():
+            answer, solver = query.solve(_BRIEF_WORK)
+            if answer != "sat" or time.process_time() > deadline:
                 break
             refiner.model = solver.model()
     return refiner.query().text, not refiner.parts

@@ -14,12 +14,14 @@ import z3
 
 from schedverify.errors import LimitError
 from schedverify.exact.numbers import Number, simplest
+from schedverify.exact.surds import decimal
 from schedverify.formulas.language.tree import Node
 from schedverify.formulas.values.evaluation import UndefinedError, holds, value
 from schedverify.formulas.values.reals import Irrational, polynomial_root
 from schedverify.lemmas.files.lemma import Lemma
 
 _DIGITS = 60
+_ERROR = Fraction(1, 10**_DIGITS)
 _SAMPLES = 150
 SMALL = (0, 1, 2, -1, Fraction(1, 2), 3, 4, Fraction(3, 2), -2, Fraction(1, 4), 5, 10, 7, 30)
 _FAR = (100, 1, 1000, 0, Fraction(1, 100), 2, Fraction(1, 2), -100, Fraction(99, 100))
@@ -32,15 +34,13 @@ class Question(enum.Enum):
 
 
 class Root(NamedTuple):
-    """An irrational root of a polynomial, constant term first, within `error` of `near`."""
+    """An irrational root of a polynomial, constant term first, within `_ERROR` of `near`."""
 
     coefficients: tuple[int, ...]
     near: Fraction
-    error: Fraction
 
     def exact(self) -> Irrational:
-        ends = self.near - self.error, self.near + self.error
-        return polynomial_root(self.coefficients, *ends)
+        return polynomial_root(self.coefficients, self.near - _ERROR, self.near + _ERROR)
 
     def __str__(self) -> str:
         if len(self.coefficients) == 3:
@@ -51,8 +51,7 @@ class Root(NamedTuple):
             if c
         ]
         polynomial = " + ".join(terms).replace("+ -", "- ").replace(" 1*", " ").removeprefix("1*")
-        whole, digits = divmod(round(abs(self.near) * 10**20), 10**20)
-        return f"the root of {polynomial} near {'-' * (self.near < 0)}{whole}.{digits:020}"
+        return f"the root of {polynomial} near {decimal(self.near, 20)}"
 
     def _surd(self) -> str:
         c, b, a = self.coefficients
@@ -75,8 +74,7 @@ def read_number(value: Any) -> Number | Root:
     """Return a value from one of Z3's models."""
     if z3.is_algebraic_value(value):
         coefficients = tuple(int(c.as_string()) for c in value.poly())
-        near = Fraction(value.approx(_DIGITS + 1).as_string())
-        return Root(coefficients, near, Fraction(1, 10**_DIGITS))
+        return Root(coefficients, Fraction(value.approx(_DIGITS + 1).as_string()))
     if z3.is_int_value(value) or z3.is_rational_value(value):
         return simplest(Fraction(value.as_string()))
     raise LimitError("the solver's model holds something other than a number")
@@ -89,8 +87,7 @@ class _Point(dict[str, Any]):
         super().__init__({n: x.exact() if isinstance(x, Root) else x for n, x in model.items()})
 
     def __missing__(self, name: str) -> int:
-        self[name] = 0
-        return 0
+        return self.setdefault(name, 0)
 
 
 class Witness(NamedTuple):

@@ -17,7 +17,7 @@ from schedverify.lemmas.sequences import doubts
 from schedverify.lemmas.sequences.steps import StepError, follow
 from schedverify.lemmas.verdict import Proof
 
-_SCALAR_STEP = 10.0  # seconds of processor time for a step that goes to the prover for scalars
+_SCALAR_STEP = 4.0  # the budget of a step that goes to the prover for scalars
 
 
 class Failure(NamedTuple):
@@ -32,20 +32,15 @@ _underway: set[Lemma] = set()
 class _Provable:
     """The lemmas that the kernel may use. Each is proved when it is first asked for."""
 
-    def __init__(self, clock: Clock) -> None:
-        self.clock = clock
+    def __init__(self, clock: Clock, budget: float) -> None:
+        self.clock, self.budget = clock, budget
         self.answers: dict[Lemma, bool] = {}
 
     def __contains__(self, lemma: object) -> bool:
         if not isinstance(lemma, Lemma) or lemma in _underway:
             return False
         if lemma not in self.answers:
-            if needs_rules(lemma):
-                establish(lemma, self.clock)
-            elif lemma not in checked:
-                clock = Clock(self.clock.left(), min(self.clock.processor, _SCALAR_STEP))
-                decide_scalar(lemma, clock, hasty=True)
-            self.answers[lemma] = lemma in checked
+            self.answers[lemma] = not _doubt(lemma, self.clock, self.budget)
         return self.answers[lemma]
 
 
@@ -63,17 +58,19 @@ def used_by(lemma: Lemma) -> list[Lemma]:
     return list(found)
 
 
-def establish(lemma: Lemma, clock: Clock, share: float = 1) -> Failure | None:
+def establish(
+    lemma: Lemma, clock: Clock, share: float = 1, processor: float = 1e8
+) -> Failure | None:
     """Check the lemma's proof in this share of the time, and explain a failure in the rest."""
     if lemma in checked:
         return None
-    checking = Clock(share * clock.left(), clock.processor)
+    checking = Clock(share * clock.left())
     for step in lemma.proof:
         if step.use and (cause := _doubt(step.use.lemma, checking)):
             return Failure(step.name, f"step {step.name} uses {step.use.lemma.id}, where {cause}")
-    known, inner = [lemma, *checked], Clock(checking.left(), checking.processor)
+    known = [lemma, *checked]
     try:
-        outcome = checking.run(_check_in_child, known, dict(checked), inner)
+        outcome = checking.run(_check_in_child, known, dict(checked), processor=processor)
     except LimitError as error:
         if not lemma.proof:
             return Failure(None, f"no routine proof was found: {error}")
@@ -92,22 +89,24 @@ def establish(lemma: Lemma, clock: Clock, share: float = 1) -> Failure | None:
     return Failure(outcome.step.name, f"step {outcome.step.name} {reason}")
 
 
-def _doubt(used: Lemma, clock: Clock) -> str | None:
+def _doubt(used: Lemma, clock: Clock, budget: float = math.inf) -> str | None:
+    """Prove a lemma that another one uses, or else say what is wrong with it."""
     if needs_rules(used):
         failure = establish(used, clock)
         return failure.reason if failure else None
-    if used not in checked and (proof := decide_scalar(used, clock)).verdict != "proved":
+    if used not in checked and (proof := decide_scalar(used, clock, budget)).verdict != "proved":
         return f"the verdict is {proof.verdict}: {proof.reason}"
     return None
 
 
-def decide_scalar(lemma: Lemma, clock: Clock, hasty: bool = False) -> Proof:
+def decide_scalar(lemma: Lemma, clock: Clock, budget: float = math.inf) -> Proof:
     """Decide a lemma about scalars, and keep it for use if it is proved.
 
-    The rules are tried too where it has sums, unless it is a `hasty` step of their own.
+    The rules are tried too where it has sums, unless it is a step of their own, with a `budget`.
     """
     has_sums = "sum" in lemma.statement.ops and "limit" not in lemma.statement.ops
-    proof = scalars.decide(lemma, clock, _by_rules if has_sums and not hasty else None, hasty)
+    by_rules = _by_rules if has_sums and budget == math.inf else None
+    proof = scalars.decide(lemma, clock, by_rules, budget)
     if proof.verdict == "proved":
         checked[lemma] = []
     return proof
@@ -115,11 +114,11 @@ def decide_scalar(lemma: Lemma, clock: Clock, hasty: bool = False) -> Proof:
 
 def _by_rules(lemma: Lemma) -> bool:
     """Say whether the rules find a routine proof of a lemma about scalars. Use a child."""
-    return not _check(lemma, Clock(math.inf, _SCALAR_STEP / 5), lambda step: None)
+    return not _check(lemma, _SCALAR_STEP / 5, lambda step: None)
 
 
 def _check_in_child(
-    known: list[Lemma], so_far: dict[Lemma, list[Lemma]], clock: Clock
+    known: list[Lemma], so_far: dict[Lemma, list[Lemma]]
 ) -> list[list[Lemma | int]] | StepError | str:
     """Check the first of the `known` lemmas, and return each newly checked one with those it uses.
 
@@ -127,15 +126,16 @@ def _check_in_child(
     """
     checked.clear()
     checked.update(so_far)
-    if failure := _check(known[0], clock, note):
+    if failure := _check(known[0], _SCALAR_STEP, note):
         return failure
     places = {lemma: k for k, lemma in enumerate(known)}
     rows = ((user, *used) for user, used in checked.items() if user not in so_far)
     return [[places.get(x, x) for x in row] for row in rows]
 
 
-def _check(lemma: Lemma, clock: Clock, on_step: Callable[[str], None]) -> StepError | str | None:
+def _check(lemma: Lemma, budget: float, on_step: Callable[[str], None]) -> StepError | str | None:
     """Add the lemma to those `checked`, or else return the step that fails, or another cause."""
+    clock = Clock(math.inf)  # This is a child, which its parent will stop.
 
     def watch(step: ProofStep, hard: bool) -> None:
         if step.name == "show" or step in lemma.proof:
@@ -145,7 +145,7 @@ def _check(lemma: Lemma, clock: Clock, on_step: Callable[[str], None]) -> StepEr
                 raise StepError(step, "it is false", [])
 
     _underway.add(lemma)
-    provable = _Provable(clock)
+    provable = _Provable(clock, budget)
     try:
         rules.check(lemma, provable, functools.partial(follow, lemma, watch=watch))
     except RuleError as error:

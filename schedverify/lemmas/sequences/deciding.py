@@ -4,10 +4,10 @@ from dataclasses import replace
 
 from schedverify.lemmas.clock import Clock
 from schedverify.lemmas.files.lemma import Lemma, needs_rules
-from schedverify.lemmas.scalars.witnesses import Question
+from schedverify.lemmas.scalars.witnesses import Question, Witness
 from schedverify.lemmas.sequences import small_sizes
 from schedverify.lemmas.sequences.checking import decide_scalar, establish
-from schedverify.lemmas.sequences.examples import Example, find_example
+from schedverify.lemmas.sequences.examples import find_example
 from schedverify.lemmas.verdict import Proof, Verdict
 
 _ENGINES = ("rules", "z3", "evaluation")
@@ -31,8 +31,8 @@ def decide(lemma: Lemma, clock: Clock, polish: bool) -> Proof:
         proof = _with(proof, longer if longer.witness or longer.size or not first else first)
         if proof.witness:
             return proof
-    example = find_example(lemma, clock)
-    if not isinstance(example, Example):
+    example = find_example(lemma, clock, polish and not failure)
+    if not isinstance(example, Witness):
         verdict, reason = example
         if failure and verdict == "unknown":
             return replace(proof, reason=f"{proof.reason}; and {reason}")
@@ -41,20 +41,16 @@ def decide(lemma: Lemma, clock: Clock, polish: bool) -> Proof:
         return proof
     steps = f"each of its {len(lemma.proof)} steps" if lemma.proof[1:] else "it"
     reason = f"the rules for sums and Z3 establish {steps}, for all sizes"
-    witness = example.polished(clock) if polish else example.witness
-    return replace(proof, verdict="proved", reason=reason, example=witness.values or None)
+    return replace(proof, verdict="proved", reason=reason, example=example.values or None)
 
 
 def _decide_scalar(lemma: Lemma, clock: Clock) -> Proof:
     if "sum" not in lemma.statement.ops or "limit" in lemma.statement.ops:
         return decide_scalar(lemma, clock)
     proof = decide_scalar(lemma, Clock(max(0.9 * clock.left(), clock.left() - 2)))
-    return with_small_sizes(proof, lemma, clock) if proof.verdict == "unknown" else proof
-
-
-def with_small_sizes(unknown: Proof, lemma: Lemma, clock: Clock) -> Proof:
-    """Add what small sizes show of a lemma that was not decided."""
-    return _with(unknown, small_sizes.look(lemma, _FAULTS, clock, _FIRST_LOOK))
+    if proof.verdict != "unknown":
+        return proof
+    return _with(proof, small_sizes.look(lemma, _FAULTS, clock, _FIRST_LOOK))
 
 
 def _with(unknown: Proof, found: small_sizes.Finding) -> Proof:

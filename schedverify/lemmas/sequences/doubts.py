@@ -22,11 +22,6 @@ _LARGEST_SIZE = 4
 _SHOWN_VALUES = 40
 
 
-def _listed(values: Mapping[str, object]) -> str:
-    shown = [f"{name} = {x}" for name, x in values.items()]
-    return ", ".join(shown[:_SHOWN_VALUES]) + (", ..." if shown[_SHOWN_VALUES:] else "")
-
-
 def is_false(lemma: Lemma, step: ProofStep) -> bool:
     return _counterexample(_alone(lemma, step, step.claim, _settled(lemma, step)), {})[0] != ""
 
@@ -59,9 +54,10 @@ def explain(lemma: Lemma, error: StepError) -> str:
 
 
 def _with_sums(values: Mapping[str, object], sums: Mapping[str, Node]) -> str:
-    own = _listed({name: x for name, x in values.items() if name not in sums})
-    found = _listed({name: x for name, x in values.items() if name in sums})
-    return f"{own}, with {found}" if found else own
+    """List the values of the names, and then those of the sums."""
+    groups = ([f"{k} = {x}" for k, x in values.items() if (k in sums) == s] for s in (False, True))
+    listed = (", ".join(x[:_SHOWN_VALUES] + ["..."] * (len(x) > _SHOWN_VALUES)) for x in groups)
+    return ", with ".join(filter(None, listed))
 
 
 def _counterexample(alone: Lemma, sums: Mapping[str, Node]) -> tuple[str, int]:

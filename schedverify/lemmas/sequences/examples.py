@@ -3,7 +3,6 @@
 import contextlib
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import NamedTuple
 
 from schedverify.errors import LimitError
 from schedverify.formulas.language.substitution import is_index
@@ -23,41 +22,30 @@ _LONGEST_LOOK = 5.0
 _EMPTY = " unless a range is empty"
 _ADVICE = "to show otherwise, give values under [example]"
 
-# The lemmas of one paper share their assumptions.
-_found: dict[Node, small_sizes.Finding] = {}
 
+def find_example(lemma: Lemma, clock: Clock, polish: bool) -> Witness | tuple[Verdict, str]:
+    """Return a point that meets the assumptions, or the verdict that its lack calls for.
 
-class Example(NamedTuple):
-    """A point of some size that meets a lemma's premise."""
+    With `polish`, each name is positive somewhere if it can be, so one that must be 0 stands out.
+    """
 
-    lemma: Lemma
-    size: int
-    witness: Witness
-
-    def polished(self, clock: Clock) -> Witness:
-        """Return one of the same sizes in which each name is positive somewhere, if it can be.
-
-        So a name that the assumptions force to 0 stands out.
-        """
-        values = [(name.partition("[")[0], x) for name, x in self.witness.values.items()]
-        if dict(values).keys() - {name for name, x in values if x[0] not in "-0"}:
+    def chosen(premise: Node, size: int, witness: Witness) -> Witness:
+        values = [(name.partition("[")[0], x) for name, x in witness.values.items()]
+        if polish and dict(values).keys() - {name for name, x in values if x[0] not in "-0"}:
+            alone, improve = _alone(lemma, premise), small_sizes.with_positive_values
             with contextlib.suppress(LimitError):
-                alone, improve = replace(self.lemma, goal=TRUE), small_sizes.with_positive_values
-                return clock.run(improve, alone, self.size, self.witness, processor=_FIRST_LOOK / 2)
-        return self.witness
+                return clock.run(improve, alone, size, witness, processor=_FIRST_LOOK / 2)
+        return witness
 
-
-def find_example(lemma: Lemma, clock: Clock) -> Example | tuple[Verdict, str]:
-    """Return a point that meets the assumptions, or the verdict that its lack calls for."""
     if not lemma.assumptions:
-        return Example(lemma, 0, Witness({}, ""))
+        return Witness({}, "")
     ranges = (part for part in lemma.premise.conjuncts() if part.op == "all")
     filled = list(dict.fromkeys(Node("<=", part.args[2:]) for part in ranges))
     inner = sorted(set(_cases(lemma.statement, True)))
     premise = both(lemma.premise, *filled)
     best = _look(lemma, both(premise, *inner), clock, _GLANCE)
     if best.witness:
-        return Example(replace(lemma, premise=both(premise, *inner)), best.size, best.witness)
+        return chosen(both(premise, *inner), best.size, best.witness)
     if not (example := _look(lemma, premise, clock, _FIRST_LOOK)).witness:
         for extra, proviso in (([], ""), (filled, _EMPTY)):
             if _contradicts(lemma, extra, clock):
@@ -69,7 +57,7 @@ def find_example(lemma: Lemma, clock: Clock) -> Example | tuple[Verdict, str]:
     plain = both(*plain_assumptions(lemma.premise))
     points = [example]
     for case in inner if best.complete or best.size > 2 else ():
-        alone = replace(lemma, premise=case, goal=TRUE)
+        alone = _alone(lemma, case)
         if any(x.witness and Question.POSSIBLE in check(alone, x.witness.model) for x in points):
             continue
         allowed = _look(lemma, both(plain, case), clock, _FIRST_LOOK)
@@ -82,7 +70,7 @@ def find_example(lemma: Lemma, clock: Clock) -> Example | tuple[Verdict, str]:
             if found.complete:
                 doubt = f"with sizes up to {found.size}, the assumptions fail{_EMPTY}"
                 return "unknown", f"{doubt}; {_ADVICE}"
-    return Example(replace(lemma, premise=premise), example.size, example.witness)
+    return chosen(premise, example.size, example.witness)
 
 
 def _cases(statement: Node, true: bool) -> Iterator[Node]:
@@ -111,18 +99,16 @@ def _is_about_indices(statement: Node) -> bool:
     return simple and any(map(is_index, statement.free))
 
 
+def _alone(lemma: Lemma, premise: Node) -> Lemma:
+    return replace(lemma, premise=premise, goal=TRUE)
+
+
 def _look(lemma: Lemma, premise: Node, clock: Clock, seconds: float) -> small_sizes.Finding:
-    if premise in _found and not lemma.example:
-        return _found[premise]
-    alone = replace(lemma, premise=premise, goal=TRUE)
-    found = small_sizes.look(alone, [Question.POSSIBLE], clock, seconds)
-    if found.witness:
-        _found[premise] = found
-    return found
+    return small_sizes.look(_alone(lemma, premise), [Question.POSSIBLE], clock, seconds)
 
 
 def _contradicts(lemma: Lemma, extra: list[Node], clock: Clock) -> bool:
     added = (Assumption(f"{k}'", "", part, "") for k, part in enumerate(extra))
     premise, assumptions = both(lemma.premise, *extra), (*lemma.assumptions, *added)
     absurd = replace(lemma, premise=premise, assumptions=assumptions, goal=FALSE, proof=())
-    return not establish(absurd, Clock(clock.left() / 4, _LONGEST_LOOK))
+    return not establish(absurd, Clock(clock.left() / 4), processor=_LONGEST_LOOK)

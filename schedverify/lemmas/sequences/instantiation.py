@@ -18,16 +18,14 @@ from schedverify.formulas.language.tree import (
     VARIABLES,
     Node,
     add,
-    number,
 )
+from schedverify.lemmas.kernel.logic import ONE, ZERO
 from schedverify.lemmas.kernel.rules import Theory, Values
 from schedverify.lemmas.kernel.terms import Term, quantity, truth
 from schedverify.lemmas.sequences import known_laws, sums
 
 MAX_FACTS = 600
 MAX_WRITTEN_OUT = 40
-
-_ONE = number(1)
 
 
 class Schema(NamedTuple):
@@ -78,7 +76,7 @@ def _is_position(term: Node) -> bool:
 def _shift(term: Node, variable: Node) -> Node | None:
     """Return c if the term is the variable plus the number c."""
     if term == variable:
-        return number(0)
+        return ZERO
     others = [arg for arg in term.args if arg != variable]
     plain = term.op == "add" and len(others) == len(term.args) - 1
     return add(*others) if plain and all(arg.op == "number" for arg in others) else None
@@ -151,7 +149,7 @@ class Instances:
     def unfold(self, node: Node) -> None:
         if node.op in RANGES or node.args[-1].is_whole:
             fact = self.theory.unfold(node)
-            self.learn(fact, Node("==", (at(node, node.args[3]), _ONE)) if node.args[3:] else fact)
+            self.learn(fact, Node("==", (at(node, node.args[3]), ONE)) if node.args[3:] else fact)
 
     def widen(self) -> None:
         """Apply the rules for sums, then instantiate each general fact at the indices met."""
@@ -178,7 +176,7 @@ class Instances:
         return [*self._candidates(index, body, _upper_end(last)), *ends]
 
     def _candidates(self, variable: Node, formula: Node, *more: Hashable) -> list[Node]:
-        wanted = dict.fromkeys((role, number(0)) for role in more)
+        wanted = dict.fromkeys((role, ZERO) for role in more)
         for term, role in _roles(formula):
             if shift := _shift(term, variable):
                 wanted[role, shift] = None
@@ -208,7 +206,7 @@ class Instances:
                 self.learn(fact)
             self.facts |= dict.fromkeys(sums.exchanges(self.theory, node))
             for fact in sums.picks(self.theory, node):
-                self.learn(fact, Node("==", (fact.args[1], _ONE)))
+                self.learn(fact, Node("==", (fact.args[1], ONE)))
             if eager:
                 self._add_up(node, term)
                 self._add_up(node, -term)
@@ -226,7 +224,7 @@ class Instances:
         index, _, *ends = binder.args
         for sign in ("<=", "<")[: 1 + strict]:
             self.facts[self.theory.add_up(Node("sum", (index, term, *ends)), sign == "<")] = None
-            each = Node("all", (index, Node(sign, (number(0), term)), *ends))
+            each = Node("all", (index, Node(sign, (ZERO, term)), *ends))
             if binder.op == "sum" or truth(each) is not truth(binder):
                 self.look(each, False)
 

@@ -8,17 +8,16 @@ import functools
 from collections.abc import Iterable
 
 from schedverify.formulas.language.substitution import Formula, RuleError, at, is_index, substitute
-from schedverify.formulas.language.tree import ENTRIES, RANGES, Node, number
+from schedverify.formulas.language.tree import ENTRIES, RANGES, Node
 from schedverify.lemmas.files.lemma import BEYOND_SCALARS, Lemma
 from schedverify.lemmas.files.reading import shipped_lemma
 from schedverify.lemmas.kernel.definedness import defined
-from schedverify.lemmas.kernel.logic import TRUE, both, implies, only_if
+from schedverify.lemmas.kernel.logic import ONE, TRUE, ZERO, both, implies, only_if
 from schedverify.lemmas.kernel.rules import Theory
 from schedverify.lemmas.kernel.terms import Term, quantity
 from schedverify.lemmas.sequences import sums
 
 _I, _J = Node("integer", name="i'0"), Node("integer", name="i'1")
-_ZERO, _ONE = number(0), number(1)
 
 
 def _law(theory: Theory, name: str, binder: Node, x: Formula, **more: Node) -> list[Node]:
@@ -79,7 +78,7 @@ def _conclusion(law: Node) -> Node:
 
 def _constant(term: Node, index: Node) -> Node | None:
     """Return the term without the index, if it is whole and the same at each."""
-    fixed = substitute(term, {index: _ZERO})
+    fixed = substitute(term, {index: ZERO})
     plain = fixed.is_whole and not any(map(is_index, fixed.free))
     return fixed if plain and quantity(term) is quantity(fixed) else None
 
@@ -103,7 +102,7 @@ def by_scalars(theory: Theory, claim: Node, facts: Iterable[Node]) -> list[Node]
 
     def scalar(node: Node) -> Node:
         if node.op in ("all", "any"):
-            return Node("==", (atom(only_if(node, _ONE)), _ONE))
+            return Node("==", (atom(only_if(node, ONE)), ONE))
         if node.op in (*ENTRIES, *RANGES) and node.ops & BEYOND_SCALARS:
             return atom(node)
         return node._replace(args=tuple(map(scalar, node.args)))

@@ -4,7 +4,7 @@ import contextlib
 import functools
 import itertools
 import time
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -15,7 +15,16 @@ from schedverify.formulas.values.evaluation import UndefinedError, entry_name, h
 from schedverify.lemmas.clock import Clock
 from schedverify.lemmas.files.lemma import Lemma
 from schedverify.lemmas.kernel.definedness import defined
-from schedverify.lemmas.kernel.logic import TRUE, between, both, either, implies, negation
+from schedverify.lemmas.kernel.logic import (
+    ONE,
+    TRUE,
+    ZERO,
+    between,
+    both,
+    either,
+    implies,
+    negation,
+)
 from schedverify.lemmas.kernel.queries import Mode, Query
 from schedverify.lemmas.kernel.terms import FALSE, Term, quantity, truth
 from schedverify.lemmas.scalars import witnesses
@@ -26,10 +35,8 @@ MAX_PARTS = 200_000
 _LARGEST = 200  # size
 _WORK = 2_000_000
 _OVERRUN = 2.5  # A query that is under way may pass the end of a look by this factor.
-_ZERO = number(0)
 
 Model = dict[str, Number | Root]
-_Given = dict[Node, Node]
 
 
 class Finding(NamedTuple):
@@ -58,22 +65,16 @@ def scan(
 
     The search goes past the size `enough` only while that is cheap, and never past `top`.
     """
-    given = dict(lemma.example)
-    found = _scan(lemma, questions, seconds, top if given else enough, top, given)
-    if given and not found.witness:  # The author's values leave out other points.
-        return _scan(lemma, questions, seconds, enough, top, {})
+    found = _scan(lemma, questions, seconds, top if lemma.example else enough, top)
+    if lemma.example and not found.witness:  # The author's values leave out other points.
+        return _scan(replace(lemma, example=()), questions, seconds, enough, top)
     return found
 
 
 def _scan(
-    lemma: Lemma,
-    questions: Sequence[Question],
-    seconds: float,
-    enough: int,
-    top: int,
-    given: _Given,
+    lemma: Lemma, questions: Sequence[Question], seconds: float, enough: int, top: int
 ) -> Finding:
-    deadline = time.process_time() + seconds
+    deadline, given = time.process_time() + seconds, dict(lemma.example)
     premise = both(lemma.premise, *(Node("==", pair) for pair in given.items()))
     lemma = replace(lemma, premise=premise)
     statements = {
@@ -109,7 +110,8 @@ def _scan(
                         answer = "sat" if question in check(lemma, point, strict=True) else "unsat"
                 complete &= answer == "unsat"
         best = Finding(size if complete else best.size, complete=complete)
-        if not (variables or held) or (size >= enough and time.process_time() > seconds / 10):
+        is_costly = time.process_time() > deadline - 0.9 * seconds
+        if not (variables or held) or (size >= enough and is_costly):
             break
     return best
 
@@ -154,7 +156,7 @@ def with_positive_values(lemma: Lemma, size: int, example: Witness) -> Witness:
     writer = _Writer(size, {x: number(value) for x, value in kept.items()})
     premise = both(lemma.premise, *(Node("==", pair) for pair in writer.values.items()))
     statements = [writer.write(both(premise, defined(premise)), {}), *writer.limits]
-    wishes = [either(*(Node("<", (_ZERO, x)) for x in group)) for group in writer.unknowns.values()]
+    wishes = [either(*(Node("<", (ZERO, x)) for x in group)) for group in writer.unknowns.values()]
     answer, model = solve([*statements, *wishes], quick=True)
     met = wishes if answer == "sat" else []
     for wish in wishes if answer == "unsat" else ():
@@ -208,18 +210,18 @@ class _Writer:
             return both(*itertools.starmap(implies, cases))
         if node.op == "any":
             return either(*itertools.starmap(both, cases))
-        join, neutral = (add, _ZERO) if node.op == "sum" else (multiply, number(1))
+        join, neutral = (add, ZERO) if node.op == "sum" else (multiply, ONE)
         return join(*(x if known else Node("if", (inside, x, neutral)) for inside, x in cases))
 
 
 def solve(
-    statements: Iterable[Node], more: Mapping[str, Node] | None = None, quick: bool = False
+    statements: list[Node], more: Mapping[str, Node] | None = None, quick: bool = False
 ) -> tuple[str, Model]:
     """Return Z3's answer, and with `sat` the values of the variables and entries in the query.
 
     So it does for each quantity in `more` of whose parts the query speaks.
     """
-    answer, query, solver = ask(list(statements), quick)
+    answer, query, solver = ask(statements, quick)
     return answer, _read(query, solver.model(), more or {}) if answer == "sat" else {}
 
 
@@ -240,7 +242,7 @@ def ask(statements: list[Node], quick: bool = False) -> tuple[str, Any, Any]:
 def _read(query: Query, model: Any, more: Mapping[str, Node]) -> Model:
     @functools.cache
     def value(term: Term) -> Number | Root:
-        return witnesses.read_number(model.eval(query.formula(term), model_completion=True))
+        return witnesses.read_number(query.value(term, model))
 
     parts, rows = list(query.terms), []
     seen = set(parts)

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from schedverify.formulas.language.substitution import Formula, RuleError, at, new_index, substitute
-from schedverify.formulas.language.tree import BINDERS, COMPARISONS, Node, number
+from schedverify.formulas.language.tree import BINDERS, COMPARISONS, Node
 from schedverify.lemmas.files.lemma import Citation, Lemma, ProofStep, Usage, Variable
-from schedverify.lemmas.kernel.logic import TRUE, between, both, implies
+from schedverify.lemmas.kernel.logic import TRUE, ZERO, between, both, implies
 from schedverify.lemmas.kernel.queries import Effort
 from schedverify.lemmas.kernel.rules import Theory, Values
 from schedverify.lemmas.sequences.instantiation import Choices, Schema
@@ -17,14 +17,13 @@ from schedverify.lemmas.sequences.tactic import Cited, StuckError, Tactic
 
 _WORK = (150_000, 1_500_000, 15_000_000)
 _EAGERNESS = (False, True)
-_ZERO, _ONE = number(0), number(1)
 _X, _Y = Node("real", name="x'"), Node("real", name="y'")
 _PRODUCT_LAW = both(
     *(
-        implies(both(Node(x, (_ZERO, _X)), Node(y, (_ZERO, _Y))), Node(x, (_ZERO, _X * _Y)))
+        implies(both(Node(x, (ZERO, _X)), Node(y, (ZERO, _Y))), Node(x, (ZERO, _X * _Y)))
         for x, y in (("<=", "<="), ("<", "<"))
     ),
-    implies(Node("==", (_ZERO, _X)), Node("==", (_ZERO, _X * _Y))),
+    implies(Node("==", (ZERO, _X)), Node("==", (ZERO, _X * _Y))),
 )
 
 
@@ -177,8 +176,7 @@ class _Follower:
                     found += [x for part in goal.conjuncts() for x in tactic.solve((*given,), part)]
                 tactic.conclude(target, found)
             except StuckError as stuck:
-                other = None if goal is claim else goal
-                raise StepError(step, cause, stuck.statements, other) from None
+                raise StepError(step, cause, stuck.args, None if goal is claim else goal) from None
 
         self._persist(step, attempt)
         if step.induction:

@@ -4,11 +4,9 @@ from typing import NamedTuple
 
 from schedverify.formulas.language.substitution import at, new_index
 from schedverify.formulas.language.tree import BINDERS, Node, multiply, number
-from schedverify.lemmas.kernel.logic import FALSE, TRUE, negation, only_if
+from schedverify.lemmas.kernel.logic import FALSE, ONE, TRUE, negation, only_if
 from schedverify.lemmas.kernel.rules import Theory
 from schedverify.lemmas.kernel.terms import Term, quantity
-
-_ONE = number(1)
 
 
 class Part(NamedTuple):
@@ -25,7 +23,7 @@ class Part(NamedTuple):
 def parts(node: Node) -> list[Part]:
     """Write a quantity as a linear combination of sums. Of a product of sums, the last is kept."""
     if node.op == "sum":
-        return [Part(_ONE, node)]
+        return [Part(ONE, node)]
     found: list[Part] = []
     if node.op == "add":
         found = [part for arg in node.args for part in parts(arg)]

@@ -12,9 +12,8 @@ from schedverify.formulas.language.tree import (
     Node,
     add,
     multiply,
-    number,
 )
-from schedverify.lemmas.kernel.logic import between, both, implies, negation, only_if
+from schedverify.lemmas.kernel.logic import ONE, ZERO, between, both, implies, negation, only_if
 from schedverify.lemmas.kernel.queries import Effort, Mode, Query
 from schedverify.lemmas.kernel.terms import quantity
 from schedverify.lemmas.sequences import known_laws, sums
@@ -23,16 +22,12 @@ from schedverify.lemmas.sequences.instantiation import Choices, Instances, Schem
 ROUNDS = 3
 MAX_SCALAR_FACTS = 40
 
-_ZERO, _ONE = number(0), number(1)
 
 Context = tuple[Node, ...]
 
 
-@dataclass(eq=False)
 class StuckError(Exception):
-    """A claim was not derived. `statements` are those of the query that could not be refuted."""
-
-    statements: Sequence[Node]
+    """A claim was not derived. Its `args` are the statements that Z3 could not refute, if any."""
 
 
 @dataclass
@@ -66,7 +61,7 @@ class Tactic:
 
     def conclude(self, claim: Node, facts: Sequence[Node]) -> None:
         if not self.choices.theory.knows(claim) and not self._ask(claim, facts):
-            raise StuckError([*facts, negation(claim)])
+            raise StuckError(*facts, negation(claim))
 
     def _ask(self, claim: Node, facts: Sequence[Node]) -> bool:
         """Most steps cite the products that they need, and then Z3 is far quicker without more."""
@@ -104,13 +99,13 @@ class Tactic:
             related = self.cited.has_sums() or "sum" in both(*context).ops
             ways.insert(related, self._termwise)
             ways += [self._rewritten] * (self.eager and not self.rewriting)
-        failures = []
+        doubt: Context = ()
         for way in ways:
             try:
                 return way(context, goal)
             except StuckError as failure:
-                failures.append(failure)
-        raise next(failure for failure in failures if failure.statements)
+                doubt += failure.args
+        raise StuckError(*doubt)
 
     def _directly(self, context: Context, goal: Node) -> list[Node]:
         """Ask Z3, with ever more instances of the cited facts."""
@@ -133,7 +128,7 @@ class Tactic:
             if self.scalars and asked < 0 and self._by_scalars(claim, list(instances.facts)):
                 return [claim]
             asked = len(instances.facts)
-        raise StuckError([*instances.facts, negation(claim)])
+        raise StuckError(*instances.facts, negation(claim))
 
     def _by_scalars(self, claim: Node, instances: list[Node]) -> bool:
         """Try with the cited facts alone, and then with their instances if those are few."""
@@ -155,24 +150,21 @@ class Tactic:
                         return [claim]
         finally:
             self.rewriting = False
-        raise StuckError([])
+        raise StuckError
 
     def _termwise(self, context: Context, goal: Node) -> list[Node]:
         """Bring both sides under one sum, and compare them term by term."""
         theory = self.choices.theory
-        failures = [StuckError([])]
         for total, rest, laws in self._mergers(goal.slack):
             index, term, *ends = total.args
             for sign in ("<", "<=") if goal.op == "<" else (goal.op,):
-                each = Node("all", (index, Node(sign, (_ZERO, term)), *ends))
-                try:
+                each = Node("all", (index, Node(sign, (ZERO, term)), *ends))
+                with contextlib.suppress(StuckError):
                     facts = [*laws, *self.solve(context, each), theory.add_up(total, sign == "<")]
                     if sign == "==":
                         facts += self._both_ways(each, total)
                     return facts + self._finish(context, goal, total, sign, rest, facts)
-                except StuckError as failure:
-                    failures.append(failure)
-        raise failures[min(1, len(failures) - 1)]
+        raise StuckError
 
     def _both_ways(self, each: Node, total: Node) -> list[Node]:
         """Terms that are all 0 are all >= 0 and all <= 0."""
@@ -180,7 +172,7 @@ class Tactic:
         index, term, *ends = total.args
         facts = []
         for signed in (term, -term):
-            bound = Node("all", (index, Node("<=", (_ZERO, signed)), *ends))
+            bound = Node("all", (index, Node("<=", (ZERO, signed)), *ends))
             position, chosen = self.choices.of(bound)
             facts += [chosen, theory.specialise(each, position)]
             facts.append(theory.add_up(Node("sum", (index, signed, *ends))))
@@ -190,19 +182,17 @@ class Tactic:
         self, context: Context, goal: Node, total: Node, sign: str, rest: Node, facts: list[Node]
     ) -> list[Node]:
         """Pass from the sign of the merged sum to the goal."""
-        if quantity(rest) is quantity(_ZERO) and sign == goal.op != "<":
+        if quantity(rest) is quantity(ZERO) and sign == goal.op != "<":
             return []
-        known = Node(sign, (_ZERO, total))
+        known = Node(sign, (ZERO, total))
         if sign == "<":
             known = implies(Node("<=", total.args[2:]), known)
         exchanged = [fact for fact in facts if fact.op == "==" and fact.args[0].op == "sum"]
-        try:
+        with contextlib.suppress(StuckError):
             return self._directly((*context, *exchanged, known), goal)
-        except StuckError:
-            if goal.op != "<" and "sum" in rest.ops and len(sums.parts(rest)) < _count(goal):
-                with contextlib.suppress(StuckError):
-                    return self.solve(context, Node(goal.op, (_ZERO, rest)))
-            raise
+        if goal.op != "<" and "sum" in rest.ops and len(sums.parts(rest)) < _count(goal):
+            return self.solve(context, Node(goal.op, (ZERO, rest)))
+        raise StuckError
 
     def _mergers(self, difference: Node) -> Iterator[tuple[Node, Node, list[Node]]]:
         """Yield ways to write a quantity as one sum plus a rest, with the exchanges they need."""
@@ -224,15 +214,14 @@ class Tactic:
         for total, rest, laws in sorted(ways, key=lambda way: "sum" in way[1].ops):
             _, term, *ends = total.args
             for share in _shares(rest, total):
-                yield Node("sum", (index, term + share, *ends)), _ONE, laws
+                yield Node("sum", (index, term + share, *ends)), ONE, laws
             yield total, rest, laws
 
     def _exchanged(self, total: Node, key: object) -> list[Node]:
         """Return exchanges that bring the range `key` to the outside of all of a sum."""
-        doubles = [sums.nested(total, part) for part in sums.parts(total.args[1])]
-        if not all(double and sums.span(double.args[1]) == key for double in doubles):
-            return []
-        return [self.choices.theory.exchange(double) for double in doubles if double]
+        doubles = (sums.nested(total, part) for part in sums.parts(total.args[1]))
+        fits = all(double and sums.span(double.args[1]) == key for double in doubles)
+        return sums.exchanges(self.choices.theory, total) if fits else []
 
 
 def _count(comparison: Node) -> int:
@@ -242,12 +231,12 @@ def _count(comparison: Node) -> int:
 def _shares(rest: Node, total: Node) -> Iterator[Node]:
     """Yield terms whose sum over the range may be `rest`: an equal share, or all at one place."""
     index, _, first, last = total.args
-    if quantity(rest) is quantity(_ZERO):
+    if quantity(rest) is quantity(ZERO):
         return
-    if first == _ONE and last.op == "integer":
+    if first == ONE and last.op == "integer":
         for part in (rest, add(*(p.factor for p in sums.parts(rest) if not p.total))):
             share = _divided(part, last)
-            if quantity(share) is not quantity(_ZERO):
+            if quantity(share) is not quantity(ZERO):
                 yield share
                 break
     entries = [node for node in rest.walk(inside=False) if node.op in ENTRIES]
@@ -258,14 +247,14 @@ def _shares(rest: Node, total: Node) -> Iterator[Node]:
 
 def _divided(node: Node, count: Node) -> Node:
     """Return the quotient if the quantity is evidently a multiple of `count`, or else 0."""
-    quotient = substitute(node, {count: _ONE})
+    quotient = substitute(node, {count: ONE})
     if quantity(count * quotient) is quantity(node):
         return quotient
     if node.op == "add":
         return add(*(_divided(arg, count) for arg in node.args))
     if node.op == "mul":
         for k, arg in enumerate(node.args):
-            share = _ONE if arg == count else _divided(arg, count)
-            if share != _ZERO:
+            share = ONE if arg == count else _divided(arg, count)
+            if share != ZERO:
                 return multiply(*node.args[:k], share, *node.args[k + 1 :])
-    return _ZERO
+    return ZERO
