@@ -38,18 +38,19 @@ def no_order_is_cheaper(instance: WeightedCompletion, ties: Ties) -> Iterator[Co
 
 
 def smith_list_run(run: AnyRun, other: Schedule) -> Description:
-    """Number the jobs in the order in which the run placed them."""
-    jobs, theirs = [piece.task for piece in run.schedule.pieces], sorted(other.pieces)
+    """Number the jobs by their starts, and at equal starts as the run placed them."""
+    pieces = sorted(run.schedule.pieces, key=lambda piece: piece.start)
+    jobs, theirs = [piece.task for piece in pieces], sorted(other.pieces)
     described = {
         "n": len(jobs),
         "m": run.instance.machines,
         "p": [run.instance.sizes[job] for job in jobs],
-        "A": [1 + (piece.machine or 0) for piece in run.schedule.pieces],
+        "A": [1 + (piece.machine or 0) for piece in pieces],
         "B": [1 + (theirs[job].machine or 0) for job in jobs],
-        "C": [piece.end for piece in run.schedule.pieces],
+        "C": [piece.end for piece in pieces],
         "D": [theirs[job].end for job in jobs],
     }
-    weights = [run.instance.weights[piece.task][0] for piece in run.schedule.pieces]
+    weights = [run.instance.weights[job][0] for job in jobs]
     rates = [divide(w, p) if p else None for w, p in zip(weights, described["p"], strict=True)]
     highest = max(filter(None, rates), default=0)
     return {**described, "w": weights, "rate": [highest if x is None else x for x in rates]}
