@@ -1,27 +1,21 @@
 """Reading a claimed ratio such as 4/3, 1.21, (1+sqrt(2))/2 or 4/3 - 1/(3(m-1))."""
 
-import ast
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from fractions import Fraction
-from operator import add, mul, sub
 from typing import NamedTuple
 
 from schedverify.errors import InputError, LimitError, NotApplicableError
 from schedverify.exact.numbers import Number, brief, read_number, simplest
 from schedverify.exact.surds import Exact, Surd, quotient, sqrt
+from schedverify.formulas.language.expansion import expand
 from schedverify.formulas.language.substitution import substitute
-from schedverify.formulas.language.tree import Node
+from schedverify.formulas.language.syntax import parse
+from schedverify.formulas.language.tree import Node, number
 
 MAX_RATIO_LENGTH = 500
 
-_OPERATORS: dict[type, Callable[[Exact, Exact], Exact]] = {
-    ast.Add: add,
-    ast.Sub: sub,
-    ast.Mult: mul,
-    ast.Div: quotient,
-}
 # Where a paper leaves out the *: in 3m, 3(m-1), 2sqrt(2), m(m+1) and (m-1)(m-2).
 _PRODUCT = re.compile(r"(?:(?<=[\d)])|(?<=\b[mn])|(?<=\d[mn]))\s*(?=\(|[mn]\b|sqrt\b|ln\b)")
 # Papers mean 1/(3m) by 1/3m, and programs mean m/3.
@@ -77,23 +71,22 @@ def evaluate(
         raise InputError(f"{what} may have at most {MAX_RATIO_LENGTH} characters")
     text = as_formula(value, what)
     sizes = {name: size for name, size in (("m", machines), ("n", tasks)) if size is not None}
+    where = f"cannot read {what} {brief(value)}"
+    formula = parse_ratio(text, {name: Node("integer", name=name) for name in sizes}, where)
+    formula = substitute(formula, {size: number(sizes[size.name]) for size in formula.free})
+    no_value = NotApplicableError if mentions_n(text) else InputError
     try:
-        return Value(_arithmetic(text, sizes, what))
-    except InputError:
-        raise
+        return Value(_arithmetic(formula))
     except ZeroDivisionError:
-        error = NotApplicableError if mentions_n(text) else InputError
-        raise error(f"{what} {brief(value)} divides by zero") from None
-    except (ArithmeticError, SyntaxError, ValueError, RecursionError, MemoryError):
-        return _as_in_a_lemma(text, sizes, f"cannot read {what} {brief(value)}")
+        raise no_value(f"{what} {brief(value)} divides by zero") from None
+    except ArithmeticError:
+        return _as_in_a_lemma(formula, sizes, where, no_value)
 
 
 def parse_ratio(text: str, names: Mapping[str, Node], where: str) -> Node:
     """Read a formula as a lemma file's, with what stands for each name in it."""
-    from schedverify.formulas.language import expansion, syntax
-
     try:
-        return expansion.expand(syntax.parse(text, where), names, {}, where, False)
+        return expand(parse(text, where), names, {}, where, False)
     except InputError as error:
         raise InputError(
             f"{error}; write it like 4/3, 1.21, (1+sqrt(2))/2 "
@@ -101,60 +94,53 @@ def parse_ratio(text: str, names: Mapping[str, Node], where: str) -> Node:
         ) from None
 
 
-def _as_in_a_lemma(text: str, sizes: Mapping[str, int], where: str) -> Value:
-    """Read what goes beyond arithmetic and one square root, such as floor(m/2) or e/(e-1)."""
+def _as_in_a_lemma(
+    formula: Node, sizes: Mapping[str, int], where: str, kind: type[Exception]
+) -> Value:
+    """Work out what goes beyond arithmetic and one square root, such as floor(m/2) or e/(e-1)."""
     from schedverify.formulas.analysis.closed_forms import close
     from schedverify.formulas.values import evaluation, reals
 
-    formula = parse_ratio(text, {name: Node("integer", name=name) for name in sizes}, where)
-    formula = substitute(formula, {v: Node("number", value=sizes[v.name]) for v in formula.free})
     try:
-        number = evaluation.value(close(formula), {})
+        real = evaluation.value(close(formula), {})
     except evaluation.UndefinedError as error:
         place = ", ".join(f"{name} = {x}" for name, x in sizes.items())
-        kind = NotApplicableError if mentions_n(text) else InputError
         raise kind(f"{where}: the formula has no value{place and ' at '}{place}: {error}") from None
     except LimitError as error:
         raise InputError(f"{where}: {error}") from None
-    if not isinstance(number, reals.Irrational):
-        return Value(simplest(number))
-    low, high = reals.enclosure(number, _BITS)
+    if not isinstance(real, reals.Irrational):
+        return Value(simplest(real))
+    low, high = reals.enclosure(real, _BITS)
     above = Fraction(math.ceil(high * _DIGITS), _DIGITS)
     # A rational in disguise, such as the cube root of 8, must be itself and not a neighbour.
     simple = high.limit_denominator(_SIMPLE_DENOMINATOR)
-    if low <= simple <= high and number == simple:
+    if low <= simple <= high and real == simple:
         return Value(simplest(simple))
     return Value(above, above - low)
 
 
 def _unrounded(value: object, what: str) -> Number:
     """Refuse a float such as 4/3 - 1/6, which is a little less than 7/6 and so another claim."""
-    number = read_number(value, what)
+    exact = read_number(value, what)
     if isinstance(value, float):
-        simple = Fraction(number).limit_denominator(_SIMPLE_DENOMINATOR)
-        if simple != number and abs(simple - number) <= _ROUNDING * abs(simple):
+        simple = Fraction(exact).limit_denominator(_SIMPLE_DENOMINATOR)
+        if simple != exact and abs(simple - exact) <= _ROUNDING * abs(simple):
             raise InputError(
                 f'{what} {value!r} is a float that misses {simple} by rounding; write "{simple}"'
             )
-    return number
+    return exact
 
 
-def _arithmetic(text: str, sizes: Mapping[str, int], what: str) -> Exact:
-    def value_of(node: ast.expr) -> Exact:
-        match node:
-            case ast.Constant():
-                return read_number(ast.get_source_segment(text, node), what)
-            case ast.Name(id=name) if name in sizes:
-                return sizes[name]
-            case ast.UnaryOp(op=ast.USub(), operand=operand):
-                return -value_of(operand)
-            case ast.BinOp(left=left, op=operator, right=right) if type(operator) in _OPERATORS:
-                return _OPERATORS[type(operator)](value_of(left), value_of(right))
-            case ast.Call(func=ast.Name(id="sqrt"), args=[argument], keywords=[]):
-                radicand = value_of(argument)
-                if isinstance(radicand, Surd) or radicand < 0:
-                    raise ArithmeticError
-                return sqrt(radicand)
-        raise SyntaxError
-
-    return value_of(ast.parse(text, mode="eval").body)
+def _arithmetic(node: Node) -> Exact:
+    """Return the value of arithmetic with one square root, or else raise `ArithmeticError`."""
+    if node.op == "number":
+        return node.value
+    if node.op in ("add", "mul"):
+        return (sum if node.op == "add" else math.prod)(map(_arithmetic, node.args))
+    if node.op == "pow":
+        base, exponent = map(_arithmetic, node.args)
+        if exponent == -1:
+            return quotient(1, base)
+        if exponent == Fraction(1, 2) and not isinstance(base, Surd) and base >= 0:
+            return sqrt(base)
+    raise ArithmeticError

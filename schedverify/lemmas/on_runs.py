@@ -237,7 +237,7 @@ class _Writer:
         if op in _JOINED:
             return "(" + f" {_JOINED[op]} ".join(args or [str(op == "and")]) + ")"
         if whole_exponent(node) == 2:
-            return f"square({args[0]})"
+            return f"product([{args[0]}] * 2)"
         return f"{op}_of({', '.join(args)})"
 
 
@@ -255,9 +255,4 @@ def _span(first: Number, last: Number) -> range:
 
 
 _HELPERS: dict[str, object] = {f"{op}_of": function for op, function in FUNCTIONS.items()}
-_HELPERS |= {
-    "keep": functools.cache,
-    "span": _span,
-    "product": math.prod,
-    "square": lambda x: x * x,
-}
+_HELPERS |= {"keep": functools.cache, "span": _span, "product": math.prod}

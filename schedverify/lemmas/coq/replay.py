@@ -135,9 +135,8 @@ class Replay:
 
 def _as_all(node: Node) -> Node:
     """An `any` is false where the `all` of its negation is true."""
-    if node.op != "any":
-        return node
-    return Node("all", (node.args[0], logic.negation(node.args[1]), *node.args[2:]))
+    index, body, *ends = node.args
+    return Node("all", (index, logic.negation(body), *ends)) if node.op == "any" else node
 
 
 def _meanings(

@@ -93,11 +93,10 @@ def text(node: Node, highest: int = 99) -> str:
 
 def symbols(lemma: Lemma) -> dict[Node, int]:
     """Return the statement's variables and sequences, each with its number of indices."""
-    entries = (x for tree in (lemma.premise, lemma.goal) for x in tree.walk() if x.op in ENTRIES)
+    entries = (x for x in lemma.statement.walk() if x.op in ENTRIES)
     counts = {entry._replace(args=()): len(entry.args) for entry in entries}
-    return dict.fromkeys(lemma.variables, 0) | {
-        s: counts[s] for s in lemma.sequences if s in counts
-    }
+    sequences = {x: counts[x] for x in lemma.sequences if x in counts}
+    return dict.fromkeys(lemma.variables, 0) | sequences
 
 
 def _with_ranges(form: Node, integers: set[str], others: set[str]) -> Node:

@@ -117,21 +117,17 @@ class Encoding:
     def _fresh(self, stem: str, whole: bool) -> Node:
         return Node("integer" if whole else "real", name=f"{stem}'{next(self._numbers)}'")
 
-    def _require(self, *facts: Node) -> None:
-        self.facts.extend(list(map(self.plain, facts)))
-
     def _add_unknown(self, node: Node) -> None:
         unknown = self._fresh(node.op, node.is_whole)
         self._plain[node] = Node("<", (ZERO, unknown)) if node.op == "all" else unknown
         if node.op == "all":  # It is true, or else it fails at some position.
             position = self._fresh("index", True)
             inside = between(node.args[2], position, node.args[3])
-            self._require(either(node, both(inside, negation(at(node, position)))))
+            self.facts.append(self.plain(either(node, both(inside, negation(at(node, position))))))
         elif node.op == "if":
-            for test, result in zip(
-                (node.args[0], negation(node.args[0])), node.args[1:], strict=True
-            ):
-                self.facts.append(self.law(implies(test, Node("==", (node, result)))))
+            test, then, otherwise = node.args
+            for case, result in (test, then), (negation(test), otherwise):
+                self.facts.append(self.law(implies(case, Node("==", (node, result)))))
         else:
             for arg in node.args if node.op not in ("sum", "limit", "unsettled") else ():
                 self.plain(arg)
@@ -183,7 +179,8 @@ class Encoding:
         self.facts.extend([self.law(law) for law in laws.laws_of_last_terms(total, earlier)])
         empty = both(Node("<", (last, first)), Node("==", (total, ZERO)))
         has_ends = has_value(Node("sum", (index, ZERO, *total.args[2:4])))
-        self._require(implies(has_ends, either(empty, both(Node("<=", (first, last)), *cases))))
+        filled = both(Node("<=", (first, last)), *cases)
+        self.facts.append(self.plain(implies(has_ends, either(empty, filled))))
 
 
 @functools.cache

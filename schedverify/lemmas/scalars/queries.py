@@ -48,9 +48,8 @@ class Strategy(NamedTuple):
         if self.engine == "smt":
             simplify = z3.With("simplify", som=True, ctx=ctx)
             return z3.Then(simplify, z3.With("smt", random_seed=seed, ctx=ctx), ctx=ctx).solver()
-        if self.engine == "nlsat":
-            return z3.Tactic("qfnra-nlsat", ctx).solver()
-        return z3.With("qfnra-nlsat", shuffle_vars=True, reorder=False, seed=seed, ctx=ctx).solver()
+        order = {"shuffle_vars": True, "reorder": False} if self.engine == "shuffled" else {}
+        return z3.With("qfnra-nlsat", seed=seed, ctx=ctx, **order).solver()
 
 
 STRATEGIES = (

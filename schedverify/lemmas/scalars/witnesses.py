@@ -86,7 +86,7 @@ class _Point(dict[str, Any]):
     def __init__(self, model: Model) -> None:
         super().__init__({n: x.exact() if isinstance(x, Root) else x for n, x in model.items()})
 
-    def __missing__(self, name: str) -> int:
+    def __missing__(self, name: str) -> Any:
         return self.setdefault(name, 0)
 
 

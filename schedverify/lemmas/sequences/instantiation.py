@@ -197,7 +197,8 @@ class Instances:
             index, term, first, _ = node.args
             for last in _written_out(node):
                 self.unfold(Node(node.op, (index, term, first, last)))
-                self.facts[self.theory.unfold(_before(node))] = None
+                empty = Node(node.op, (index, term, first, first - 1))
+                self.facts[self.theory.unfold(empty)] = None
             if node.op == "product":
                 for fact in known_laws.of_product(self.theory, node) if eager else ():
                     self.learn(fact)
@@ -235,8 +236,3 @@ def _written_out(binder: Node) -> list[Node]:
     span = quantity(last - first)
     fixed = not any(product.args for product in span.args) and sum(span.weights) < MAX_WRITTEN_OUT
     return [first + k for k in range(int(sum(span.weights)) + 1)] if fixed else []
-
-
-def _before(total: Node) -> Node:
-    """Return the empty sum or product that a written-out one starts from."""
-    return Node(total.op, (*total.args[:3], total.args[2] - 1))

@@ -59,10 +59,7 @@ def rewritings(theory: Theory, total: Node) -> list[tuple[Node, Node]]:
         assert part.total
         low, high = part.total.args[2:]
         body = part.factor * at(part.total, _J)
-        for side, end, gap in (
-            (0, (low, first), _I - high),
-            (1, (high, last), low - _I),
-        ):
+        for side, end, gap in (0, (low, first), _I - high), (1, (high, last), low - _I):
             if quantity(end[0]) is quantity(end[1]) and (d := _constant(gap, _I)):
                 x = Formula((_J, _I) if side else (_I, _J), body)
                 found += [

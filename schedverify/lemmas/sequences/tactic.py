@@ -190,7 +190,8 @@ class Tactic:
         exchanged = [fact for fact in facts if fact.op == "==" and fact.args[0].op == "sum"]
         with contextlib.suppress(StuckError):
             return self._directly((*context, *exchanged, known), goal)
-        if goal.op != "<" and "sum" in rest.ops and len(sums.parts(rest)) < _count(goal):
+        is_shorter = len(sums.parts(rest)) < sum(len(sums.parts(side)) for side in goal.args)
+        if goal.op != "<" and "sum" in rest.ops and is_shorter:
             return self.solve(context, Node(goal.op, (ZERO, rest)))
         raise StuckError
 
@@ -222,10 +223,6 @@ class Tactic:
         doubles = (sums.nested(total, part) for part in sums.parts(total.args[1]))
         fits = all(double and sums.span(double.args[1]) == key for double in doubles)
         return sums.exchanges(self.choices.theory, total) if fits else []
-
-
-def _count(comparison: Node) -> int:
-    return sum(len(sums.parts(side)) for side in comparison.args)
 
 
 def _shares(rest: Node, total: Node) -> Iterator[Node]:
