@@ -144,13 +144,11 @@ class Formula:
         self._values = {declared.name(): model[declared] for declared in model.decls()}
         return True
 
-    def holds(self, literal: str) -> bool:
-        """Return a literal's value in the model."""
-        if literal.startswith("(not "):
-            return not self.holds(negation(literal))
+    def holds(self, name: str) -> bool:
+        """Return a Boolean variable's value in the model."""
         import z3
 
-        return bool(z3.is_true(self._values.get(literal)))
+        return bool(z3.is_true(self._values.get(name)))
 
     def value(self, name: str) -> Number:
         """Return a number's value in the model."""

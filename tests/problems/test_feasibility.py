@@ -1,5 +1,6 @@
 """Schedules with known costs and faults. The package and the checker must both find them."""
 
+import random
 from fractions import Fraction
 
 import pytest
@@ -9,12 +10,14 @@ from schedverify.checker.instances import read_instance
 from schedverify.checker.schedules import check_schedule
 from schedverify.core.judging import cost, infeasibilities
 from schedverify.core.schedule import Piece, Schedule
+from schedverify.problems.concurrent_shop.deadlines import ends_in_order
 from schedverify.problems.concurrent_shop.instance import ConcurrentShop
 from schedverify.problems.edge_sum.instance import EdgeSum
 from schedverify.problems.makespan.instance import Makespan
 from schedverify.problems.migration.instance import Migration, vertex_completion_times
 from schedverify.problems.precedence.instance import Precedence
 from schedverify.problems.shared.preemptive.delay_costs import DelayCost
+from schedverify.problems.shared.preemptive.steps import WholeShop
 from schedverify.problems.weighted_completion.instance import WeightedCompletion
 
 HALF = Fraction(1, 2)
@@ -248,3 +251,15 @@ def test_infeasible_schedules(fault):
 def test_only_the_first_violations_are_listed():
     assert len(infeasibilities(Makespan(1, ((1,),) * 30), timed())) == 20
     assert len(infeasibilities(LOADS, timed(*[(9, 0, 1, 0)] * 30))) == 20
+
+
+def test_a_shop_s_ends_alone_are_those_of_its_pieces():
+    rng = random.Random(0)
+    for _ in range(300):
+        jobs = range(rng.randint(1, 7))
+        times = tuple((rng.randint(0, 4), rng.randint(0, 2)) for _ in jobs)
+        shop = ConcurrentShop(2, times, tuple(rng.randint(0, 9) for _ in jobs))
+        order = rng.sample(jobs, len(jobs))
+        assert ends_in_order(WholeShop(shop), order) == shop.completion_times(
+            shop.by_priority(order)
+        )

@@ -167,3 +167,11 @@ def test_speeds_that_are_fractions_have_bounds(problem, bound):
     document = {"problem": problem, "speeds": ["2/3", "2/3"], "jobs": [{"time": 1}, {"time": 1}]}
     result = schedverify.check(document)
     assert result.cost == (result.lower_bound or result.upper_bound) == bound
+
+
+def test_johnson_s_rule_solves_a_flow_shop_of_two_machines_with_no_search():
+    rng = random.Random(0)
+    for _ in range(30):
+        jobs = [{"time": [rng.randint(1, 30), rng.randint(1, 30)]} for _ in range(7)]
+        instance = instance_from_json({"problem": "F2||Cmax", "jobs": jobs})
+        assert cost(instance, improve(instance, None, steps=0)) == optimum(instance).cost

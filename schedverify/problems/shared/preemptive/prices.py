@@ -23,6 +23,8 @@ from schedverify.problems.shared.preemptive.steps import WholeDag, WholeShop, ra
 Array: TypeAlias = Any
 _EXACT_IN_FLOATS = 2**52
 _ROUNDS = 20
+# Due dates can need long chains of covers, so a small instance starts over until the gap is narrow.
+_PASSES, _FEW, _NARROW_GAP = 4, 60, 0.02
 # A round has so many steps, but fewer where they would visit too many ends.
 _MOST_STEPS, _FEWEST_STEPS, _VISITS_A_ROUND = 65, 11, 700_000
 _TERMS_A_ROUND = 14_000  # in the new rows of each kind
@@ -143,8 +145,9 @@ class _Market:
         operations = sum(len(pool.jobs) for pool in pools)
         ends = np.floor(0.2 * self.earliest + 0.8 * self.given)[:, None]
         priced: dict[tuple[Any, ...], tuple[Row, float]] = {}
-        for done in range(_ROUNDS):
-            if self.bound >= self.upper * (1 - 1e-7):
+        has_dates = any(cost.kind in ("tardiness", "steps") for cost in self.instance.costs)
+        for done in range(_ROUNDS * (_PASSES if has_dates and operations <= _FEW else 1)):
+            if self.bound >= self.upper * (1 - (1e-7 if done < _ROUNDS else _NARROW_GAP)):
                 break
             effort = 2 if self.bound < (1 - _WIDE_GAP) * self.upper else 1
             count = min(max(effort * _TERMS_A_ROUND // (operations + 1), 4), _MOST_NEW_ROWS)
@@ -183,7 +186,7 @@ class _Market:
         best = None
         steps = min(max(effort * _VISITS_A_ROUND // size, _FEWEST_STEPS), _MOST_STEPS)
         for step in range(steps):
-            progress = (done + step / steps) / _ROUNDS
+            progress = (done % _ROUNDS + step / steps) / _ROUNDS
             rises = heights * prices[row]
             slopes = np.cumsum(np.bincount(begins, rises, size) - np.bincount(stops, rises, size))
             rewards = np.append(0, np.cumsum(slopes[:-1] * widths))
