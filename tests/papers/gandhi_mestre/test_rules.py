@@ -1,10 +1,11 @@
 """Each lemma is tripped by a deliberately broken algorithm."""
 
 from dataclasses import replace
+from pathlib import Path
 
-from schedverify import EdgeSum, Migration, check
+from schedverify import EdgeSum, Migration, Paper, Space, audit_claims, check
 from schedverify.claims.ties import Ties
-from schedverify.papers.gandhi_mestre import edge_sum, families, migration, rules
+from schedverify.papers.gandhi_mestre import edge_sum, families, migration, rules, theorems
 from schedverify.papers.gandhi_mestre.choices import earliest_starts
 from schedverify.papers.gandhi_mestre.labelling import label_vertices
 
@@ -82,3 +83,14 @@ def test_a_schedule_that_is_only_minimal(monkeypatch):
     monkeypatch.setattr(edge_sum, "strongly_minimal_slots", first_fit)
     path = EdgeSum.build([(0, 1), (3, 4), (2, 3), (1, 2)])
     assert "theorem-4" in broken_claims(path, "strongly-minimal")
+
+
+def test_the_theorem_on_the_makespan_covers_a_last_edge_away_from_the_largest_degree():
+    ends = [(3, 5), (1, 3), (1, 5), (2, 4), (1, 5), (1, 3)]
+    graph, paper = EdgeSum.build(ends, [0, 1, 5, 0, 1, 2]), Paper("p")
+    paper.each_run(
+        "t", "minimal", rules.makespan_within_two, Space.of("edge-sum", tasks=4), trials=20
+    )
+    lemma = Path(__file__).parents[3] / "proofs" / "gandhi-mestre" / "minimal-makespan.toml"
+    paper.theorem("t", lemma, describe=theorems.heaviest_first, instances=[graph])
+    assert audit_claims(paper, jobs=1).claims[0].verdict == "proved"
