@@ -13,6 +13,7 @@ from schedverify.errors import LimitError
 from schedverify.formulas.language.substitution import Formula, substitute
 from schedverify.formulas.language.tree import STATEMENTS, Node, add, number
 from schedverify.formulas.values.evaluation import UndefinedError, holds, value
+from schedverify.lemmas.kernel import logic
 from schedverify.lemmas.kernel.logic import FALSE, TRUE, both, negation
 from schedverify.lemmas.kernel.queries import Query, context, start_afresh
 from schedverify.lemmas.kernel.rules import Theory
@@ -231,8 +232,13 @@ def test_a_linear_query_leaves_no_statement_for_the_next():
 def test_a_model_evaluates_terms():
     query = Query([statement("n == 2")])
     model = query.solve(1000)[1].model()
-    for text, expected in ("n + 1", 3), ("0", 0):
-        assert model.eval(query.formula(quantity(term(text)))).as_long() == expected
+    for text, expected in ("n + 1", 3), ("0", 0), ("m", 0):
+        assert query.value(quantity(term(text)), model).as_long() == expected
+    assert (logic.ZERO.value, logic.ONE.value) == (0, 1)
+
+
+def test_a_long_statement_is_defined_with_its_sort():
+    assert all(derives(" or ".join(f"x + {k}*y >= n or x + {k}*y < n" for k in range(9))))
 
 
 def test_the_weaker_modes_forget_what_they_should():

@@ -55,9 +55,8 @@ _Shape: TypeAlias = tuple[str, tuple[Term, ...]]
 def _term(
     op: str, sort: str, args: tuple[Term, ...], name: str = "", weights: tuple[Number, ...] = ()
 ) -> Term:
-    indices = frozenset([name] if op == "apply" and name.startswith("#") else ())
-    for arg in args:
-        indices = indices | arg.indices if indices else arg.indices
+    own = [name] if op == "apply" and name.startswith("#") else []
+    indices = frozenset(own).union(*[arg.indices for arg in args])
     return Term(op, sort, args, name, weights, indices, next(_serials))
 
 
