@@ -216,10 +216,13 @@ class _Isolated(FunctionSubject):
         try:
             return super().apply(task, *arguments)
         except SubjectError as error:
-            cause = error.message.removeprefix(self.name)
-            given = [getattr(each, "instance", each) for each in arguments]
-            on = "".join(f"; on {each.to_json()}" for each in given if isinstance(each, Instance))
-            raise InputError(f"{located(self.function)}{cause}{on}") from None
+            raise self.blamed(error, *arguments) from None
+
+    def blamed(self, error: SubjectError, *arguments: object) -> Exception:
+        cause = error.message.removeprefix(f"{self.name} ")
+        given = [getattr(each, "instance", each) for each in arguments]
+        on = "".join(f"; on {each.to_json()}" for each in given if isinstance(each, Instance))
+        return InputError(f"{located(self.function)} {cause}{on}")
 
 
 def _ask(

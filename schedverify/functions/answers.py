@@ -179,8 +179,8 @@ class PlainFunction:
         """Return `task(function, *arguments)`."""
         return task(self.function, *arguments)
 
-    def blamed(self, error: SubjectError) -> SubjectError:
-        """Return a fault of the function's as it is reported."""
+    def blamed(self, error: SubjectError, *arguments: object) -> Exception:
+        """Return a fault of the function's on these arguments, as it is reported."""
         return error
 
     def __call__(self, instance: Instance, ties: Ties, speed: Number = 1, **named: object) -> Any:
@@ -199,7 +199,7 @@ class PlainFunction:
             try:
                 return _run_of(instance, found, given.speed)
             except SubjectError as error:
-                raise self.blamed(error) from None
+                raise self.blamed(error, given) from None
         run = object.__new__(_CostedRun)
         run.__dict__.update(instance=instance, details=None, facts={}, cost=cost, _answers=found)
         return run

@@ -234,7 +234,7 @@ class FunctionSubject(PlainFunction, Subject):
             try:
                 return serving.pulse.call(self.seconds, task, (self.function, *arguments))
             except SubjectError as error:
-                raise self.blamed(error) from None
+                raise error.of(self.name) from None
         try:
             request = encode((task, arguments))
         except Exception as error:
@@ -251,7 +251,7 @@ class FunctionSubject(PlainFunction, Subject):
         result: T = reply.result
         return result
 
-    def blamed(self, error: SubjectError) -> SubjectError:
+    def blamed(self, error: SubjectError, *arguments: object) -> Exception:
         """Return a fault with the function's name."""
         return error.of(self.name)
 

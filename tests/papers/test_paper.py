@@ -132,8 +132,9 @@ def test_a_mistake_is_bad_input_with_its_line(cli, write, declared, cause):
     assert cause in done.json["error"]
 
 
-def test_a_crash_refutes_nothing_in_a_hunt_either(cli, write):
-    write("PAPER.guarantee('t', lambda p: 1 // 0, 2, TWO)")
+@pytest.mark.parametrize("answer", ["1 // 0", "{'order': [0] * len(p)}"])
+def test_a_crash_or_a_malformed_answer_refutes_nothing_in_a_hunt_either(cli, write, answer):
+    write(f"PAPER.guarantee('t', lambda p: {answer}, 2, TWO)")
     assert cli("hunt", "--claim", "paper.py:t", "--trials", 20).code == 2
 
 
