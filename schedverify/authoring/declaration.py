@@ -13,6 +13,7 @@ from schedverify.claims import controls
 from schedverify.claims.algorithm import Algorithm, Conditions
 from schedverify.claims.checks import Check, Comparison, Control, Guarantee, Property, Rule
 from schedverify.claims.claim import Claim, Evidence, Verdict
+from schedverify.core.blame import parameters_of
 from schedverify.core.catalogue import find_problem
 from schedverify.core.instance import Instance
 from schedverify.core.ratio_claim import RatioClaim
@@ -20,7 +21,7 @@ from schedverify.core.space import Space
 from schedverify.errors import InputError
 from schedverify.exact.numbers import read_count
 from schedverify.functions import statements
-from schedverify.functions.binder import OF_THE_RUN, call, takes
+from schedverify.functions.binder import OF_THE_RUN, call
 from schedverify.functions.settings import Settings
 from schedverify.functions.statements import admits
 from schedverify.search.sweeps import Point, points
@@ -205,8 +206,7 @@ class Declaration:
             bound = self.rival(given, (space.problem for space in self.spaces))
             return controls.changing(f"the bound {name}", against=bound)
         algorithms = tuple(claims.algorithms_in(self.checks))
-        is_of_runs = callable(given) and any(takes(given, word) for word in OF_THE_RUN)
-        if is_of_runs or not (is_gap or algorithms):
+        if not (is_gap or algorithms) or (callable(given) and self._needs_a_run(given, algorithms)):
             compare = self.statement(given)
             false = Rule(algorithms, compare) if algorithms else Property(compare)
             return controls.instead(first_line(given) or f"the statement {name}", false)
@@ -215,6 +215,13 @@ class Declaration:
             return controls.changing(f"the algorithm {name}", algorithms=others)
         claimed = self.ratio(given)
         return controls.smaller_ratio(f"the ratio {given}", lambda one: claimed.on(one).ratio)
+
+    def _needs_a_run(self, function: Function, algorithms: Sequence[Algorithm]) -> bool:
+        """Tell a statement from an algorithm. A field or a setting may be called `cost` too."""
+        tables = filter(None, (find_problem(one.problem).table for one in algorithms))
+        fields = {name for table in tables for name in (*table.jobs, *table.shared)}
+        of_the_run = OF_THE_RUN.keys() - fields - self.settings.conditions.settings.keys()
+        return not of_the_run.isdisjoint(parameters_of(function).required)
 
     def _evidence(self) -> Iterator[Evidence]:
         """Yield the lemmas, the examples, the searches from the shortest, and what is cited."""

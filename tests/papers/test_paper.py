@@ -426,6 +426,22 @@ def test_a_false_statement_about_runs_is_a_control():
     assert verdicts(paper) == ["verified", "unknown"]
 
 
+def test_an_algorithm_is_a_control_though_a_field_or_a_default_is_named_like_a_part_of_a_run():
+    def waits(instance, order):
+        return sum(instance.cost[job] * (instance.n - at) for at, job in enumerate(order))
+
+    def cheapest(cost):
+        return sorted(range(len(cost)), key=cost.__getitem__)
+
+    def dearest(cost, ends=0):
+        return cheapest(cost)[::-1]
+
+    space = Space.of(Problem("tolls", jobs=["cost"], solution="order", cost=waits), tasks=3)
+    paper = Paper("p")
+    paper.guarantee("a", cheapest, 1, space, control=dearest, trials=9)
+    assert verdicts(paper) == ["verified"]
+
+
 def test_an_enumeration_of_one_problem_does_not_verify_another():
     paper, other = Paper("p"), Space.of("Q2||Cmax", tasks=4)
     paper.guarantee(
