@@ -92,6 +92,7 @@ def problem(**parts):
         (lambda: sv.Paper("p").claim("t", samples=sv.Samples("x", 3, len)), "samples.strategy:"),
         (lambda: sv.Migration.build(3), "edges: expected a list, found 3"),
         (lambda: sv.Migration.build([[1]]), "edges[0]: expected 2 entries, found 1"),
+        (lambda: sv.check(JOBS, schedule=[0, 1, 1], ties="01"), "ties: expected a list of whole"),
         (lambda: sv.check(JOBS, "lpt", settings={1: 1}), "a key of settings: expected text"),
         (lambda: sv.hunt("lpt", SPACE, trials=3, progress=3), "progress: expected a function"),
         (lambda: sv.worst("lpt", SPACE, seconds="x"), "seconds: expected a number, found 'x'"),

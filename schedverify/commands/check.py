@@ -90,7 +90,7 @@ def check(
         ratios = [] if claim is None or rival else [("ratio", claim.on(instance))]
         if (online or non_clairvoyant) and not (subject and subject.name):
             raise InputError("one schedule cannot show what was known; name the algorithm")
-        if subject and not subject.name and (ties or shared.left):
+        if subject and not subject.name and (as_ties(ties).given or shared.left):
             raise InputError("a schedule takes no parameters and no tie-breaks")
         ours, witnesses = None, dict[str, Document]()
         if subject or shared.left or ties is not None or speed is not None:
