@@ -329,6 +329,8 @@ TASK_GRAPH = {"problem": "P2|prec|Cmax"}
             "the weights are for 'mill', 'lathe'",
         ),
         ("job,op,machine,time,release\na,1,M1,1,\na,2,M2,3,5\n", {}, "a later operation"),
+        ("job,op,machine,time,release\na,2,M2,3,5\na,1,M1,1,\n", {}, "a later operation"),
+        ("from,to,weight (min),release (h)\na,b,30,1\n", {"problem": "migration"}, "units"),
         ("digraph { a [wcet=3]; b [wcet=5]; a -> b }", TASK_GRAPH, "--ignore-column wcet"),
         ("digraph { a -> b [data=4] }", TASK_GRAPH, "delays"),
         ("digraph { a -> b [dir=back] }", TASK_GRAPH, "dir=back"),

@@ -10,6 +10,7 @@ from schedverify.formats.jobs import OWN, Jobs
 from schedverify.formats.source import Row, counted, is_whole, listed
 from schedverify.formats.tables.columns import Role, counts_up, machine_number
 from schedverify.formats.tables.routes import (
+    in_steps,
     read_choices_by_column,
     read_numbered_steps,
     read_operations,
@@ -180,15 +181,18 @@ def _read_matrix(table: Table, jobs: Jobs, role: str, columns: list[Column]) -> 
 
 def _agreed(table: Table, records: list[Row], column: Column, names: dict[str, Any]) -> Any:
     """Return the value that a job's rows give, or None if they leave it blank."""
-    agreed, role = None, column.role.name
+    agreed = None
     for record in records:
         value = _value(table, record, column, names)
         if value is not None and agreed not in (None, value):
             raise table.error(f"{table.subject(record)} has another value above", record, column)
-        if value and record is not records[0] and agreed is None and role in ("release", "after"):
-            cause = "only a whole job can wait, not a later operation; put this in its first row"
-            raise table.error(cause, record, column)
         agreed = agreed if value is None else value
+    if agreed and records[1:] and column.role.name in ("release", "after"):
+        step = table.one("position")
+        first = in_steps(table, records, step)[0] if step else records[:1]
+        if not any(_value(table, record, column, names) for record in first):
+            cause = "only a whole job can wait, not a later operation; give the first one its value"
+            raise table.error(cause, first[0], column)
     return agreed
 
 

@@ -21,7 +21,7 @@ def read_operations(table: Table, jobs: Jobs, groups: dict[str, list[Row]]) -> N
     machine, time = table.required("machine"), table.required("time")
     step, weight = table.one("position"), table.one("weight")
     names = list(dict.fromkeys(table.texts(machine)))
-    operations = [_in_steps(table, records, step) for records in groups.values()] if step else []
+    operations = [in_steps(table, records, step) for records in groups.values()] if step else []
     has_choice = any(len(rows) > 1 for job in operations for rows in job)
     if has_choice or (step and any(map(_BETWEEN_CHOICES.search, names))):
         _read_choices_by_row(table, jobs, operations)
@@ -68,7 +68,7 @@ def read_choices_by_column(
     """Read a flexible job shop with a row for each operation, and a column for each machine."""
     jobs.name_machines([column.title for column in columns], "FJ")
     step = table.required("position")
-    operations = [_in_steps(table, records, step) for records in groups.values()]
+    operations = [in_steps(table, records, step) for records in groups.values()]
     for first, *others in chain.from_iterable(operations):
         if others:
             raise table.error(f"{table.subject(first)} has this operation twice", others[0], step)
@@ -181,7 +181,7 @@ def _stops(text: str, known: Sequence[str]) -> list[str]:
     return parts
 
 
-def _in_steps(table: Table, records: list[Row], step: Column) -> list[list[Row]]:
+def in_steps(table: Table, records: list[Row], step: Column) -> list[list[Row]]:
     """Group a job's rows by operation, in the order of their numbers, or else as listed."""
     labels = [step_of(table.text(record, step)) for record in records]
     numbered = isinstance(labels[0], int)

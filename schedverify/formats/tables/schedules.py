@@ -93,7 +93,9 @@ def _settle_columns(table: Table, outline: Outline) -> None:
 def _pass_over(table: Table, outline: Outline, column: Column) -> None:
     """A cost or a load beside a schedule cannot change it, but a start, an end or a rank would."""
     words, has_numbers = words_of(column.title), table.holds_numbers(column)
-    is_result = is_measure(column.title) or any(map(_RESULT.fullmatch, words))
+    is_result = is_measure(column.title)
+    if any(map(_RESULT.fullmatch, words)):  # A wait or a flow time alone gives the jobs' order.
+        is_result = bool(table.roles & {"start", "position"})
     may_place = any(map(_PLACING.fullmatch, words)) or (has_numbers and not is_result)
     if "start" not in table.roles:
         lacking = "'start', 'machine' or 'position'"

@@ -285,8 +285,8 @@ def settle_unit(source: Source, tables: Sequence[Table]) -> None:
         for table in tables:
             table.in_seconds = True
     else:
-        for column in (c for table in tables for c in table.columns if c.role.name in _TIMED):
-            other = _OTHER_UNITS.search(column.title)
+        for column in (column for table in tables for column in table.columns):
+            other = column.role.name in _TIMED and _OTHER_UNITS.search(column.title)
             unit = column.role.unit or (other[1].lower() if other else "")
             units[UNIT_NAMES.get(unit, unit)] = f"the column {column}"
     units.pop("", None)
