@@ -13,7 +13,7 @@ PROBLEMS = [
     *("P||Cmax", "P||Cmin", "P||sum L^2", "P|ready|Cmin", "P|p=1|Cmax", "P|r,q|Cmax", "Q||Cmax"),
     *("P|prec|sum wC", "P|r,pmtn|sum F", "1|r|Lmax", "1|deadline|sum wC", "R||sum wC", "P|M|Cmax"),
     *("P|slots|Cmax", "Q|r,pmtn|Cmax", "F||Cmax", "F|prmu,r|sum C", "O|r|Cmax", "J|prec|Cmax"),
-    *("F|pmtn|sum T", "P|pmtn|Cmax", "bin-packing"),
+    *("F|pmtn|sum T", "P|pmtn|Cmax", "bin-packing", "F|prmu|Cmax"),
 ]
 
 
@@ -47,8 +47,9 @@ def answers(random, jobs, places):
 @pytest.mark.parametrize("name", PROBLEMS)
 def test_the_quick_cost_is_that_of_the_feasible_schedule(name):
     space, random, costed = Space.of(name, tasks=5), Random(0), 0
-    layout = space.layout(zeros=True)
-    for _ in range(40):
+    families = space.definition.families
+    layouts = [Space.of(name, family=one, tasks=5).layout(zeros=True) for one in families]
+    for layout in layouts * 40:
         instance = layout.build(draw_sketch(layout, random.randint, 5))
         assert instance.fields() == space.definition.read(instance.to_json()).fields()
         for answer in answers(random, instance.tasks, space.machines):

@@ -41,6 +41,8 @@ class ThreeFieldSchedules(TimedSolutions[ThreeField]):
         is_plain = notation.environment == "P" and notation.is_order_free
         is_plain &= notation.constraints <= {"p=1"}
         self._of_loads = (notation.objective.of_loads or max) if is_plain else None
+        is_flow = notation.environment == "F" and notation.objective.name == "Cmax"
+        self._is_plain_flow = is_flow and notation.constraints <= {"prmu"}
 
     def cost_of(self, instance: ThreeField, answer: Any) -> Number | None:
         """Return the cost of a list that has every job, where no rule could forbid it."""
@@ -62,6 +64,8 @@ class ThreeFieldSchedules(TimedSolutions[ThreeField]):
             return None
         if self._of_loads:
             return self._of_loads(_loads(instance, key, value))
+        if self._is_plain_flow and key == "order":
+            return _flow_makespan(instance, value)
         lay_out = _LISTS.get(key) or SHORTHANDS[key]
         return rules.cost(instance, lay_out(instance, value))
 
@@ -95,6 +99,17 @@ def _loads(instance: ThreeField, key: str, value: list[Any]) -> list[Number]:
         for job in value:
             heapreplace(loads, loads[0] + times[job])
     return loads
+
+
+def _flow_makespan(instance: ThreeField, order: list[int]) -> Number:
+    """Return when a flow shop is done with the jobs in this order. A time of 0 skips a machine."""
+    free: list[Number] = [0] * instance.machines
+    for job in order:
+        now: Number = 0
+        for machine, time in enumerate(instance.p[job]):
+            if time:
+                now = free[machine] = (now if now > free[machine] else free[machine]) + time
+    return max(free)
 
 
 def _always_feasible(notation: Notation) -> set[str]:
