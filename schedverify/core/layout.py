@@ -22,6 +22,11 @@ TIMES = ("time", "release", "due")
 AMOUNTS = (*TIMES, "weight")
 
 
+def with_value(row: Row, position: int, value: int) -> Row:
+    """Return the row with one value replaced."""
+    return (*row[:position], value, *row[position + 1 :])
+
+
 class Field(NamedTuple):
     """One integer of a sketch. `low` is its simplest value, and `name` that of its field."""
 

@@ -7,7 +7,7 @@ from random import Random
 from typing import Any, TypeVar
 
 from schedverify.core.instance import Instance
-from schedverify.core.layout import AMOUNTS, TIMES, Field, Layout, Places, Row, Sketch
+from schedverify.core.layout import AMOUNTS, TIMES, Field, Layout, Places, Row, Sketch, with_value
 from schedverify.core.space import Space
 from schedverify.functions.statements import admits
 
@@ -163,7 +163,7 @@ def draw_full(
         groups.append(tuple(range(len(rows), len(rows) + len(times))))
         for time in times:
             model = models.rows[integer(0, len(models.rows) - 1) if len(layout.columns) > 1 else 0]
-            rows.append((*model[:column], field.clamp(time), *model[column + 1 :]))
+            rows.append(with_value(model, column, field.clamp(time)))
     groups += [()] * (0 if places.are_bins else layout.space.machines - count)
     return layout.trimmed(Sketch(tuple(rows), tuple(shared), groups=tuple(groups)))
 

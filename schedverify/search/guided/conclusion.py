@@ -8,7 +8,7 @@ from itertools import combinations, permutations
 from random import Random
 
 from schedverify.claims.claim import Verdict
-from schedverify.core.layout import AMOUNTS, TIMES, Layout, Sketch
+from schedverify.core.layout import AMOUNTS, TIMES, Layout, Sketch, with_value
 from schedverify.isolation.alarms import OutOfTime, time_limit
 from schedverify.search.drawing import samples
 from schedverify.search.guided.annealing import Found, SearchTask
@@ -230,7 +230,7 @@ def _plainer_ties(_: Layout, sketch: Sketch) -> Iterator[Sketch]:
     yield sketch._replace(tie_breaks=())
     for at, pick in enumerate(picks := sketch.tie_breaks):
         for new in _lower(pick, 0):
-            yield sketch._replace(tie_breaks=(*picks[:at], new, *picks[at + 1 :]))
+            yield sketch._replace(tie_breaks=with_value(picks, at, new))
 
 
 def _lower(value: int, least: int) -> Iterator[int]:

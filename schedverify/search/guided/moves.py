@@ -9,7 +9,7 @@ from functools import cache
 from random import Random
 from typing import Any, cast
 
-from schedverify.core.layout import AMOUNTS, Field, Layout, Places, Row, Sketch
+from schedverify.core.layout import AMOUNTS, Field, Layout, Places, Row, Sketch, with_value
 from schedverify.core.schedule import Schedule
 from schedverify.exact.numbers import Number
 from schedverify.search.guided.drafts import Draft, TwinDraft
@@ -115,7 +115,7 @@ class Neighbours:
             chosen, end = enumerate(groups), end + random.choice((0, 0, 0, 1, -1))
             if (at := places.capacity) is not None:
                 end = layout.shared[at].clamp(int(end))
-                shared = (*shared[:at], end, *shared[at + 1 :])
+                shared = with_value(shared, at, end)
         elif way > 0.7 and places.are_bins and random.random() < 0.3:  # a further bin
             rows += [old[job] for job in groups[place][: max(tasks - len(rows), 0)]]
             chosen = [(place, list(range(len(old), len(rows))))]
@@ -143,7 +143,7 @@ class Neighbours:
             clamp = layout.columns[column].clamp
             for job, time in zip(group, times, strict=True):
                 if time != (row := rows[job])[column]:
-                    rows[job] = (*row[:column], clamp(time), *row[column + 1 :])
+                    rows[job] = with_value(row, column, clamp(time))
         return Sketch(tuple(rows), shared, tie_breaks)
 
 
@@ -211,7 +211,7 @@ def _respeed(
     for at, speed in zip(places.speeds, speeds, strict=True):
         shared[at] = bounds.clamp(round(speed))
     rows = tuple(
-        (*row[:column], field.clamp(round(time)), *row[column + 1 :])
+        with_value(row, column, field.clamp(round(time)))
         for row, time in zip(sketch.rows, times, strict=True)
     )
     return Sketch(rows, tuple(shared), sketch.tie_breaks)

@@ -11,7 +11,7 @@ from operator import itemgetter
 from random import Random
 from typing import NamedTuple
 
-from schedverify.core.layout import TIMES, Field, Layout, Places, Row, Sketch
+from schedverify.core.layout import TIMES, Field, Layout, Places, Row, Sketch, with_value
 from schedverify.search.drawing import cut
 from schedverify.search.guided.drafts import Draft
 
@@ -122,7 +122,7 @@ class PlantingDraft:
                 pattern[pattern.index(taker)] = self._sized(taker, time_of(taker) + slack)
 
     def _sized(self, row: Row, time: int) -> Row:
-        return _with(row, self.column, time)
+        return with_value(row, self.column, time)
 
     def transfer(self) -> None:
         """Move some time from one job to another: a little, or to match another job's."""
@@ -267,13 +267,9 @@ class PlantingDraft:
         if random.random() < 0.6:
             _, job, date = random.choice([one for one in tight if one[0] == self.place])
             near = random.choice((date, date, random.choice(self._rows)[at]))
-            self.pattern[job] = _with(self.pattern[job], at, columns[at].clamp(near))
+            self.pattern[job] = with_value(self.pattern[job], at, columns[at].clamp(near))
             return
         for place, job, date in tight:
             near = max((mark for mark in marks if mark <= date), default=0)
             pattern = self.patterns[place]
-            pattern[job] = _with(pattern[job], at, columns[at].clamp(near))
-
-
-def _with(row: Row, column: int, value: int) -> Row:
-    return (*row[:column], value, *row[column + 1 :])
+            pattern[job] = with_value(pattern[job], at, columns[at].clamp(near))
